@@ -1,0 +1,96 @@
+"""The `qualplan` command. Subcommands load on demand, so that `--help` needs none of the solvers."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from qualplan.fab.faults import InputError
+
+EXIT_BAD_INPUT, EXIT_OTHER = 2, 3
+
+SECTIONS: dict[str, dict[str, str]] = {
+    "Start here": {
+        "demo": "Watch the worker look after a small synthetic fab.",
+        "init": "Write a filled example to start from.",
+        "validate": "Report every problem in the input, and how each file was read.",
+    },
+    "Plan": {
+        "check": "Do today's qualifications cover every plausible demand?",
+        "plan": "Find the cheapest new qualifications that do.",
+        "explain": "Why an order is in the plan, or why a pair is not.",
+        "whatif": "Compare today's plan with one for changed facts.",
+        "report": "Write one HTML page with the verdict and the orders.",
+    },
+    "Analyze": {
+        "robustness": "How far demand may move before a machine overloads.",
+        "frontier": "Orders and cost against the uncertainty covered.",
+        "simulate": "Try qualifications against random demands.",
+        "sensitivity": "Which products and families drive the load and the orders.",
+        "diagnose": "Is an overload real, and what are the ways out?",
+        "calibrate": "Turn a forecast history into deviations and budgets.",
+        "generate": "Write a synthetic fab of any size.",
+    },
+    "Run the service": {
+        "worker": "Run the worker on RabbitMQ.",
+        "publish": "Send a fab to the worker as messages.",
+        "status": "Show what the worker's store holds.",
+        "orders": "List, show, accept and reject the worker's orders.",
+        "export": "Write the worker's store as a fab folder.",
+        "rejected": "List, show and resend refused messages.",
+        "map": "Try a mapping file on a sample message or sheet.",
+        "doctor": "Check settings, broker, database, solver and data.",
+        "completion": "Print the shell completion script.",
+    },
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for section in SECTIONS.values() for name in section]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"qualplan.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, section in SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl(list(section.items()))
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 robust or a robust plan found, 1 not robust or no robust plan, "
+    "2 bad input or usage, 3 anything else.",
+)
+@click.version_option(package_name="qualplan", prog_name="qualplan")
+def qualplan() -> None:
+    """Keep a fab's machine qualifications ahead of its demand."""
+
+
+def main() -> None:
+    """Run a command. Status 1 means "not robust", so no failure may end with it."""
+    # Our own threads and processes use the cores; a BLAS pool beside them only spins.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status = qualplan.main(prog_name="qualplan", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = EXIT_BAD_INPUT if isinstance(error, click.UsageError) else EXIT_OTHER
+    except InputError as error:
+        click.echo(str(error), err=True)
+        status = EXIT_BAD_INPUT
+    except click.Abort:
+        click.echo("Stopped.", err=True)
+        status = EXIT_OTHER
+    except Exception as error:
+        if os.environ.get("QUALPLAN_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        click.echo(f"Error: {str(error) or type(error).__name__}", err=True)
+        status = EXIT_OTHER
+    sys.exit(status if isinstance(status, int) else 0)

@@ -1,0 +1,140 @@
+"""One work center as frozen arrays: what the models, the engine and the analyses compute on.
+
+Shapes use the paper's letters: T periods, M machines, R operations, P products, F families; K counts
+the (operation, machine) pairs that are not blocked. Names are sorted, and pairs by operation and then
+machine, so the order of the input rows leaves no trace. Vary a work center with `dataclasses.replace`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.results import Order
+from qualplan.fab.tables import Period
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class DemandSet:
+    """The plausible demands of one period, the paper's (8): low ≤ d ≤ high, member @ (d - low) ≤ room."""
+
+    low: Floats  # P
+    high: Floats  # P
+    member: Flags  # F × P
+    room: Floats  # F: the budget less the family's least demand, never negative
+
+
+@dataclass(frozen=True, eq=False)
+class WorkCenter:
+    name: str
+    periods: tuple[Period, ...]
+    machines: tuple[str, ...]
+    operations: tuple[str, ...]
+    products: tuple[str, ...]  # all of the fab's: one that never comes here still shares a budget
+    families: tuple[str, ...]
+
+    discount: Floats  # T
+    hours: Floats  # T × M, the paper's c
+    max_utilization: Floats  # T × M
+
+    pair_operation: Ints  # K
+    pair_machine: Ints  # K
+    hours_per_unit: Floats  # K
+    cost: Floats  # K, before discounts
+    qualified: Flags  # T × K: usable with no new order
+    held: Flags  # K: qualified or in progress, so it takes one of the machine's places
+    ready_if_started: Ints  # T × K: first usable period of an order started in t; T or more if never
+
+    route_product: Ints  # one entry a route row, sorted by operation
+    route_operation: Ints
+    route_visits: Floats
+
+    member: Flags  # F × P
+    nominal: Floats  # T × P
+    given_deviation: Floats  # T × P: the deviations that the tables state
+    theta_base: Floats  # T × P: the quantity that theta applies to; 0 in firm periods
+    theta: float
+    firm_periods: int
+    budget: Floats  # T × F
+
+    @cached_property
+    def usable_hours(self) -> Floats:
+        """T × M."""
+        return self.hours * self.max_utilization
+
+    @cached_property
+    def deviation(self) -> Floats:
+        """T × P."""
+        return np.minimum(self.given_deviation + self.theta * self.theta_base, self.nominal)
+
+    @cached_property
+    def pair_index(self) -> dict[tuple[str, str], int]:
+        return {self.pair_names(k): k for k in range(len(self.cost))}
+
+    @cached_property
+    def period_index(self) -> dict[str, int]:
+        return {row.period: t for t, row in enumerate(self.periods)}
+
+    def pair_names(self, pair: int) -> tuple[str, str]:
+        return self.operations[self.pair_operation[pair]], self.machines[self.pair_machine[pair]]
+
+    def demand_set(self, t: int) -> DemandSet:
+        """A budget below its family's least demand is raised to it, so the set is never empty."""
+        low = self.nominal[t] - self.deviation[t]
+        room = np.maximum(self.budget[t] - self.member @ low, 0.0)
+        return DemandSet(low, self.nominal[t] + self.deviation[t], self.member, room)
+
+    def volume(self, demand: Floats) -> Floats:
+        """Units through each operation (R) for a demand by product (P)."""
+        units = self.route_visits * demand[self.route_product]
+        return np.bincount(self.route_operation, units, len(self.operations)).astype(np.float64)
+
+    def needed(self, t: int) -> Flags:
+        """R: the operations that must have a machine in period t, the condition of (15)."""
+        return self.volume(self.nominal[t] + self.deviation[t]) > 0
+
+    def at_theta(self, theta: float) -> Self:
+        return replace(self, theta=theta)
+
+    def at_demand(self, demand: Floats) -> Self:
+        """The same work center facing one certain demand (T × P)."""
+        none = np.zeros_like(demand)
+        budget = demand @ self.member.T
+        return replace(self, nominal=demand, given_deviation=none, theta_base=none, budget=budget)
+
+    def order(self, pair: int, start: int) -> Order:
+        ready = self.periods[self.ready_if_started[start, pair]].period
+        cost = float(f"{self.cost[pair] * self.discount[start]:.12g}")
+        return Order(self.name, *self.pair_names(pair), self.periods[start].period, ready, cost)
+
+    def with_orders(self, orders: Iterable[Order]) -> Self:
+        """The work center once these orders are carried out. Their pairs cannot be ordered again."""
+        qualified, held, ready = self.qualified.copy(), self.held.copy(), self.ready_if_started.copy()
+        faults = []
+        for order in orders:
+            k = self.pair_index.get((order.operation, order.machine))
+            start = self.period_index.get(order.start_period)
+            what = f'The order for "{order.operation}" on "{order.machine}"'
+            if k is None:
+                faults.append(Fault("unknown-pair", f"{what} names a pair that is blocked or has no row."))
+            elif start is None:
+                faults.append(Fault("unknown-period", f'{what} starts in "{order.start_period}", not a period.'))
+            else:
+                qualified[self.ready_if_started[start, k] :, k] = True
+                held[k], ready[:, k] = True, len(self.periods)
+        if faults:
+            raise InputError(faults)
+        return replace(self, qualified=qualified, held=held, ready_if_started=ready)
+
+    def ideal(self) -> Self:
+        """The work center with every pair open as early as any start allows."""
+        periods = np.arange(len(self.periods))[:, None]
+        return replace(self, qualified=self.qualified | (self.ready_if_started.min(axis=0) <= periods))

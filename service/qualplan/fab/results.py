@@ -1,0 +1,62 @@
+"""Verdicts and plans. Field names are those of `--json` and of the messages."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "unknown", "infeasible"]  # from best to worst
+ROBUST_LIMIT = 1 + 1e-6  # the peak load up to which a period is robust
+
+
+@dataclass(frozen=True)
+class Order:
+    """Start qualifying an operation on a machine."""
+
+    work_center: str
+    operation: str
+    machine: str
+    start_period: str
+    ready_period: str  # the first period in which the pair can be used
+    cost: float  # discounted
+
+
+@dataclass(frozen=True)
+class PeriodCheck:
+    period: str
+    robust: bool
+    peak_load: float | None  # under the best split found; None where an operation has no machine
+    peak_load_bound: float | None  # no split gets below this
+    fullest_machine: str | None = None
+    uncovered_operations: tuple[str, ...] = ()  # with demand and no machine
+
+
+@dataclass(frozen=True)
+class CenterCheck:
+    work_center: str
+    robust: bool
+    periods: tuple[PeriodCheck, ...]
+
+
+@dataclass(frozen=True)
+class Check:
+    robust: bool
+    work_centers: tuple[CenterCheck, ...]
+
+
+@dataclass(frozen=True)
+class CenterPlan:
+    work_center: str
+    status: Status
+    cost: float
+    bound: float | None  # proved lower bound on the cost; None when infeasible
+    orders: tuple[Order, ...] = ()
+    failing_periods: tuple[PeriodCheck, ...] = ()  # those that stay uncovered with these orders
+    alternatives: tuple[tuple[Order, ...], ...] = ()  # other robust plans of the same cost
+
+
+@dataclass(frozen=True)
+class Plan:
+    status: Status
+    cost: float
+    bound: float | None
+    orders: tuple[Order, ...]
+    work_centers: tuple[CenterPlan, ...]
