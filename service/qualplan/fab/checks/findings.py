@@ -1,0 +1,152 @@
+"""Collects faults, and ties each to the file, row and column that its value came from."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from operator import itemgetter
+from typing import Any, Literal
+
+from qualplan.fab.checks.hints import quoted
+from qualplan.fab.faults import Fault
+from qualplan.fab.tables import TABLES, Fab
+
+Severity = Literal["error", "warning"]
+MOST_OF_A_KIND = 20  # more of the same would only bury the other faults
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the rows of a table were read."""
+
+    place: str
+    rows: Sequence[int]
+    # The file's heading for each column; one a row where the file spreads a column over many.
+    headings: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+
+    def heading(self, column: str, index: int | None) -> str:
+        heading = self.headings.get(column, column)
+        if isinstance(heading, str):
+            return heading
+        return column if index is None else heading[index]
+
+
+class LocatedRows(tuple[Any, ...]):
+    """A table that knows its origin. It equals the plain tuple, and any change to it gives one."""
+
+    origin: Origin
+
+
+class Faults:
+    """A list of faults that keeps the first few of each kind and counts the rest."""
+
+    def __init__(self) -> None:
+        self._kept: list[Fault] = []
+        self._count: Counter[Fault] = Counter()
+
+    def add(self, fault: Fault, message: Callable[[], str] | None = None) -> None:
+        """`message` is for a text that is dear to make: it is asked for only if the fault is kept."""
+        kind = Fault(fault.code, "", fault.place, severity=fault.severity, work_center=fault.work_center)
+        self._count[kind] += 1
+        if self._count[kind] <= MOST_OF_A_KIND:
+            self._kept.append(replace(fault, message=message()) if message else fault)
+
+    def listed(self) -> list[Fault]:
+        return self._kept + [
+            replace(kind, message=f"{count - MOST_OF_A_KIND} more of this kind.")
+            for kind, count in self._count.items()
+            if count > MOST_OF_A_KIND
+        ]
+
+
+class Findings:
+    """One fab under inspection: its columns, who belongs where, and what has been found."""
+
+    def __init__(self, fab: Fab) -> None:
+        self.fab = fab
+        self.faults = Faults()
+        self._columns: dict[tuple[str, str], list[Any]] = {}
+        self._distinct: dict[tuple[str, str], set[Any]] = {}
+
+    def rows(self, table: str) -> Sequence[Any]:
+        rows: Sequence[Any] = getattr(self.fab, table)
+        return rows
+
+    def column(self, table: str, column: str) -> list[Any]:
+        if (table, column) not in self._columns:
+            pick = itemgetter(TABLES[table].row._fields.index(column))
+            self._columns[table, column] = list(map(pick, self.rows(table)))
+        return self._columns[table, column]
+
+    def distinct(self, table: str, column: str) -> set[Any]:
+        if (table, column) not in self._distinct:
+            self._distinct[table, column] = set(self.column(table, column))
+        return self._distinct[table, column]
+
+    def where(self, table: str, column: str, values: set[Any]) -> list[int]:
+        """The indexes of the rows that hold one of these values."""
+        return [i for i, value in enumerate(self.column(table, column)) if value in values] if values else []
+
+    def place(self, table: str) -> str:
+        origin = self._origin(table)
+        return origin.place if origin else table
+
+    def row_name(self, table: str, index: int) -> str:
+        origin = self._origin(table)
+        return f"row {origin.rows[index]}" if origin else "another row"
+
+    @cached_property
+    def center_of_machine(self) -> dict[str, str]:
+        return self.fab.work_center_of()
+
+    @cached_property
+    def centers_of_operation(self) -> dict[str, set[str]]:
+        center_of = self.center_of_machine.get
+        pairs = zip(
+            self.column("qualifications", "operation"),
+            map(center_of, self.column("qualifications", "machine")),
+            strict=True,
+        )
+        centers: dict[str, set[str]] = {}
+        for operation, center in set(pairs):
+            if center is not None:
+                centers.setdefault(operation, set()).add(center)
+        return centers
+
+    def add(
+        self,
+        code: str,
+        message: str | Callable[[], str],
+        table: str,
+        index: int | None = None,
+        column: str | None = None,
+        *,
+        severity: Severity = "error",
+        centers: Iterable[str] | None = None,
+    ) -> None:
+        """Note a fault, once for each work center that it is confined to."""
+        origin = self._origin(table)
+        row = None if index is None else self.rows(table)[index]
+        number = origin.rows[index] if origin and index is not None else None
+        heading = origin.heading(column, index) if origin and column else column
+
+        def text() -> str:
+            said = message if isinstance(message, str) else message()
+            return said if origin or row is None else f"{said} (The row for {_key_text(table, row)}.)"
+
+        confined: list[str | None] = [*sorted(self._centers_of(row) if centers is None else centers, key=str)]
+        for center in confined or [None]:
+            self.faults.add(Fault(code, "", self.place(table), number, heading, severity, center), text)
+
+    def _origin(self, table: str) -> Origin | None:
+        rows = self.rows(table)
+        return rows.origin if isinstance(rows, LocatedRows) else None
+
+    def _centers_of(self, row: Any) -> set[str]:
+        center = self.center_of_machine.get(getattr(row, "machine", ""))
+        return {center} if center else self.centers_of_operation.get(getattr(row, "operation", ""), set())
+
+
+def _key_text(table: str, row: Any) -> str:
+    values = {column: getattr(row, column) for column in TABLES[table].key}
+    return ", ".join(f"{column} {quoted(value)}" for column, value in values.items() if value is not None)

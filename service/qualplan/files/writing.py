@@ -1,0 +1,76 @@
+"""Writes tables as CSV files or a workbook. Text stays text when a spreadsheet opens them."""
+
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qualplan.fab.tables import TABLES, Fab
+
+Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
+# A spreadsheet runs a CSV field that starts like a formula, unless an apostrophe comes first. Text that
+# already has apostrophes there gets one more, so that the reader can always take exactly one away.
+FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+
+
+def write_fab(fab: Fab, path: str | Path) -> None:
+    """Write a folder of CSV files, or one workbook if the path ends in `.xlsx`."""
+    path = Path(path)
+    sheets = {name: _sheet_of(name, getattr(fab, name)) for name in TABLES}
+    used = {name: sheets[name] for name, table in TABLES.items() if table.required or getattr(fab, name)}
+    if is_workbook(path):
+        write_sheets(path, used)
+        return
+    for name in TABLES:
+        if name in used:
+            write_sheets(path / f"{name}.csv", {name: used[name]})
+        else:  # a table left from an earlier fab would become part of this one
+            (path / f"{name}.csv").unlink(missing_ok=True)
+
+
+def write_sheets(path: str | Path, sheets: Mapping[str, Sheet]) -> None:
+    """Write a workbook, or one sheet as a CSV file. An older file is replaced only by a whole new one."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        if is_workbook(path):
+            from qualplan.files.workbooks import write_workbook
+
+            write_workbook(draft, sheets)
+        else:
+            (sheet,) = sheets.values()
+            _write_csv(draft, *sheet)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def _sheet_of(name: str, rows: Sequence[Any]) -> Sheet:
+    """The table less its optional columns that are blank throughout."""
+    table = TABLES[name]
+    order = dict.fromkeys([*(c for c in table.row._fields if c in table.key), *table.row._fields])
+    optional = table.row._field_defaults.keys() - {"hours", "throughput"}
+    header = [c for c in order if c not in optional or any(getattr(row, c) is not None for row in rows)]
+    return header, ([getattr(row, column) for column in header] for row in rows)
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    lines = [[_field(value) for value in row] for row in (header, *rows)]
+    # Excel takes a file with no byte-order mark for a Windows code page.
+    plain = all(field.isascii() for line in lines for field in line)
+    with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
+        csv.writer(file, lineterminator="\n").writerows(lines)
+
+
+def _field(value: Any) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if FORMULA_START.match(value) else value
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return "" if value is None else str(value)
