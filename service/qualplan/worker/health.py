@@ -1,0 +1,40 @@
+"""Whether this worker's loops turn and its connections stand: the answers of /healthz and /readyz."""
+
+import time
+from collections.abc import Callable
+from typing import Literal, get_args
+
+Peer = Literal["broker", "database"]
+
+
+class Health:
+    """Safe to call from any thread: each method is one operation on a dict."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._due: dict[str, float] = {}
+        self._links: dict[tuple[Peer, str], bool] = {}
+
+    def beat(self, loop: str, within: float = 60.0) -> None:
+        """The loop is alive, and counts as stuck unless it says so again within these seconds."""
+        self._due[loop] = self._clock() + within
+
+    def connected(self, peer: Peer, up: bool, user: str = "") -> None:
+        """`user` tells apart several connections to one peer. The peer is up when all of them are."""
+        self._links[peer, user] = up
+
+    def loops(self) -> dict[str, bool]:
+        now = self._clock()
+        return {loop: now <= due for loop, due in self._due.copy().items()}
+
+    def peers(self) -> dict[str, bool]:
+        links = self._links.copy()
+        states = {peer: [up for (to, _), up in links.items() if to == peer] for peer in get_args(Peer)}
+        return {peer: bool(ups) and all(ups) for peer, ups in states.items()}
+
+    def why_stuck(self) -> list[str]:
+        return [f"the {loop} loop is stuck" for loop, alive in self.loops().items() if not alive]
+
+    def why_unready(self) -> list[str]:
+        away = [f"the {peer} is away" for peer, up in self.peers().items() if not up]
+        return away + self.why_stuck()
