@@ -1,0 +1,92 @@
+"""Orders, reasons and alerts as people and other systems see them. Field names are those of the messages."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from qualplan.fab.results import Order
+
+OrderState = Literal["proposed", "accepted", "in_progress", "completed", "rejected", "withdrawn", "failed"]
+OPEN_STATES: tuple[OrderState, ...] = ("proposed", "accepted", "in_progress")
+
+Severity = Literal["info", "warning", "critical"]  # from least to most
+Danger = Literal["confirmed", "disproved", "undecided"]
+AlertKind = Literal[
+    "robustness-lost",
+    "nominal-overload",
+    "no-plan",
+    "start-near",
+    "start-missed",
+    "work-overdue",
+    "qualification-expiring",
+    "no-longer-needed",
+    "decision-refused",
+    "stale-feed",
+    "short-horizon",
+    "bad-data",
+    "budget-raised",
+    "solver-failed",
+]
+
+
+@dataclass(frozen=True)
+class Relief:
+    """What one order does for one period. Loads are worst-case peak loads, with all other orders in place."""
+
+    period: str
+    load_with: float | None  # None where an operation has no machine
+    load_without: float | None
+
+
+@dataclass(frozen=True)
+class Reason:
+    summary: str
+    needed: bool | None = None  # whether taking the order away does harm; None: not worked out in time
+    machines: tuple[str, ...] = ()  # the bottleneck without the order
+    periods: tuple[Relief, ...] = ()  # those that are worse off without it
+    products: tuple[str, ...] = ()  # those that put most hours on the bottleneck, largest first
+    load_with: float | None = None  # in the period that is worst off without it
+    load_without: float | None = None
+    timing: str = ""  # why it must start by then
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackedOrder(Order):
+    """An order through its life."""
+
+    order_id: str
+    state: OrderState
+    start_by: date  # the last day on which a start still makes `ready_period`
+    reason: Reason
+    proposed_on: date
+    changed_on: date  # of the last change of state
+    due: date | None = None  # of accepted or started work: it is overdue after this day
+    missed_start: date | None = None  # the first start-by date that passed
+    renews: date | None = None  # the expiry of the qualification that it renews
+    spare_since: date | None = None  # it has not been needed since
+    decided_at: datetime | None = None  # the time of the latest decision on it
+    note: str = ""  # why it is in this state
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        return self.operation, self.machine
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alert:
+    """The `data` of `alert.raised` and `alert.cleared`. An update is raised again under the same id."""
+
+    alert_id: str
+    work_center: str
+    kind: AlertKind
+    severity: Severity
+    summary: str
+    raised_on: date
+    subject: str = ""  # tells alerts of one kind apart: an order id, a pair or a feed
+    periods: tuple[str, ...] = ()
+    peak_load: float | None = None
+    act_by: date | None = None
+    danger: Danger | None = None  # is there one plausible demand that overloads under every split?
+    ways_out: tuple[str, ...] = ()
+    details: tuple[str, ...] = ()
+    update: int = 0  # how often it has been raised again
