@@ -21,7 +21,9 @@ def read_fab(path: str | Path, style: Style = Style()) -> Fab:
                 rows = csv.DictReader(lines)
                 tables[name] = tuple(table.row(**{k: _value(k, v) for k, v in r.items()}) for r in rows)
     fab = Fab(**tables)
-    if errors := [fault for fault in find_faults(fab) if fault.severity == "error"]:
+    if errors := [
+        fault for fault in find_faults(fab) if fault.severity == "error" and fault.code != "budget-too-low"
+    ]:
         raise InputError(errors)
     return fab
 

@@ -15,11 +15,3 @@ class Style:
     date_order: Literal["dmy", "mdy"] | None = None
     time_unit: Literal["s", "min", "h"] | None = None  # of process times whose heading names none
     columns: Mapping[str, str] = field(default_factory=dict)  # our column: the file's heading
-
-
-class Unreadable(ValueError):
-    """Why a cell has no value that can be trusted."""
-
-    def __init__(self, code: str, message: str) -> None:
-        super().__init__(message)
-        self.code = code

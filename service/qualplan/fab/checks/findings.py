@@ -65,6 +65,8 @@ class Findings:
     def __init__(self, fab: Fab) -> None:
         self.fab = fab
         self.faults = Faults()
+        tables = {name: getattr(fab, name) for name in TABLES}
+        self._origins = {name: rows.origin for name, rows in tables.items() if isinstance(rows, LocatedRows)}
         self._columns: dict[tuple[str, str], list[Any]] = {}
         self._distinct: dict[tuple[str, str], set[Any]] = {}
 
@@ -87,17 +89,32 @@ class Findings:
         """The indexes of the rows that hold one of these values."""
         return [i for i, value in enumerate(self.column(table, column)) if value in values] if values else []
 
+    def mask(self, table: str, column: str, indexes: Iterable[int], stand_in: object) -> None:
+        """Put a harmless value in place of bad ones, so that one mistake is reported once."""
+        rows = list(self.rows(table))
+        for index in indexes:
+            rows[index] = rows[index]._replace(**{column: stand_in})
+        self.set_rows(table, rows)
+
+    def set_rows(self, table: str, rows: Sequence[Any]) -> None:
+        changes: dict[str, Any] = {table: rows}
+        self.fab = replace(self.fab, **changes)
+        for cache in (self._columns, self._distinct):
+            for key in [key for key in cache if key[0] == table]:
+                del cache[key]
+
     def place(self, table: str) -> str:
-        origin = self._origin(table)
+        origin = self._origins.get(table)
         return origin.place if origin else table
 
     def row_name(self, table: str, index: int) -> str:
-        origin = self._origin(table)
+        origin = self._origins.get(table)
         return f"row {origin.rows[index]}" if origin else "another row"
 
     @cached_property
     def center_of_machine(self) -> dict[str, str]:
-        return self.fab.work_center_of()
+        centers = self.fab.work_center_of().items()
+        return {machine: center for machine, center in centers if isinstance(center, str)}
 
     @cached_property
     def centers_of_operation(self) -> dict[str, set[str]]:
@@ -125,28 +142,24 @@ class Findings:
         centers: Iterable[str] | None = None,
     ) -> None:
         """Note a fault, once for each work center that it is confined to."""
-        origin = self._origin(table)
+        origin = self._origins.get(table)
         row = None if index is None else self.rows(table)[index]
         number = origin.rows[index] if origin and index is not None else None
         heading = origin.heading(column, index) if origin and column else column
 
         def text() -> str:
             said = message if isinstance(message, str) else message()
-            return said if origin or row is None else f"{said} (The row for {_key_text(table, row)}.)"
+            return said if origin or row is None else f"{said} (The row for {key_text(table, row)}.)"
 
         confined: list[str | None] = [*sorted(self._centers_of(row) if centers is None else centers, key=str)]
         for center in confined or [None]:
             self.faults.add(Fault(code, "", self.place(table), number, heading, severity, center), text)
-
-    def _origin(self, table: str) -> Origin | None:
-        rows = self.rows(table)
-        return rows.origin if isinstance(rows, LocatedRows) else None
 
     def _centers_of(self, row: Any) -> set[str]:
         center = self.center_of_machine.get(getattr(row, "machine", ""))
         return {center} if center else self.centers_of_operation.get(getattr(row, "operation", ""), set())
 
 
-def _key_text(table: str, row: Any) -> str:
+def key_text(table: str, row: Any) -> str:
     values = {column: getattr(row, column) for column in TABLES[table].key}
-    return ", ".join(f"{column} {quoted(value)}" for column, value in values.items() if value is not None)
+    return ", ".join(f"{column} {quoted(value)}" for column, value in values.items() if value)

@@ -1,0 +1,40 @@
+"""A budget below its family's least demand leaves no demand in the set, and anything would pass."""
+
+from collections import defaultdict
+
+from qualplan.fab.checks.findings import Findings
+from qualplan.fab.checks.hints import quoted
+from qualplan.fab.options import Options
+from qualplan.fab.tables import Fab
+
+BUDGET_TOO_LOW = "budget-too-low"
+_ROUNDING = 1e-9
+
+
+def check_budgets(found: Findings, options: Options) -> None:
+    least = least_demand(found.fab, options) if found.fab.budgets else {}
+    for index, row in enumerate(found.fab.budgets):
+        needed = least.get((row.family, row.period), 0.0)
+        if row.budget < needed * (1 - _ROUNDING):
+            message = (
+                f"The budget of {quoted(row.family)} in {quoted(row.period)}, {row.budget:.10g}, is below "
+                f"the family's least demand, {needed:.10g}, at theta {options.theta:g}. No demand would be "
+                f"plausible. Use {needed:.10g} or more."
+            )
+            found.add(BUDGET_TOO_LOW, message, "budgets", index, "budget")
+
+
+def least_demand(fab: Fab, options: Options) -> dict[tuple[str, str], float]:
+    """By family and period: the total when every product falls by its whole deviation."""
+    in_order = [row.period for row in sorted(fab.periods, key=lambda row: row.start)]
+    theta = {period: options.theta * (t >= options.firm_periods) for t, period in enumerate(in_order)}
+    families: dict[str, set[str]] = defaultdict(set)
+    for product, family in fab.families:
+        families[product].add(family)
+    least: dict[tuple[str, str], float] = defaultdict(float)
+    for row in fab.demand:
+        if row.period in theta:
+            deviation = theta[row.period] * row.quantity if row.deviation is None else row.deviation
+            for family in families[row.product]:
+                least[family, row.period] += max(row.quantity - deviation, 0.0)
+    return least

@@ -1,0 +1,160 @@
+"""Names that one table uses and another must know, and the borders between work centers."""
+
+from collections.abc import Collection
+from functools import partial
+
+from qualplan.fab.checks.findings import Findings, Severity
+from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.values import NAME, NO_NAME, RULES
+from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
+
+# A table and its column; the table and column that must know the name.
+_REFERENCES = (
+    ("capacity", "period", "periods", "period"),
+    ("qualifications", "machine", "capacity", "machine"),
+    ("qualifications", "ready", "periods", "period"),
+    ("qualifications", "expires", "periods", "period"),
+    ("lead_times", "period", "periods", "period"),
+    ("demand", "period", "periods", "period"),
+    ("budgets", "period", "periods", "period"),
+    ("budgets", "family", "families", "family"),
+)
+
+
+def check_names(found: Findings, routed_elsewhere: Collection[str]) -> None:
+    for table, column, home, noun in _REFERENCES:
+        # A required table that is missing has been reported, once.
+        if found.rows(home) or not TABLES[home].required:
+            _references(found, table, column, home, noun)
+    if found.fab.qualifications:
+        _lead_time_pairs(found)
+        _operations_without_machine(found)
+    if found.fab.routes:
+        _products_without_route(found, found.distinct("routes", "product").union(routed_elsewhere))
+    _machines_in_two_centers(found)
+    _operations_in_two_centers(found)
+    _unprintable(found)
+
+
+def _unknown(found: Findings, table: str, column: str, known: Collection[str]) -> set[str]:
+    return {name for name in found.distinct(table, column) if name not in known and isinstance(name, str)} - {
+        NO_NAME
+    }
+
+
+def _not_in(name: str, known: Collection[str], said: str, advice: str) -> str:
+    return f"{quoted(name)} {said}.{hint(name, known)} {advice}"
+
+
+def _references(found: Findings, table: str, column: str, home: str, noun: str) -> None:
+    known = found.distinct(home, noun)
+    said = f"is not in {found.place(home)}"
+    advice = "Add it there or correct the name." if column == noun else "Give a date or a period's label."
+    for index in found.where(table, column, _unknown(found, table, column, known)):
+        message = partial(_not_in, found.column(table, column)[index], known, said, advice)
+        found.add(f"unknown-{noun}", message, table, index, column)
+
+
+def _lead_time_pairs(found: Findings) -> None:
+    pairs = {row[:2] for row in found.fab.qualifications} if found.fab.lead_times else set()
+    for index, row in enumerate(found.fab.lead_times):
+        if row[:2] not in pairs and NO_NAME not in row[:2]:
+            column = (
+                "machine" if row.operation in found.distinct("qualifications", "operation") else "operation"
+            )
+            found.add("unknown-pair", partial(_no_pair, found, index, column), "lead_times", index, column)
+
+
+def _no_pair(found: Findings, index: int, column: str) -> str:
+    row, known = found.fab.lead_times[index], found.distinct("qualifications", column)
+    name = getattr(row, column)
+    return (
+        f"{quoted(row.operation)} on {quoted(row.machine)} has no row in {found.place('qualifications')}."
+        f"{'' if name in known else hint(name, known)} Add the pair there or remove this row."
+    )
+
+
+def _demanded(found: Findings) -> set[str]:
+    return {row.product for row in found.fab.demand if row.quantity > 0}
+
+
+def _operations_without_machine(found: Findings) -> None:
+    """With no row at all an operation is in no work center, so its load would be seen nowhere."""
+    known = found.distinct("qualifications", "operation")
+    indexes = found.where("routes", "operation", _unknown(found, "routes", "operation", known))
+    demanded = _demanded(found) if indexes else set()
+    said = f"has no machine: it is not in {found.place('qualifications')}"
+    advice = "Add its machines there or correct the name."
+    for index in indexes:
+        row = found.fab.routes[index]
+        severity: Severity = "error" if row.product in demanded and row.visits > 0 else "warning"
+        message = partial(_not_in, row.operation, known, said, advice)
+        found.add("no-machine", message, "routes", index, "operation", severity=severity)
+
+
+def _products_without_route(found: Findings, routed: set[str]) -> None:
+    """A product that a family lists may pass these machines by and still share the family's budget."""
+    listed = found.distinct("families", "product")
+    routeless = _unknown(found, "demand", "product", routed)
+    said = f"has demand but no route in {found.place('routes')}, so it would load no machine"
+    for index in found.where("demand", "product", routeless):
+        row = found.fab.demand[index]
+        if row.product in routeless and row.quantity > 0:
+            routeless.remove(row.product)
+            severity: Severity = "warning" if row.product in listed else "error"
+            message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
+            found.add("no-route", message, "demand", index, "product", severity=severity)
+    known = routed | found.distinct("demand", "product")
+    for index in found.where("families", "product", _unknown(found, "families", "product", known)):
+        said, advice = "has neither a route nor demand", "The row has no effect."
+        message = partial(_not_in, found.fab.families[index].product, known, said, advice)
+        found.add("unknown-product", message, "families", index, "product", severity="warning")
+
+
+def _machines_in_two_centers(found: Findings) -> None:
+    first: dict[str, str] = {}
+    for index, row in enumerate(found.fab.capacity):
+        if (
+            row.machine
+            and row.work_center
+            and first.setdefault(row.machine, row.work_center) != row.work_center
+        ):
+            both = sorted([first[row.machine], row.work_center])
+            message = f"{quoted(row.machine)} is in both {' and '.join(map(quoted, both))}. Name one of them."
+            found.add("machine-in-two-work-centers", message, "capacity", index, "work_center", centers=both)
+
+
+def _operations_in_two_centers(found: Findings) -> None:
+    """A blocked pair is the same as no row, so it may cross a border."""
+    if len(set(found.center_of_machine.values())) < 2:
+        return
+    spread = {operation for operation, centers in found.centers_of_operation.items() if len(centers) > 1}
+    seen: dict[str, dict[str, str]] = {}
+    for index in found.where("qualifications", "operation", spread - {NO_NAME}):
+        row = found.fab.qualifications[index]
+        center, machines = found.center_of_machine.get(row.machine), seen.setdefault(row.operation, {})
+        if row.state == "blocked" or center is None or center in machines:
+            continue
+        machines[center] = row.machine
+        if len(machines) > 1:
+            places = " and ".join(f"{quoted(m)} in {quoted(c)}" for c, m in sorted(machines.items()))
+            blank = (
+                ' A machine with no work_center is in "default".' if DEFAULT_WORK_CENTER in machines else ""
+            )
+            message = (
+                f"{quoted(row.operation)} runs on {places}, but work centers are solved apart. "
+                f"Put these machines in one work center.{blank}"
+            )
+            found.add(
+                "operation-in-two-work-centers", message, "qualifications", index, "machine", centers=machines
+            )
+
+
+def _unprintable(found: Findings) -> None:
+    for name, table in TABLES.items():
+        for column in (column for column in table.row._fields if RULES[column] is NAME):
+            odd = {v for v in found.distinct(name, column) if v and not v.isprintable() and min(v) < " "}
+            for index in found.where(name, column, odd):
+                value = quoted(found.column(name, column)[index])
+                message = f"{value} holds a line break or control character. Look for a stray quotation mark."
+                found.add("odd-name", message, name, index, column, severity="warning")

@@ -1,0 +1,58 @@
+"""Rows that repeat another, or whose values do not fit together."""
+
+from functools import partial
+from typing import Any
+
+from qualplan.fab.checks.findings import Findings, key_text
+from qualplan.fab.checks.values import LARGEST, NO_NAME
+from qualplan.fab.tables import TABLES
+
+_ADVICE = {
+    "demand": "Add them up, or tell them apart in a segment column.",
+    "routes": "Keep one row, with the number of visits.",
+}
+
+
+def check_rows(found: Findings) -> None:
+    for table in TABLES:
+        _duplicates(found, table)
+    _throughputs(found)
+    _deviations(found)
+
+
+def _duplicates(found: Findings, table: str) -> None:
+    keys = [found.column(table, column) for column in TABLES[table].key]
+    if len(set(zip(*keys, strict=True))) == len(found.rows(table)):
+        return
+    first: dict[tuple[Any, ...], int] = {}
+    for index, key in enumerate(zip(*keys, strict=True)):
+        if NO_NAME not in key and first.setdefault(key, index) != index:
+            message = partial(_repeats, found, table, first[key])
+            # A family row is all key, so its twin says nothing else.
+            severity: Any = "warning" if table == "families" else "error"
+            found.add("duplicate-row", message, table, index, TABLES[table].key[0], severity=severity)
+
+
+def _repeats(found: Findings, table: str, first: int) -> str:
+    key, advice = key_text(table, found.rows(table)[first]), _ADVICE.get(table, "Keep one of the two.")
+    return f"A duplicate: {found.row_name(table, first)} has {key} too. {advice}"
+
+
+def _throughputs(found: Findings) -> None:
+    useless = {v for v in found.distinct("qualifications", "throughput") if v is None or v < 1 / LARGEST}
+    for index in found.where("qualifications", "throughput", useless):
+        row = found.fab.qualifications[index]
+        if row.state != "blocked":
+            seen = "is blank" if row.throughput is None else f"is {row.throughput:g}"
+            message = f"The throughput {seen}. Give the units an hour, or set the state to blocked."
+            found.add("missing-throughput", message, "qualifications", index, "throughput")
+
+
+def _deviations(found: Findings) -> None:
+    for index, row in enumerate(found.fab.demand):
+        if row.deviation is not None and row.deviation > row.quantity:
+            message = (
+                f"{row.deviation:g} is above the quantity, {row.quantity:g}, so demand could fall below 0. "
+                "Use at most the quantity."
+            )
+            found.add("deviation-above-quantity", message, "demand", index, "deviation")
