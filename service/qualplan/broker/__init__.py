@@ -1,0 +1,1 @@
+"""RabbitMQ through pika, and an in-process twin for the demo and the tests."""

@@ -1,0 +1,83 @@
+"""The exchanges, queues and bindings that the worker relies on."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+QueueType = Literal["classic", "quorum"]
+
+
+class Binding(NamedTuple):
+    exchange: str
+    routing_key: str
+    queue: str
+
+
+@dataclass(frozen=True)
+class Topology:
+    prefix: str = "qualplan"
+    sources: tuple[tuple[str, str], ...] = ()  # other systems' exchanges and keys that feed the inbox
+    queue_type: QueueType = "classic"
+
+    @property
+    def exchange_in(self) -> str:
+        return f"{self.prefix}.in"
+
+    @property
+    def exchange_out(self) -> str:
+        return f"{self.prefix}.out"
+
+    @property
+    def inbox(self) -> str:
+        return f"{self.prefix}.inbox"
+
+    @property
+    def orders(self) -> str:
+        return f"{self.prefix}.orders"
+
+    @property
+    def alerts(self) -> str:
+        return f"{self.prefix}.alerts"
+
+    @property
+    def rejected(self) -> str:
+        """A queue, and the exchange that feeds it: writing to the default exchange would reach any queue."""
+        return f"{self.prefix}.rejected"
+
+    @property
+    def exchanges(self) -> tuple[str, ...]:
+        """All are durable topic exchanges."""
+        return self.exchange_in, self.exchange_out, self.rejected
+
+    @property
+    def queues(self) -> tuple[str, ...]:
+        return self.inbox, self.orders, self.alerts, self.rejected
+
+    @property
+    def bindings(self) -> tuple[Binding, ...]:
+        return (
+            Binding(self.exchange_in, "#", self.inbox),  # a mistyped key is refused with a reason, not lost
+            Binding(self.exchange_out, "orders.#", self.orders),
+            Binding(self.exchange_out, "alert.#", self.alerts),
+            Binding(self.exchange_out, "message.rejected", self.alerts),
+            Binding(self.rejected, "#", self.rejected),
+        )
+
+    @property
+    def source_bindings(self) -> tuple[Binding, ...]:
+        return tuple(Binding(exchange, key, self.inbox) for exchange, key in self.sources)
+
+    def keeps(self, exchange: str, routing_key: str) -> bool:
+        """Whether one of our queues should get this message, so that its return means a queue is missing."""
+        return any(b.exchange == exchange and key_matches(b.routing_key, routing_key) for b in self.bindings)
+
+
+def key_matches(pattern: str, routing_key: str) -> bool:
+    """AMQP topic matching: `*` is one word and `#` any number of words."""
+    words = routing_key.split(".") if routing_key else []
+    reached = {0}
+    for part in pattern.split(".") if pattern else []:
+        if part == "#":
+            reached = set(range(min(reached, default=len(words) + 1), len(words) + 1))
+        else:
+            reached = {i + 1 for i in reached if i < len(words) and part in ("*", words[i])}
+    return len(words) in reached

@@ -1,0 +1,1 @@
+"""The service: intake, planning and outbox loops that share only the store."""
