@@ -28,7 +28,7 @@ def connection_parameters(url: str, tls: Tls) -> pika.URLParameters:
     try:
         parts = urlsplit(url)
         # A "/", "?" or "#" left raw in a password would put the rest of it into the host or the path.
-        if parts.scheme not in ("amqp", "amqps") or "@" in parts.path + parts.fragment:
+        if parts.scheme not in ("amqp", "amqps") or "@" in parts.path + parts.query + parts.fragment:
             raise ValueError
         parameters = pika.URLParameters(url)
     except (ValueError, TypeError, SyntaxError, OSError):

@@ -1,15 +1,18 @@
 """Between pika's frames and our messages."""
 
 import struct
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pika
 import pika.data
-from pika.exceptions import InvalidFrameError
+from pika.exceptions import AMQPError, InvalidFrameError
 
 from qualplan.broker.port import UNREADABLE_HEADERS, Delivery, Message
 
 _TEXTS = ("content_type", "content_encoding", "message_id", "correlation_id", "type", "app_id")
+_HEADER_BYTES = 100_000
 _decode_table = pika.data.decode_table
 
 
@@ -17,7 +20,7 @@ def to_properties(message: Message) -> pika.BasicProperties:
     return pika.BasicProperties(
         delivery_mode=pika.DeliveryMode.Persistent,
         timestamp=message.timestamp,
-        headers=dict(message.headers) or None,
+        headers=_sendable(message.headers) or None,
         **{name: getattr(message, name) for name in _TEXTS},
     )
 
@@ -48,6 +51,16 @@ def _decode_table_or_skip(encoded: bytes, offset: int) -> tuple[dict[str | bytes
     except (InvalidFrameError, ValueError, OverflowError, struct.error) as error:
         (size,) = struct.unpack_from(">I", encoded, offset)
         return {UNREADABLE_HEADERS: str(error)}, offset + 4 + size
+
+
+def _sendable(headers: Mapping[str, object]) -> dict[str, object]:
+    """A refused message's headers go out again, and all must fit one frame. The first ones have priority."""
+    kept, room = {}, _HEADER_BYTES
+    for name, value in headers.items():
+        with suppress(AMQPError, ValueError, OverflowError, struct.error):  # such as NaN, which AMQP lacks
+            if (size := pika.data.encode_table([], {name: value})) <= room:
+                kept[name], room = value, room - size
+    return kept
 
 
 def _text(value: str | bytes) -> str:

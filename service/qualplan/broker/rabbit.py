@@ -55,12 +55,13 @@ class _RabbitSession(Session):
             raise
 
     def declare(self, topology: Topology) -> None:
-        arguments = {"x-queue-type": "quorum"} if topology.queue_type == "quorum" else None
         for name in topology.exchanges:
             declare = partial(Channel.exchange_declare, exchange=name, exchange_type="topic", durable=True)
             self._administer(declare, tolerate=_OTHER_ARGUMENTS)
         for name in topology.queues:
-            create = partial(Channel.queue_declare, queue=name, durable=True, arguments=arguments)
+            create = partial(
+                Channel.queue_declare, queue=name, durable=True, arguments=topology.arguments(name)
+            )
             self._administer(create, tolerate=_OTHER_ARGUMENTS)
         for binding in topology.bindings:
             self._administer(partial(Channel.queue_bind, **binding._asdict()))

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from qualplan.worker.configuration import load_settings
-from qualplan.worker.settings import Settings
+from qualplan.worker.settings import LISTS, Settings
 
 Command = Callable[..., Any]
 _METAVARS = {int: "N", float: "NUMBER"}
@@ -41,8 +41,9 @@ def _flag(name: str) -> Callable[[Command], Command]:
         text += f"  [default: {str(field.default).lower()}]"
     if field.annotation is bool:
         return click.option(f"--{flag}/--no-{flag}", default=None, help=text)
-    if name == "mappings":
-        return click.option("--mapping", name, multiple=True, metavar="FILE", help=f"{text} Repeat it.")
+    if name in LISTS:
+        one = flag.removesuffix("s")
+        return click.option(f"--{one}", name, multiple=True, metavar=one.upper(), help=f"{text} Repeat it.")
     kinds = (field.annotation, *get_args(field.annotation))
     choices = ["|".join(get_args(kind)) for kind in kinds if get_origin(kind) is Literal]
     numbers = [metavar for kind, metavar in _METAVARS.items() if kind in kinds]

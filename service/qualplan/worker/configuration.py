@@ -5,6 +5,7 @@ import json
 import os
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,9 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDic
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.worker.rules import Rules
-from qualplan.worker.settings import SECRETS, Settings
+from qualplan.worker.settings import LISTS, SECRETS, Settings
 
 _FILES = tuple(name for name in Settings.model_fields if name.endswith("_file"))
-_NESTED = ("bindings", "mappings", "work_centers")
 
 
 class _Environment(BaseSettings, Settings):
@@ -72,18 +72,18 @@ def _from_toml(path: Path) -> dict[str, Any]:
         if isinstance(values.get(name), str):
             values[name] = path.parent / values[name]
     if isinstance(values.get("mappings"), list):
-        values["mappings"] = [path.parent / str(name) for name in values["mappings"]]
+        beside = {name: path.parent / name for name in map(str, values["mappings"])}
+        values["mappings"] = [str(file) if file.is_file() else name for name, file in beside.items()]
     return values
 
 
 def _from_environment() -> dict[str, Any]:
-    """Lists and tables are JSON; mapping files may also be separated by commas."""
+    """Lists are separated by commas, and `work_centers` is JSON."""
     values = EnvSettingsSource(_Environment)()
-    for name in values.keys() & _NESTED:
-        try:
-            values[name] = json.loads(values[name])
-        except ValueError:
-            values[name] = values[name].split(",") if name == "mappings" else values[name]
+    for name in values.keys() & LISTS:
+        values[name] = [item.strip() for item in values[name].split(",") if item.strip()]
+    with suppress(KeyError, ValueError):  # what is not JSON is then refused as not being a table
+        values["work_centers"] = json.loads(values["work_centers"])
     return values
 
 

@@ -1,26 +1,21 @@
 """Every setting of the service. `worker.configuration` reads them from flags, environment and file."""
 
+from dataclasses import fields
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, FilePath, SecretStr
+from pydantic import Field, FilePath, SecretStr, StringConstraints
 
 from qualplan.broker.address import Tls
 from qualplan.broker.rabbit import RabbitBroker
 from qualplan.broker.topology import QueueType, Topology
+from qualplan.messages.limits import Limits
 from qualplan.worker.rules import Rules
 
 SECRETS = ("broker_url", "broker_key_password", "database_url", "report_password")  # each has a NAME_file
-
-
-class Source(BaseModel):
-    """An exchange of another system from which the inbox takes messages."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    exchange: str = Field(min_length=1, max_length=255, description="The exchange. It is never declared.")
-    routing_key: str = Field("#", max_length=255, description="The binding's key or pattern.")
+LISTS = ("bindings", "mappings")
+_Binding = Annotated[str, StringConstraints(pattern=r"^[^=]{1,255}(=.{0,255})?$")]
 
 
 class Settings(Rules):
@@ -47,16 +42,46 @@ class Settings(Rules):
         True, description="Create missing exchanges, queues and bindings. Off for a least-privilege user."
     )
     queue_type: QueueType = Field("classic", description="The type of the queues that the worker creates.")
-    prefetch: int = Field(100, ge=1, le=500, description="Messages that a worker may hold unacknowledged.")
-    bindings: tuple[Source, ...] = Field(
-        (), description="Existing exchanges to take messages from, each with `exchange` and `routing_key`."
+    single_consumer: bool = Field(
+        False,
+        description="Create the inbox so that one worker at a time reads it. "
+        "With several workers this keeps the order of messages that carry no time.",
     )
-    mappings: tuple[FilePath, ...] = Field((), description="Mapping files for foreign messages, in and out.")
+    prefetch: int = Field(100, ge=1, le=500, description="Messages that a worker may hold unacknowledged.")
+    bindings: tuple[_Binding, ...] = Field(
+        (), description="Existing exchanges to take messages from, each EXCHANGE or EXCHANGE=KEY."
+    )
+    mappings: tuple[str, ...] = Field(
+        (), description="Mappings for foreign messages, in and out: files, or names of shipped ones."
+    )
+    max_bytes: int = Field(Limits.max_bytes, ge=1, description="The largest message body, as delivered.")
+    max_inflated_bytes: int = Field(
+        Limits.max_inflated_bytes, ge=1, description="The largest size of a compressed body once inflated."
+    )
+    max_depth: int = Field(
+        Limits.max_depth, ge=5, le=200, description="How deep a message's objects and lists may nest."
+    )
+    max_rows: int = Field(Limits.max_rows, ge=1, description="Rows in one message or part, in all tables.")
+    max_future_days: float = Field(
+        Limits.max_future_days, ge=0, description="How far a message's time may lie in the future."
+    )
 
     database_url: SecretStr = Field(
         SecretStr("sqlite:///qualplan.db"), description="The store: sqlite:///FILE or postgresql://..."
     )
     database_url_file: Path | None = Field(None, description="A file that holds the database URL.")
+    lease_seconds: float = Field(
+        20,
+        ge=1,
+        le=3600,
+        description="How long a silent worker keeps its work centers before others take over.",
+    )
+    retention_days: float = Field(
+        30, gt=0, le=36_500, description="How long message ids and sent events are remembered."
+    )
+    history_days: float = Field(
+        730, gt=0, le=36_500, description="How long the history of orders and alerts is kept."
+    )
 
     http_host: str = Field("127.0.0.1", description="The address for /metrics, /healthz and /readyz.")
     http_port: int = Field(9464, ge=0, le=65535, description="Their port. 0 takes a free one.")
@@ -73,10 +98,13 @@ class Settings(Rules):
     )
 
     solvers: int | None = Field(
-        None, ge=1, le=64, description="Solves at a time, one process each. Default: the cores, at most 2."
+        None,
+        ge=1,
+        le=64,
+        description="Processes for long solves, beside one for verdicts. Default: half the cores, 1 to 4.",
     )
     solver_memory_mb: int = Field(
-        4096, ge=0, description="A solver process that grows past this is stopped and retried. 0: no limit."
+        4096, ge=0, description="Megabytes at which a solver process fails, to be retried later. 0: no limit."
     )
     today: date | None = Field(None, description="Plan as if it were this day. Default: the local date.")
     work_centers: dict[str, Rules] = Field(
@@ -90,10 +118,13 @@ class Settings(Rules):
     def current_date(self) -> date:
         return self.today or datetime.now().astimezone().date()
 
+    def limits(self) -> Limits:
+        return Limits(**{field.name: getattr(self, field.name) for field in fields(Limits)})
+
     def topology(self) -> Topology:
-        return Topology(
-            self.prefix, tuple((s.exchange, s.routing_key) for s in self.bindings), self.queue_type
-        )
+        given = (binding.partition("=") for binding in self.bindings)
+        sources = tuple((exchange, key if mark else "#") for exchange, mark, key in given)
+        return Topology(self.prefix, sources, self.queue_type, self.single_consumer)
 
     def broker(self) -> RabbitBroker:
         password = self.broker_key_password.get_secret_value() if self.broker_key_password else None
