@@ -1,36 +1,155 @@
-"""Reads a fab from a folder of CSV files."""
+"""Reads a fab from a folder or a workbook, as planners save them."""
 
-import csv
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
-from qualplan.fab.checks import find_faults
-from qualplan.fab.faults import InputError
+from qualplan.fab.checks import BUDGET_TOO_LOW, find_faults
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.options import Options
 from qualplan.fab.tables import TABLES, Fab
-from qualplan.files.style import Style
-
-_TEXT = {"period", "machine", "work_center", "operation", "state", "product", "family", "segment"}
-
-
-def read_fab(path: str | Path, style: Style = Style()) -> Fab:
-    tables = {}
-    for name, table in TABLES.items():
-        file = Path(path, f"{name}.csv")
-        if file.exists():
-            with file.open(newline="", encoding=style.encoding or "utf-8-sig") as lines:
-                rows = csv.DictReader(lines)
-                tables[name] = tuple(table.row(**{k: _value(k, v) for k, v in r.items()}) for r in rows)
-    fab = Fab(**tables)
-    if errors := [
-        fault for fault in find_faults(fab) if fault.severity == "error" and fault.code != "budget-too-low"
-    ]:
-        raise InputError(errors)
-    return fab
+from qualplan.files.cells import text_of
+from qualplan.files.columns import NumberReader
+from qualplan.files.frames import Frame, filled
+from qualplan.files.framing import Framer
+from qualplan.files.log import Log
+from qualplan.files.lost_zeros import restore_spellings
+from qualplan.files.periods import PeriodFinder
+from qualplan.files.records import rows_of
+from qualplan.files.sources import Sources, find_sources
+from qualplan.files.style import DETECT, Style
+from qualplan.files.vocabulary import LAYOUTS
 
 
-def _value(column: str, text: str) -> object:
-    if not text or column in _TEXT:
-        return text or None
-    if column in ("start", "end", "ready", "expires"):
-        return date.fromisoformat(text) if text.count("-") == 2 else text
-    return int(text) if column == "lead_time" else float(text)
+@dataclass(frozen=True)
+class Reading:
+    """How one file or sheet was read."""
+
+    place: str
+    table: str | None  # None: it was passed over
+    rows: int
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Inspection:
+    fab: Fab | None  # None if there are errors
+    faults: tuple[Fault, ...]  # errors and warnings, by file and row
+    readings: tuple[Reading, ...]
+
+    @property
+    def errors(self) -> tuple[Fault, ...]:
+        return tuple(fault for fault in self.faults if fault.severity == "error")
+
+
+def read_fab(path: str | Path, style: Style = DETECT) -> Fab:
+    """Read a folder of CSV files or an .xlsx workbook. Raises `InputError` with all of its errors."""
+    inspection = inspect_fab(path, style)
+    if inspection.fab is None:
+        raise InputError(inspection.errors)
+    return inspection.fab
+
+
+def inspect_fab(path: str | Path, style: Style = DETECT, options: Options | None = None) -> Inspection:
+    """Read and check a fab. Budgets are judged only with `options`, since theta decides on them."""
+    try:
+        with _no_collection():
+            sources = find_sources(Path(path), style)
+            tables, framer = _read_tables(sources, style)
+            judged = find_faults(Fab(**tables), options or Options())
+    except InputError as error:
+        return Inspection(None, error.faults, ())
+    logs = [grid.log for grid in (*sources.tables.values(), *framer.used)]
+    faults = [*sources.faults, *(fault for log in logs for fault in log.faults.listed())]
+    lacking = sources.reported | (sources.tables.keys() - tables.keys())
+    faults += [_reworded(f, sources) for f in judged if _stands(f, lacking, options)]
+    sound = all(fault.severity != "error" for fault in faults)
+    return Inspection(Fab(**tables) if sound else None, _in_order(faults), _readings(sources, tables, framer))
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The cycle collector would walk the growing tables again and again: a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _read_tables(sources: Sources, style: Style) -> tuple[dict[str, Any], Framer]:
+    framer = Framer(style, PeriodFinder((), style, complete=False), sources.beside_matrix)
+    readers: dict[str, NumberReader] = {}
+    for name in TABLES:  # each comes after those whose names it needs
+        grid = sources.tables.get(name)
+        if grid is None or not (TABLES[name].required or any(map(filled, grid.rows))):
+            continue
+        if frame := framer.frame(grid, LAYOUTS[name]):
+            readers[name] = NumberReader(frame, style)
+            _learn(framer, readers[name])
+    restore_spellings([reader.frame for reader in readers.values()])
+    for reader in readers.values():
+        alike = [r for r in readers.values() if r.frame.grid.delimiter == reader.frame.grid.delimiter]
+        reader.neighbours = {mark for other in alike for mark in other.marks}
+    no_calendar = PeriodFinder((), style, complete=False)
+    return {
+        n: rows_of(r, no_calendar if n == "periods" else framer.finder) for n, r in readers.items()
+    }, framer
+
+
+def _learn(framer: Framer, reader: NumberReader) -> None:
+    name = reader.frame.layout.name
+    if name == "periods":
+        # Its faults are logged when all tables are read.
+        trial = replace(reader.frame, grid=replace(reader.frame.grid, log=Log("")))
+        rows = rows_of(NumberReader(trial, reader.style), framer.finder)
+        sound = [row for row in rows if tuple(map(type, row[:3])) == (str, date, date)]
+        framer.finder = PeriodFinder(sound, reader.style, complete=bool(rows) and len(sound) == len(rows))
+    elif name == "capacity":
+        framer.machines = _names(reader.frame, "machine")
+    elif name == "routes":
+        framer.products = _names(reader.frame, "product")
+
+
+def _names(frame: Frame, column: str) -> set[str]:
+    return set(map(text_of, set(frame.columns[column].cells))) - {""} if column in frame.columns else set()
+
+
+def _stands(fault: Fault, lacking: set[str], options: Options | None) -> bool:
+    """Less the faults that only follow from a file that could not be read."""
+    if fault.code == "missing-table":
+        return fault.place not in lacking
+    if fault.code == "unknown-family":
+        return "families" not in lacking
+    return fault.code != BUDGET_TOO_LOW or options is not None
+
+
+def _reworded(fault: Fault, sources: Sources) -> Fault:
+    if fault.code != "missing-table":
+        return fault
+    if fault.place not in TABLES or fault.place in sources.tables:
+        return replace(fault, message="The table has a header but no rows. Fill it in.")
+    columns = ", ".join(LAYOUTS[fault.place].required)
+    advice = f"Add {fault.place}.csv, or a sheet of that name, with the columns {columns}."
+    return replace(fault, message=f"The table is missing. {advice}")
+
+
+def _in_order(faults: list[Fault]) -> tuple[Fault, ...]:
+    """By file and row. A fault that was found for several work centers is listed once."""
+    once = {replace(fault, work_center=None): fault for fault in faults}
+    return tuple(sorted(once.values(), key=lambda f: (f.place or "", f.row is None, f.row or 0)))
+
+
+def _readings(sources: Sources, tables: dict[str, Any], framer: Framer) -> tuple[Reading, ...]:
+    read = [
+        Reading(g.place, n, len(tables.get(n, ())), tuple(g.log.notes)) for n, g in sources.tables.items()
+    ]
+    read += [Reading(grid.place, "qualifications", 0, tuple(grid.log.notes)) for grid in framer.used]
+    places = {reading.place for reading in read}
+    return (*read, *(Reading(place, None, 0, ()) for place in sources.unread if place not in places))

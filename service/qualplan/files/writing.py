@@ -1,17 +1,15 @@
 """Writes tables as CSV files or a workbook. Text stays text when a spreadsheet opens them."""
 
 import csv
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from qualplan.fab.checks.values import STATES
 from qualplan.fab.tables import TABLES, Fab
+from qualplan.files.cells import FORMULA_START
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
-# A spreadsheet runs a CSV field that starts like a formula, unless an apostrophe comes first. Text that
-# already has apostrophes there gets one more, so that the reader can always take exactly one away.
-FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
 def write_fab(fab: Fab, path: str | Path) -> None:
@@ -20,7 +18,7 @@ def write_fab(fab: Fab, path: str | Path) -> None:
     sheets = {name: _sheet_of(name, getattr(fab, name)) for name in TABLES}
     used = {name: sheets[name] for name, table in TABLES.items() if table.required or getattr(fab, name)}
     if is_workbook(path):
-        write_sheets(path, used)
+        write_sheets(path, used, {"state": STATES})
         return
     for name in TABLES:
         if name in used:
@@ -29,8 +27,13 @@ def write_fab(fab: Fab, path: str | Path) -> None:
             (path / f"{name}.csv").unlink(missing_ok=True)
 
 
-def write_sheets(path: str | Path, sheets: Mapping[str, Sheet]) -> None:
-    """Write a workbook, or one sheet as a CSV file. An older file is replaced only by a whole new one."""
+def write_sheets(
+    path: str | Path, sheets: Mapping[str, Sheet], choices: Mapping[str, Sequence[str]] | None = None
+) -> None:
+    """Write a workbook, or one sheet as a CSV file. An older file is replaced only by a whole new one.
+
+    In a workbook, `choices` gives columns a drop-down list.
+    """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
@@ -38,7 +41,7 @@ def write_sheets(path: str | Path, sheets: Mapping[str, Sheet]) -> None:
         if is_workbook(path):
             from qualplan.files.workbooks import write_workbook
 
-            write_workbook(draft, sheets)
+            write_workbook(draft, sheets, choices or {})
         else:
             (sheet,) = sheets.values()
             _write_csv(draft, *sheet)

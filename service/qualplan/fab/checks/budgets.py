@@ -1,6 +1,7 @@
 """A budget below its family's least demand leaves no demand in the set, and anything would pass."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from qualplan.fab.checks.findings import Findings
 from qualplan.fab.checks.hints import quoted
@@ -12,7 +13,7 @@ _ROUNDING = 1e-9
 
 
 def check_budgets(found: Findings, options: Options) -> None:
-    least = least_demand(found.fab, options) if found.fab.budgets else {}
+    least = _least_demand(found.fab, options) if found.fab.budgets else {}
     for index, row in enumerate(found.fab.budgets):
         needed = least.get((row.family, row.period), 0.0)
         if row.budget < needed * (1 - _ROUNDING):
@@ -24,7 +25,14 @@ def check_budgets(found: Findings, options: Options) -> None:
             found.add(BUDGET_TOO_LOW, message, "budgets", index, "budget")
 
 
-def least_demand(fab: Fab, options: Options) -> dict[tuple[str, str], float]:
+def raise_budgets(fab: Fab, options: Options) -> Fab:
+    """The fab with no budget below its family's least demand."""
+    least = _least_demand(fab, options)
+    raised = (row._replace(budget=max(row.budget, least.get(row[:2], 0.0))) for row in fab.budgets)
+    return replace(fab, budgets=tuple(raised))
+
+
+def _least_demand(fab: Fab, options: Options) -> dict[tuple[str, str], float]:
     """By family and period: the total when every product falls by its whole deviation."""
     in_order = [row.period for row in sorted(fab.periods, key=lambda row: row.start)]
     theta = {period: options.theta * (t >= options.firm_periods) for t, period in enumerate(in_order)}

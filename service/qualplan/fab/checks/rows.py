@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from qualplan.fab.checks.findings import Findings, key_text
+from qualplan.fab.checks.findings import Findings, Severity, key_text
 from qualplan.fab.checks.values import LARGEST, NO_NAME
 from qualplan.fab.tables import TABLES
 
@@ -29,7 +29,7 @@ def _duplicates(found: Findings, table: str) -> None:
         if NO_NAME not in key and first.setdefault(key, index) != index:
             message = partial(_repeats, found, table, first[key])
             # A family row is all key, so its twin says nothing else.
-            severity: Any = "warning" if table == "families" else "error"
+            severity: Severity = "warning" if table == "families" else "error"
             found.add("duplicate-row", message, table, index, TABLES[table].key[0], severity=severity)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from datetime import date, datetime
+from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
@@ -104,9 +105,14 @@ def _day_or_label(value: object) -> Unreadable | None:
     return _name(value) if isinstance(value, str) else _day(value)
 
 
+@cache
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, Real) and kind is not bool
+
+
 def _number(most: float = LARGEST, *, whole: bool = False, advice: str = "") -> Rule:
     def judge_number(value: Any) -> Unreadable | None:
-        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        if not _is_number(type(value)):
             return Unreadable("wrong-type", f"{quoted(value)} is not a number. Give an int or a float.")
         if value != value or value in (math.inf, -math.inf):
             return Unreadable("not-a-number", f"{value} is not a finite number. Give a real value.")

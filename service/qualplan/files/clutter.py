@@ -1,0 +1,92 @@
+"""Rows that are not data: blank ones, totals, repeated headers and notes."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+
+from qualplan.fab.checks.hints import quoted
+from qualplan.files.cells import Cell, text_of
+from qualplan.files.frames import Column, Frame
+from qualplan.files.numbers import Numbers
+
+TOTAL = re.compile(
+    r"(?:(?:grand|sub|overall)[ -]?)?totals?(?:[ :].*)?|.* total:?"
+    r"|sum:?|summe|gesamt(?:ergebnis|summe)?|totale|Σ",
+    re.IGNORECASE,
+)
+_NOTE_SIGNS = ("#", "```", "//")
+_ROUNDING = 0.005
+
+
+def drop_clutter(frame: Frame, known: Collection[str] = ()) -> None:
+    """`known` holds real names, in case one of them looks like a total."""
+    keys = [frame.columns[name] for name in frame.layout.required if name in frame.columns][:2]
+    suspects: set[int] = set()
+    for position, column in enumerate(keys or frame.others[:1]):
+        odd = {cell for cell in set(column.cells) if _is_odd(text_of(cell), column, position == 0)}
+        suspects.update(i for i, cell in enumerate(column.cells if odd else ()) if cell in odd)
+    if len(frame.rows) > 2:  # notes stand below the table, behind a blank row
+        suspects.update(range(max(suspects, default=len(frame.rows)), len(frame.rows))[:20])
+    sieve = _Sieve(frame, keys, known)
+    for index in sorted(suspects):
+        sieve.judge(index)
+    if sieve.dropped:
+        frame.keep([index not in sieve.dropped for index in range(len(frame.rows))])
+
+
+def _is_odd(text: str, column: Column, leading: bool) -> bool:
+    if not text:
+        return leading
+    return text == column.heading or text.startswith(_NOTE_SIGNS) or bool(TOTAL.fullmatch(text))
+
+
+class _Sieve:
+    def __init__(self, frame: Frame, keys: Sequence[Column], known: Collection[str]) -> None:
+        self._frame, self._keys, self._known = frame, keys, known
+        self._columns = [*frame.columns.values(), *frame.others]
+        self._last_blank: int | None = None
+        self.dropped: set[int] = set()
+
+    def judge(self, index: int) -> None:
+        texts = [text_of(column.cells[index]) for column in self._columns]
+        given, number, log = [text for text in texts if text], self._frame.rows[index], self._frame.log
+        if not given:
+            self._last_blank = index
+        elif len(given) > 1 and texts == [text_of(column.head) for column in self._columns]:
+            log.note("repeated header skipped")
+        elif self._is_total(index):
+            log.note(f"total in row {number} skipped")
+        elif len(given) == 1 and given[0] not in self._known and self._is_note(given[0], index):
+            log.caution("skipped-row", f"{quoted(given[0])} is taken for a note and skipped.", number)
+        else:
+            return
+        self.dropped.add(index)
+
+    def _is_note(self, text: str, index: int) -> bool:
+        apart = self._last_blank is not None and self.dropped.issuperset(range(self._last_blank, index))
+        return text.startswith(_NOTE_SIGNS) or (apart and " " in text)
+
+    def _is_total(self, index: int) -> bool:
+        names = [text_of(column.cells[index]) for column in self._keys]
+        labels = [name for name in names if TOTAL.fullmatch(name) and name not in self._known]
+        if not labels:  # a sum with no label can only be told by its figures
+            return bool(names) and not names[0] and len(self._frame.rows) > 2 and self._adds_up(index)
+        # Products are known by their routes; elsewhere "Total" may be a name until the row shows otherwise.
+        return self._frame.layout.name in ("demand", "history") or not all(names) or self._adds_up(index)
+
+    def _adds_up(self, index: int) -> bool:
+        """Whether most of the row's numbers are the sums of those above."""
+        if index < len(self._frame.rows) - 20:
+            return False
+        verdicts = [self._is_sum(column.cells, index) for column in self._columns]
+        return verdicts.count(True) > 0 and verdicts.count(True) >= verdicts.count(False)
+
+    def _is_sum(self, cells: Sequence[Cell], index: int) -> bool | None:
+        numbers = Numbers(cells[: index + 1])
+        answers = set()
+        for values in (numbers.values("."), numbers.values(",")):
+            above = [values[cell] for i, cell in enumerate(cells[:index]) if i not in self.dropped]
+            terms, total = [value for value in above if isinstance(value, float)], values[cells[index]]
+            if isinstance(total, float) and total:
+                answers.add(math.isclose(sum(terms), total, rel_tol=_ROUNDING) and len(terms) > 1)
+        return any(answers) if answers else None

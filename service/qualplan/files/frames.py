@@ -1,0 +1,175 @@
+"""Finds the table in a grid: its header below any titles, and what each column holds."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from operator import itemgetter
+
+from qualplan.fab.checks.hints import printable, quoted
+from qualplan.files.cells import Cell, plain, text_of
+from qualplan.files.grid import Grid
+from qualplan.files.headings import IGNORE, Headings, Meaning, with_unit
+from qualplan.files.log import Log
+from qualplan.files.style import Style
+from qualplan.files.units import factor, unit_words
+from qualplan.files.vocabulary import Layout
+
+_HEADER_WITHIN = 50  # rows
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[Cell]
+    unit: str = ""
+    head: Cell = ""  # the heading as it was stored: it may be a date
+    headings: Sequence[str] | None = None  # one a cell, where many columns were folded into this one
+
+
+@dataclass
+class Frame:
+    grid: Grid
+    layout: Layout
+    header_row: int
+    rows: Sequence[int]  # their numbers in the file
+    columns: dict[str, Column] = field(default_factory=dict)
+    others: list[Column] = field(default_factory=list)  # with a heading that is none of ours
+
+    @property
+    def log(self) -> Log:
+        return self.grid.log
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        def thinned(column: Column) -> Column:
+            headings = column.headings and list(compress(column.headings, wanted))
+            return replace(column, cells=list(compress(column.cells, wanted)), headings=headings)
+
+        self.rows = list(compress(self.rows, wanted))
+        self.columns = {name: thinned(column) for name, column in self.columns.items()}
+        self.others = list(map(thinned, self.others))
+
+
+def frame_of(
+    grid: Grid, layout: Layout, style: Style, count_across: Callable[[Sequence[Cell]], int] = lambda _: 0
+) -> Frame | None:
+    """None if no row is a header. `count_across` counts the periods or machines among headings."""
+    headings = Headings(layout, style)
+    top = _header_index(grid, layout, headings, count_across)
+    if top is None:
+        return None
+    if top:
+        grid.log.note(f"header in row {top + 1}")
+    heads = grid.rows[top]
+    meanings = [headings.meaning(text_of(head)) for head in heads]
+    first = top + 1
+    if first < len(grid.rows) and (with_units := _with_units_row(meanings, grid.rows[first])):
+        grid.log.note(f"units in row {first + 1}")
+        meanings, first = with_units, first + 1
+    frame = Frame(grid, layout, top + 1, range(first + 1, len(grid.rows) + 1))
+    body = _same_width(frame, grid.rows[first:], len(heads))
+    columns = [
+        Column(printable(text_of(h)), list(map(itemgetter(i), body)), head=h) for i, h in enumerate(heads)
+    ]
+    _assign(frame, list(zip(meanings, columns, strict=True)))
+    return frame
+
+
+def has_header(grid: Grid, layout: Layout, style: Style) -> bool:
+    """Whether some row names every column that this table needs."""
+    headings = Headings(layout, style)
+    return any(_named(row, headings) >= set(layout.required) for row in grid.rows[:_HEADER_WITHIN])
+
+
+def filled(cells: Sequence[Cell]) -> bool:
+    return any(text_of(cell) for cell in cells if cell != "")
+
+
+def _named(row: Sequence[Cell], headings: Headings) -> set[str]:
+    meanings = (headings.meaning(text_of(cell)) for cell in row if isinstance(cell, str) and cell)
+    return {meaning.column for meaning in meanings if meaning} - {IGNORE}
+
+
+def _header_index(
+    grid: Grid, layout: Layout, headings: Headings, count_across: Callable[[Sequence[Cell]], int]
+) -> int | None:
+    """The first row that names all that is needed, or else the one that names most."""
+    scores = []
+    for index, row in enumerate(grid.rows[:_HEADER_WITHIN]):
+        named = _named(row, headings)
+        if named >= set(layout.required):
+            return index
+        across = count_across(row)  # a data row has one period or machine too, but names no column
+        scores.append(len(named) + (across if named or across > 1 else 0))
+    return scores.index(max(scores)) if any(scores) else None
+
+
+def _with_units_row(meanings: list[Meaning | None], row: Sequence[Cell]) -> list[Meaning | None] | None:
+    """The meanings with the units that the row below the header gives, if that is all it holds."""
+    texts = [text_of(cell) for cell in row] + [""] * len(meanings)
+    changed = list(meanings)
+    for index, (meaning, text) in enumerate(zip(meanings, texts, strict=False)):
+        if meaning and (unit := unit_words(text)):
+            changed[index] = new = with_unit(meaning, unit)
+            bracketed = re.fullmatch(r"[(\[]\D*[)\]]", text)
+            if not bracketed and (factor(new.column, unit) is None or unit.isdigit()):
+                return None
+    return changed if changed != meanings else None
+
+
+def _same_width(frame: Frame, body: list[list[Cell]], width: int) -> list[list[Cell]]:
+    lengths = list(map(len, body))
+    if set(lengths) <= {width}:
+        return body
+    usual = max(set(lengths) - {0, 1} or {width}, key=lengths.count)
+    for number, row in zip(frame.rows, body, strict=True):
+        if frame.grid.delimiter is None:
+            if filled(row[width:]):
+                frame.log.caution(
+                    "no-heading", "A value stands right of the last heading and is not read.", number
+                )
+        elif filled(row[width:]) or (len(row) > max(usual, width) and filled(row)):
+            message = (
+                f"The row has {len(row)} fields, but the header {width}. Put a value that holds "
+                f"{quoted(frame.grid.delimiter)} in quotation marks."
+            )
+            frame.log.refuse("too-many-fields", message, number)
+        elif 1 < len(row) < min(usual, width) and filled(row):
+            message = f"The row has only {len(row)} of {width} fields. The rest is taken as blank."
+            frame.log.caution("short-row", message, number)
+    blanks: list[Cell] = [""] * width
+    return [row if len(row) == width else (row + blanks)[:width] for row in body]
+
+
+def _assign(frame: Frame, columns: list[tuple[Meaning | None, Column]]) -> None:
+    claims: dict[str, list[tuple[int, Column]]] = {}
+    for meaning, column in columns:
+        if meaning is None:
+            frame.others += [column] if column.heading or filled(column.cells) else []
+        elif meaning.column == IGNORE:
+            frame.log.note(f"{quoted(column.heading)} ignored")
+        else:
+            claims.setdefault(meaning.column, []).append((meaning.rank, replace(column, unit=meaning.unit)))
+    for name, claim in claims.items():
+        frame.columns[name] = column = _choose(frame, name, claim)
+        if plain(column.heading) != plain(name):
+            frame.log.note(f"{quoted(column.heading)} is {name}")
+
+
+def _choose(frame: Frame, name: str, claims: list[tuple[int, Column]]) -> Column:
+    if len(claims) == 1:
+        return claims[0][1]
+    claims = sorted([claim for claim in claims if filled(claim[1].cells)] or claims[:1], key=itemgetter(0))
+    best_rank, best = claims[0]
+    if name == "segment":  # by customer and by site: each combination is a segment
+        parts = zip(*(column.cells for _, column in claims), strict=True)
+        cells = [" / ".join(filter(None, map(text_of, part))) for part in parts]
+        return Column(" / ".join(column.heading for _, column in claims), cells)
+    for rank, other in claims[1:]:
+        both = f"{quoted(best.heading)} and {quoted(other.heading)} can both be {name}."
+        if rank > best_rank or other.cells == best.cells:
+            frame.log.note(f"{quoted(other.heading)} not read, as {quoted(best.heading)} is {name}")
+        else:
+            advice = f'Remove one, or choose with --column "{name}={best.heading}".'
+            frame.log.refuse("duplicate-column", f"{both} {advice}", frame.header_row, other.heading)
+    return best

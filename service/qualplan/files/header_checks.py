@@ -1,0 +1,70 @@
+"""Columns that are missing, and columns that we do not know."""
+
+from qualplan.fab.checks.hints import quoted
+from qualplan.files.cells import text_of
+from qualplan.files.frames import Column, Frame, filled
+from qualplan.files.grid import Grid
+from qualplan.files.headings import Headings
+from qualplan.files.style import Style
+from qualplan.files.vocabulary import Layout
+
+
+def report_no_header(grid: Grid, layout: Layout) -> None:
+    first = next((row for row in grid.rows if filled(row)), None)
+    needed = ", ".join(layout.required)
+    if first is None:
+        grid.log.refuse("empty-file", f"There is nothing in it. It needs the columns {needed}.")
+        return
+    found = ", ".join(quoted(text_of(cell)) for cell in first[:8])
+    flags = "--column COLUMN=HEADING" + (" or --delimiter" if grid.delimiter else "")
+    grid.log.refuse(
+        "missing-header",
+        f"No row names the columns {needed}; the first has {found}. Add a header, or set {flags}.",
+    )
+
+
+def check_header(frame: Frame, style: Style) -> None:
+    headings = Headings(frame.layout, style)
+    absent = [name for name in frame.layout.columns if name not in frame.columns]
+    explained = {_report_unknown(frame, column, headings, absent) for column in frame.others}
+    if "process_time" in frame.columns:
+        explained.add("throughput")
+    unused = ", ".join(quoted(column.heading) for column in frame.others[:8] if column.heading)
+    for name in frame.layout.required:
+        if name in absent and name not in explained:
+            choice = f' If it is one of {unused}, say so with --column "{name}=HEADING".' if unused else ""
+            other = " (or process_time)" if name == "throughput" else ""
+            message = f"The column {name}{other} is missing. Add it.{choice}"
+            frame.log.refuse("missing-column", message, frame.header_row, name)
+
+
+def _report_unknown(frame: Frame, column: Column, headings: Headings, absent: list[str]) -> str | None:
+    """Returns the missing column that this one was reported as a misspelling of."""
+    log, heading, row = frame.log, column.heading, frame.header_row
+    if not heading:
+        # In a comma-parted file this is where the 5 of an unquoted 12,5 ends up.
+        shifted = frame.grid.delimiter == "," and text_of(frame.grid.rows[row - 1][-1]) == ""
+        report = (
+            log.refuse if shifted and any(text_of(cell).isdigit() for cell in column.cells) else log.caution
+        )
+        report("no-heading", "A column has values but no heading, and is not read. Name it or clear it.", row)
+        return None
+    if name := headings.misspelt(heading):
+        report = log.refuse if name in absent else log.caution
+        message = f"The column is unknown. Did you mean {quoted(name)}? {_ways_out(name, heading)}"
+        report("misspelt-column", message, row, heading)
+        return name
+    if name := headings.akin(heading, set(absent) - set(frame.layout.required)):
+        log.caution(
+            "unknown-column",
+            f"The column is not read. Is it {name}? {_ways_out(name, heading)}",
+            row,
+            heading,
+        )
+    else:
+        log.note(f"{quoted(heading)} not read")
+    return None
+
+
+def _ways_out(name: str, heading: str) -> str:
+    return f'Rename it, or set --column "{name}={heading}" or --column "ignore={heading}".'

@@ -1,0 +1,158 @@
+"""Tables with a column for each period or machine, folded into one row a value."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.values import Unreadable
+from qualplan.files.cells import Cell, text_of
+from qualplan.files.clutter import TOTAL
+from qualplan.files.columns import state_of
+from qualplan.files.frames import Column, Frame, filled
+from qualplan.files.numbers import read_numbers
+from qualplan.files.periods import PeriodFinder
+from qualplan.files.style import Style
+
+_PAPER_CODES = {"1": "qualified", "2": "qualifiable"}  # the paper's q; 0 is blocked
+_TICKS = ("x", "✓", "✔", "●")
+_NO_PAIR = ("", "0", "-", "–", "—", ".", "n/a", "na", "no", "n", "false")
+
+
+def fold_periods(frame: Frame, finder: PeriodFinder) -> None:
+    """For a table that has neither a period column nor one for the values."""
+    labels = finder.match(column.head for column in frame.others)
+    if not any(isinstance(label, str) for label in labels.values()):
+        return
+    spread: dict[str, Column] = {}
+    for column in list(frame.others):
+        label = labels[column.head]
+        if isinstance(label, str) and label in spread:
+            message = (
+                f"{quoted(spread[label].heading)} is in period {quoted(label)} too. Add the two columns up."
+            )
+            frame.log.refuse("duplicate-column", message, frame.header_row, column.heading)
+        elif isinstance(label, str):
+            spread[label] = column
+        elif TOTAL.fullmatch(column.heading):
+            frame.log.note(f"{quoted(column.heading)} skipped")
+        elif label and (re.search(r"\d", column.heading) or label.code != "unknown-period"):
+            frame.log.refuse(label.code, str(label), frame.header_row, column.heading)
+        else:
+            continue
+        frame.others.remove(column)
+    warn_of_inner_days(frame, finder, [column.head for column in spread.values()])
+    frame.log.note(f"one column a period ({len(spread)})")
+    _fold(frame, spread, ("", "-", "–", "—"))
+
+
+def warn_of_inner_days(frame: Frame, finder: PeriodFinder, cells: Collection[Cell]) -> None:
+    if inner := sorted(map(text_of, finder.inner_days(cells))):
+        message = (
+            f"{quoted(inner[0])} neither starts nor ends a period, and counts wholly for the one it lies in. "
+            "If the figures are for other buckets than the calendar's, spread them with a mapping file."
+        )
+        frame.log.caution("date-inside-period", message)
+
+
+def fold_machines(frame: Frame, machines: Mapping[Cell, str], known: Collection[str]) -> bool:
+    """For a matrix with an operation a row. `machines` has the headings that name a known one."""
+    if not machines:
+        return False
+    if "operation" not in frame.columns and frame.others[0].head not in machines:
+        frame.columns["operation"] = frame.others.pop(0)  # the corner may say anything, or nothing
+    spread: dict[str, Column] = {}
+    for column in list(frame.others):
+        machine = machines.get(column.head)
+        if machine in spread:
+            frame.log.refuse(
+                "duplicate-column", "The machine has two columns.", frame.header_row, column.heading
+            )
+        elif machine:
+            spread[machine] = column
+        elif TOTAL.fullmatch(column.heading) or not filled(column.cells):
+            frame.log.note(f"{quoted(column.heading)} skipped")
+        elif column.heading and _looks_like_pairs(column):
+            message = (
+                f"{quoted(column.heading)} is not a machine with capacity.{hint(column.heading, known)} "
+                f'Add it there, correct it, or pass it over with --column "ignore={column.heading}".'
+            )
+            frame.log.refuse("unknown-machine", message, frame.header_row, column.heading)
+        else:
+            continue
+        frame.others.remove(column)
+    frame.log.note(f"a matrix with one column a machine ({len(spread)})")
+    _fold(frame, spread, _NO_PAIR, "entry")
+    return True
+
+
+def split_entries(frame: Frame, style: Style) -> None:
+    """A matrix's entry holds a state, a throughput, or both as in `Q 12.5`."""
+    entries = frame.columns.pop("entry")
+    speed_elsewhere = "throughput" in frame.columns or "process_time" in frame.columns
+    texts = {text_of(cell).casefold() for cell in set(entries.cells)}
+    coded = speed_elsewhere or texts <= _PAPER_CODES.keys()
+    # Beside a word for qualified, an X may as well mean crossed out.
+    ticked = not any(state_of(_parts(text)[0], style) == "qualified" for text in texts.difference(_TICKS))
+    words = {**(_PAPER_CODES if coded else {}), **dict.fromkeys(_TICKS if ticked else (), "qualified")}
+    words = {word: state for word, state in words.items() if word not in map(str.casefold, style.states)}
+    parts = {cell: _parts(cell, coded) for cell in set(entries.cells)}
+    states = [words.get(text_of(parts[cell][0]).casefold(), parts[cell][0]) for cell in entries.cells]
+    frame.columns["state"] = replace(entries, cells=_with_default(frame, states))
+    if not speed_elsewhere and any(speed != "" for _, speed in parts.values()):
+        frame.columns["throughput"] = replace(entries, cells=[parts[cell][1] for cell in entries.cells])
+
+
+def _with_default(frame: Frame, states: list[Cell]) -> list[Cell]:
+    if "state" in frame.columns:
+        return [own or of_row for own, of_row in zip(states, frame.columns["state"].cells, strict=True)]
+    if "" in states:
+        message = (
+            'A bare number is read as the throughput of a qualified pair. Write "qualifiable 12" for others.'
+        )
+        frame.log.caution("guessed-state", message)
+    return [state or "qualified" for state in states]
+
+
+def _parts(cell: Cell, coded: bool = False) -> tuple[Cell, Cell]:
+    """The state and the throughput."""
+    if coded:
+        return cell, ""
+    if not isinstance(cell, str):
+        return "", cell
+    match = re.fullmatch(r"(\D*?)[\s:;/(=]*(-?\d[^)]*)\)?", text_of(cell))
+    return (match[1], match[2]) if match and (match[1] or "(" not in cell) else (cell, "")
+
+
+def _looks_like_pairs(column: Column) -> bool:
+    """Tells a misspelt machine from a column of remarks."""
+    cells = {cell for cell in column.cells if text_of(cell).casefold() not in _NO_PAIR}
+    states = (_parts(cell)[0] for cell in cells)
+    numbers = read_numbers(cells).values()
+    return any(isinstance(number, float) for number in numbers) or any(
+        text_of(state).casefold() in _TICKS or not isinstance(state_of(state, Style()), Unreadable)
+        for state in states
+    )
+
+
+def _fold(frame: Frame, spread: Mapping[str, Column], nothing: Sequence[str], into: str = "") -> None:
+    key, value = frame.layout.across or ("", "")
+    blank = {cell for c in spread.values() for cell in set(c.cells) if text_of(cell).casefold() in nothing}
+    entries = [
+        (index, label, column)
+        for index in range(len(frame.rows))
+        for label, column in spread.items()
+        if column.cells[index] not in blank
+    ]
+
+    def repeated(column: Column) -> Column:
+        return replace(column, cells=[column.cells[index] for index, _, _ in entries])
+
+    headings = [column.heading for _, _, column in entries]
+    frame.rows = [frame.rows[index] for index, _, _ in entries]
+    frame.others = list(map(repeated, frame.others))
+    frame.columns = {name: repeated(column) for name, column in frame.columns.items()}
+    frame.columns[key] = Column(key, [label for _, label, _ in entries], headings=headings)
+    frame.columns[into or value] = Column(
+        value, [c.cells[index] for index, _, c in entries], headings=headings
+    )
