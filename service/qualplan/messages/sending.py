@@ -1,0 +1,42 @@
+"""Tables as the messages that carry them to the worker."""
+
+from datetime import datetime
+from typing import Any
+
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.tables import TABLES, Fab
+from qualplan.messages.incoming import TYPE_PREFIX
+from qualplan.messages.limits import Limits
+from qualplan.messages.outgoing import Outgoing, as_json, cloud_events
+from qualplan.messages.parts import PART_BYTES
+from qualplan.messages.refusal import Unreadable
+from qualplan.messages.validation import read_data
+
+PUBLISH_SOURCE = "qualplan/publish"
+
+
+def snapshot_of(fab: Fab) -> dict[str, Any]:
+    """The `data` of a `master.data` that leaves the store equal to the fab. Empty tables are part of it."""
+
+    def cells(row: Any) -> dict[str, Any]:
+        # A snapshot clears the columns that it leaves out, all but a machine's work center.
+        return {
+            name: cell for name, cell in row._asdict().items() if cell is not None or name == "work_center"
+        }
+
+    return {"mode": "replace"} | {table: [cells(row) for row in getattr(fab, table)] for table in TABLES}
+
+
+def table_events(
+    kind: str, data: dict[str, Any], time: datetime, *, max_bytes: int = PART_BYTES
+) -> list[Outgoing]:
+    """One message or its numbered parts. Raises InputError for data that the worker would refuse."""
+    plain = as_json(data)
+    try:
+        read_data(kind, plain, Limits(max_rows=2**62))  # the limit on rows holds for each part
+    except Unreadable as refused:
+        raise InputError(
+            Fault(e.code, e.message, e.field.removeprefix("data.")) for e in refused.errors
+        ) from None
+    attributes = {"source": PUBLISH_SOURCE, "type": TYPE_PREFIX + kind, "time": time}
+    return cloud_events(attributes, plain, kind, max_bytes=max_bytes)
