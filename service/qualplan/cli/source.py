@@ -96,7 +96,7 @@ def fab_input(command: Command) -> Command:
             return command(fab=_stored(database_url, today.date() if today else None), **flags)
         if database_url or today:
             raise click.UsageError("--database-url and --today go with --store, not with a FOLDER.")
-        return command(fab=_read(folder, style), **flags)
+        return command(fab=read_input(folder, style), **flags)
 
     return _with(_SOURCE_FLAGS, style_flags(run))
 
@@ -120,7 +120,7 @@ def _uncertainty() -> Options:
     return Options(**{name: given[name] for name in ("theta", "firm_periods") if given.get(name) is not None})
 
 
-def _read(folder: Path, style: Style) -> Fab:
+def read_input(folder: Path, style: Style) -> Fab:
     inspection = inspect_fab(folder, style)
     warn_of(inspection.faults)
     if inspection.fab is None:
@@ -138,3 +138,9 @@ def _stored(database_url: str | None, today: date | None) -> Fab:
     if fab.budgets != stored.budgets:
         say("Warning: budgets below their family's least demand are raised to it.", err=True)
     return fab
+
+
+def refuse_to_overwrite(target: Path) -> None:
+    """For commands that write a fab where a person's own may be."""
+    if target.is_file() or (target.is_dir() and any(target.iterdir())):
+        raise click.UsageError(f"{target} is there already. Name a new place, or replace it with --force.")

@@ -23,7 +23,7 @@ def drop_clutter(frame: Frame, known: Collection[str] = ()) -> None:
     keys = [frame.columns[name] for name in frame.layout.required if name in frame.columns][:2]
     suspects: set[int] = set()
     for position, column in enumerate(keys or frame.others[:1]):
-        odd = {cell for cell in set(column.cells) if _is_odd(text_of(cell), column, position == 0)}
+        odd = {cell for cell, text in column.texts.items() if _is_odd(text, column, position == 0)}
         suspects.update(i for i, cell in enumerate(column.cells if odd else ()) if cell in odd)
     if len(frame.rows) > 2:  # notes stand below the table, behind a blank row
         suspects.update(range(max(suspects, default=len(frame.rows)), len(frame.rows))[:20])

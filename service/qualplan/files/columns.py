@@ -26,8 +26,9 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
-def name_of(cell: Cell) -> str | Unreadable | None:
-    text = text_of(cell)
+def name_of(cell: Cell, text: str) -> str | Unreadable | None:
+    if text is cell and text.isalnum():
+        return text
     advice = "Format the column as text and enter the name again."
     if isinstance(cell, date):
         return Unreadable("bad-name", f"The spreadsheet has turned this name into a date, {text}. {advice}")
@@ -59,7 +60,7 @@ def each(column: Column, value_of: Mapping[Cell, Any]) -> list[Any]:
 
 
 def names_in(column: Column) -> list[str | Unreadable | None]:
-    return each(column, {cell: name_of(cell) for cell in set(column.cells)})
+    return each(column, {cell: name_of(cell, text) for cell, text in column.texts.items()})
 
 
 @dataclass

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from operator import itemgetter
 
 from qualplan.fab.checks.hints import printable, quoted
 from qualplan.files.cells import Cell, plain, text_of
 from qualplan.files.grid import Grid
-from qualplan.files.headings import IGNORE, Headings, Meaning, with_unit
+from qualplan.files.headings import Headings, Meaning, with_unit
 from qualplan.files.log import Log
 from qualplan.files.style import Style
 from qualplan.files.units import factor, unit_words
-from qualplan.files.vocabulary import Layout
+from qualplan.files.vocabulary import IGNORE, Layout
 
-_HEADER_WITHIN = 50  # rows
+HEADER_WITHIN = 50  # rows
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Column:
     unit: str = ""
     head: Cell = ""  # the heading as it was stored: it may be a date
     headings: Sequence[str] | None = None  # one a cell, where many columns were folded into this one
+
+    @cached_property
+    def texts(self) -> dict[Cell, str]:
+        """Of each distinct cell."""
+        return {cell: text_of(cell) for cell in set(self.cells)}
 
 
 @dataclass
@@ -78,7 +84,7 @@ def frame_of(
 def has_header(grid: Grid, layout: Layout, style: Style) -> bool:
     """Whether some row names every column that this table needs."""
     headings = Headings(layout, style)
-    return any(_named(row, headings) >= set(layout.required) for row in grid.rows[:_HEADER_WITHIN])
+    return any(_named(row, headings) >= set(layout.required) for row in grid.rows[:HEADER_WITHIN])
 
 
 def filled(cells: Sequence[Cell]) -> bool:
@@ -95,7 +101,7 @@ def _header_index(
 ) -> int | None:
     """The first row that names all that is needed, or else the one that names most."""
     scores = []
-    for index, row in enumerate(grid.rows[:_HEADER_WITHIN]):
+    for index, row in enumerate(grid.rows[:HEADER_WITHIN]):
         named = _named(row, headings)
         if named >= set(layout.required):
             return index

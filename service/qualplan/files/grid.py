@@ -78,7 +78,7 @@ def grid_of_text(data: bytes, place: str, style: Style = DETECT) -> Grid:
 
 def _delimiter(start: str, given: str | None) -> str:
     """The sign that most lines hold."""
-    lines = re.sub(r'"[^"]*"', "text", start).splitlines()
+    lines = re.sub(r'"[^"]*"', "text", start).splitlines()[:100]
     if given and any(given in line for line in lines):
         return given
     counts = {d: sum(1 for line in lines if re.search(sign, line)) for d, sign in _DELIMITER_SIGNS.items()}

@@ -1,8 +1,12 @@
 """Columns that are missing, and columns that we do not know."""
 
-from qualplan.fab.checks.hints import quoted
-from qualplan.files.cells import text_of
-from qualplan.files.frames import Column, Frame, filled
+from collections.abc import Iterable
+
+from qualplan.fab.checks.findings import Severity
+from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.faults import Fault
+from qualplan.files.cells import plain, text_of
+from qualplan.files.frames import HEADER_WITHIN, Column, Frame, filled
 from qualplan.files.grid import Grid
 from qualplan.files.headings import Headings
 from qualplan.files.style import Style
@@ -36,6 +40,23 @@ def check_header(frame: Frame, style: Style) -> None:
             other = " (or process_time)" if name == "throughput" else ""
             message = f"The column {name}{other} is missing. Add it.{choice}"
             frame.log.refuse("missing-column", message, frame.header_row, name)
+
+
+def unmet_headings(grids: Iterable[Grid], style: Style, severity: Severity) -> list[Fault]:
+    """The headings that the style names and no file has."""
+    tops = (row for grid in grids if style.columns for row in grid.rows[:HEADER_WITHIN])
+    texts = {cell for row in tops for cell in row if isinstance(cell, str)}
+    seen = {plain(part) for text in texts for part in (text, text.partition("(")[0], text.partition("[")[0])}
+    return [
+        Fault(
+            "unknown-heading",
+            f"No heading is {quoted(text)}.{hint(text, texts)}",
+            "--column",
+            severity=severity,
+        )
+        for text in style.columns
+        if plain(text) not in seen
+    ]
 
 
 def _report_unknown(frame: Frame, column: Column, headings: Headings, absent: list[str]) -> str | None:

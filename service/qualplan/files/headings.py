@@ -8,9 +8,8 @@ from qualplan.fab.checks.hints import nearest
 from qualplan.files.cells import plain
 from qualplan.files.style import Style
 from qualplan.files.units import DAYS_IN, factor, unit_words
-from qualplan.files.vocabulary import ID_ENDINGS, Layout
+from qualplan.files.vocabulary import ID_ENDINGS, IGNORE, Layout
 
-IGNORE = "ignore"
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _LONGEST = 120
 

@@ -12,10 +12,10 @@ from qualplan.fab.checks import BUDGET_TOO_LOW, find_faults
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.tables import TABLES, Fab
-from qualplan.files.cells import text_of
 from qualplan.files.columns import NumberReader
 from qualplan.files.frames import Frame, filled
 from qualplan.files.framing import Framer
+from qualplan.files.header_checks import unmet_headings
 from qualplan.files.log import Log
 from qualplan.files.lost_zeros import restore_spellings
 from qualplan.files.periods import PeriodFinder
@@ -58,13 +58,17 @@ def inspect_fab(path: str | Path, style: Style = DETECT, options: Options | None
     """Read and check a fab. Budgets are judged only with `options`, since theta decides on them."""
     try:
         with _no_collection():
-            sources = find_sources(Path(path), style)
-            tables, framer = _read_tables(sources, style)
-            judged = find_faults(Fab(**tables), options or Options())
+            return _inspect(find_sources(Path(path), style), style, options)
     except InputError as error:
         return Inspection(None, error.faults, ())
+
+
+def _inspect(sources: Sources, style: Style, options: Options | None) -> Inspection:
+    tables, framer = _read_tables(sources, style)
+    judged = find_faults(Fab(**tables), options or Options())
     logs = [grid.log for grid in (*sources.tables.values(), *framer.used)]
     faults = [*sources.faults, *(fault for log in logs for fault in log.faults.listed())]
+    faults += unmet_headings([*sources.tables.values(), *framer.used], style, "warning")
     lacking = sources.reported | (sources.tables.keys() - tables.keys())
     faults += [_reworded(f, sources) for f in judged if _stands(f, lacking, options)]
     sound = all(fault.severity != "error" for fault in faults)
@@ -118,7 +122,7 @@ def _learn(framer: Framer, reader: NumberReader) -> None:
 
 
 def _names(frame: Frame, column: str) -> set[str]:
-    return set(map(text_of, set(frame.columns[column].cells))) - {""} if column in frame.columns else set()
+    return set(frame.columns[column].texts.values()) - {""} if column in frame.columns else set()
 
 
 def _stands(fault: Fault, lacking: set[str], options: Options | None) -> bool:

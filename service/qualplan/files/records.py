@@ -48,10 +48,8 @@ def _words(frame: Frame, name: str, style: Style, finder: PeriodFinder) -> list[
     if name != "period":
         return names_in(column)
     if frame.layout.name == "periods" or not finder.complete:
-        return each(
-            column,
-            {cell: text_of(cell) if isinstance(cell, date) else name_of(cell) for cell in set(column.cells)},
-        )
+        texts = column.texts.items()
+        return each(column, {c: text if isinstance(c, date) else name_of(c, text) for c, text in texts})
     labels = finder.match(column.cells)
     for cell in column.cells[:1]:
         if isinstance(labels[cell], str) and labels[cell] != text_of(cell):

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import nearest, quoted
 from qualplan.fab.checks.values import STATES
 from qualplan.fab.faults import Fault, InputError
+from qualplan.files.vocabulary import COLUMN_WORDS, IGNORE
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy"]
@@ -34,6 +35,8 @@ class Style:
         wrong += [
             ("states", state, ", ".join(STATES)) for state in self.states.values() if state not in STATES
         ]
+        unknown = sorted(set(self.columns.values()) - {IGNORE, *COLUMN_WORDS})
+        wrong += [("columns", c, f"a column's name, such as {nearest(c, COLUMN_WORDS, 0)}") for c in unknown]
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             wrong.append(("delimiter", self.delimiter, 'one character, such as ";"'))
         if self.encoding is not None and not _is_encoding(self.encoding):

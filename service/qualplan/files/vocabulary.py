@@ -40,6 +40,12 @@ STATE_WORDS = _each(
         "non qualifiable, prohibited, excluded, banned, locked, inhibited",
     }
 )
+DECISION_WORDS = _each(
+    {
+        "accepted": "accept, approved, approve, yes, y, ok, go, true",
+        "rejected": "reject, declined, decline, refused, refuse, denied, deny, no, n, no go, false",
+    }
+)
 COLUMN_WORDS = _each(
     {
         "period": "periods, month, week, quarter, bucket, time bucket, time period, period label, "
@@ -89,6 +95,7 @@ COLUMN_WORDS = _each(
         "notes",
     }
 )
+IGNORE = "ignore"  # in place of a column, for a heading that is to be passed over
 ID_ENDINGS = _words("id, name, no, nr, number, code")  # "Tool ID" is "tool"
 
 

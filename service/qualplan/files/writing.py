@@ -14,17 +14,20 @@ Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
 
 def write_fab(fab: Fab, path: str | Path) -> None:
     """Write a folder of CSV files, or one workbook if the path ends in `.xlsx`."""
-    path = Path(path)
-    sheets = {name: _sheet_of(name, getattr(fab, name)) for name in TABLES}
-    used = {name: sheets[name] for name, table in TABLES.items() if table.required or getattr(fab, name)}
-    if is_workbook(path):
-        write_sheets(path, used, {"state": STATES})
-        return
-    for name in TABLES:
-        if name in used:
-            write_sheets(path / f"{name}.csv", {name: used[name]})
-        else:  # a table left from an earlier fab would become part of this one
-            (path / f"{name}.csv").unlink(missing_ok=True)
+    used = [name for name, table in TABLES.items() if table.required or getattr(fab, name)]
+    write_tables(fab, path, used)
+    for name in TABLES.keys() - used if Path(path).is_dir() else ():
+        Path(path, f"{name}.csv").unlink(missing_ok=True)  # else it would become part of this fab
+
+
+def write_tables(fab: Fab, path: str | Path, names: Iterable[str]) -> None:
+    """Write some of the tables, and leave the rest of a folder as it is."""
+    path, sheets = Path(path), {name: _sheet_of(name, getattr(fab, name)) for name in names}
+    if _is_workbook(path):
+        write_sheets(path, sheets, {"state": STATES})
+    else:
+        for name, sheet in sheets.items():
+            write_sheets(path / f"{name}.csv", {name: sheet})
 
 
 def write_sheets(
@@ -38,7 +41,7 @@ def write_sheets(
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
     try:
-        if is_workbook(path):
+        if _is_workbook(path):
             from qualplan.files.workbooks import write_workbook
 
             write_workbook(draft, sheets, choices or {})
@@ -50,7 +53,7 @@ def write_sheets(
         draft.unlink(missing_ok=True)
 
 
-def is_workbook(path: Path) -> bool:
+def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 

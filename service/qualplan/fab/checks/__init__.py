@@ -23,7 +23,7 @@ def find_faults(fab: Fab, options: Options = _DEFAULTS, *, routed: Collection[st
     For a part of a fab, `routed` names the products whose routes lie outside that part.
     """
     found = Findings(fab)
-    if check_shapes(found):
+    if check_shapes(found, whole=not routed):
         check_values(found)
         check_rows(found)
         check_names(found, routed)

@@ -1,12 +1,13 @@
 """A budget below its family's least demand leaves no demand in the set, and anything would pass."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from qualplan.fab.checks.findings import Findings
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.options import Options
-from qualplan.fab.tables import Fab
+from qualplan.fab.tables import Fab, Family
 
 BUDGET_TOO_LOW = "budget-too-low"
 _ROUNDING = 1e-9
@@ -36,13 +37,22 @@ def _least_demand(fab: Fab, options: Options) -> dict[tuple[str, str], float]:
     """By family and period: the total when every product falls by its whole deviation."""
     in_order = [row.period for row in sorted(fab.periods, key=lambda row: row.start)]
     theta = {period: options.theta * (t >= options.firm_periods) for t, period in enumerate(in_order)}
-    families: dict[str, set[str]] = defaultdict(set)
-    for product, family in fab.families:
-        families[product].add(family)
-    least: dict[tuple[str, str], float] = defaultdict(float)
-    for row in fab.demand:
-        if row.period in theta:
-            deviation = theta[row.period] * row.quantity if row.deviation is None else row.deviation
-            for family in families[row.product]:
-                least[family, row.period] += max(row.quantity - deviation, 0.0)
-    return least
+    rows = (row for row in fab.demand if row.period in theta)
+    falls = (
+        (row, theta[row.period] * row.quantity if row.deviation is None else row.deviation) for row in rows
+    )
+    return family_totals(fab.families, ((*row[:2], max(row.quantity - fall, 0.0)) for row, fall in falls))
+
+
+def family_totals(
+    families: Iterable[Family], amounts: Iterable[tuple[str, str, float]]
+) -> dict[tuple[str, str], float]:
+    """Adds amounts by product and period up to totals by family and period."""
+    families_of: dict[str, set[str]] = defaultdict(set)
+    for product, family in families:
+        families_of[product].add(family)
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    for product, period, amount in amounts:
+        for family in families_of[product]:
+            totals[family, period] += amount
+    return totals

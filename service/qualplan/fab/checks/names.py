@@ -28,7 +28,7 @@ def check_names(found: Findings, routed_elsewhere: Collection[str]) -> None:
             _references(found, table, column, home, noun)
     if found.fab.qualifications:
         _lead_time_pairs(found)
-        _operations_without_machine(found)
+        _operations_without_machine(found, whole=not routed_elsewhere)
     if found.fab.routes:
         _products_without_route(found, found.distinct("routes", "product").union(routed_elsewhere))
     _machines_in_two_centers(found)
@@ -78,18 +78,31 @@ def _demanded(found: Findings) -> set[str]:
     return {row.product for row in found.fab.demand if row.quantity > 0}
 
 
-def _operations_without_machine(found: Findings) -> None:
-    """With no row at all an operation is in no work center, so its load would be seen nowhere."""
-    known = found.distinct("qualifications", "operation")
-    indexes = found.where("routes", "operation", _unknown(found, "routes", "operation", known))
-    demanded = _demanded(found) if indexes else set()
+def _operations_without_machine(found: Findings, whole: bool) -> None:
+    """A warning where a verdict will show it. An error where no work center would see the load."""
+    listed = found.distinct("qualifications", "operation")
+    possible = listed
+    if "blocked" in found.distinct("qualifications", "state"):
+        possible = {row.operation for row in found.fab.qualifications if row.state != "blocked"}
+    lacking = _unknown(found, "routes", "operation", possible)
+    demanded = _demanded(found) if lacking else set()
+    sole_center = whole and len(set(found.center_of_machine.values())) == 1
     said = f"has no machine: it is not in {found.place('qualifications')}"
-    advice = "Add its machines there or correct the name."
-    for index in indexes:
+    for index in found.where("routes", "operation", lacking):
         row = found.fab.routes[index]
-        severity: Severity = "error" if row.product in demanded and row.visits > 0 else "warning"
-        message = partial(_not_in, row.operation, known, said, advice)
-        found.add("no-machine", message, "routes", index, "operation", severity=severity)
+        loaded = row.product in demanded and row.visits > 0
+        if row.operation not in listed:
+            severity: Severity = "error" if loaded and not sole_center else "warning"
+            message = partial(
+                _not_in, row.operation, listed, said, "Add its machines there or correct the name."
+            )
+            found.add("no-machine", message, "routes", index, "operation", severity=severity)
+        elif loaded and row.operation in lacking:
+            lacking.remove(row.operation)
+            blocked = (
+                f"{quoted(row.operation)} has no machine: all its pairs are blocked. No plan can cover it."
+            )
+            found.add("all-blocked", blocked, "routes", index, "operation", severity="warning")
 
 
 def _products_without_route(found: Findings, routed: set[str]) -> None:

@@ -42,7 +42,7 @@ def _throughputs(found: Findings) -> None:
     useless = {v for v in found.distinct("qualifications", "throughput") if v is None or v < 1 / LARGEST}
     for index in found.where("qualifications", "throughput", useless):
         row = found.fab.qualifications[index]
-        if row.state != "blocked":
+        if row.state not in ("blocked", NO_NAME):
             seen = "is blank" if row.throughput is None else f"is {row.throughput:g}"
             message = f"The throughput {seen}. Give the units an hour, or set the state to blocked."
             found.add("missing-throughput", message, "qualifications", index, "throughput")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from datetime import date, datetime
-from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
@@ -33,7 +32,7 @@ class Rule(NamedTuple):
     stand_in: object
 
 
-def check_shapes(found: Findings) -> bool:
+def check_shapes(found: Findings, whole: bool) -> bool:
     """Whether the tables hold plain rows of the right kind. If not, nothing more can be judged."""
     sound = True
     for name, table in TABLES.items():
@@ -43,7 +42,7 @@ def check_shapes(found: Findings) -> bool:
             message = f"Give a tuple of {kind} rows that hold text, numbers and dates."
             found.add("wrong-type", message, name)
             sound = False
-        elif table.required and not rows:
+        elif table.required and not rows and (whole or name != "routes"):
             found.add("missing-table", "The table is missing or has no rows.", name)
     return sound
 
@@ -52,6 +51,8 @@ def check_values(found: Findings) -> None:
     for name, table in TABLES.items():
         for column in table.row._fields:
             rule, optional = RULES[column], column in table.row._field_defaults
+            if rule is NAME and _are_plain_names(found.distinct(name, column)):
+                continue
             verdicts = {
                 value: verdict
                 for value in found.distinct(name, column)
@@ -80,6 +81,11 @@ def _holds_only(rows: Any, kind: type[Any]) -> bool:
     return all(issubclass(found, kind) for found in set(map(type, rows)))
 
 
+def _are_plain_names(values: set[Any]) -> bool:
+    """A short cut for thousands of names at once."""
+    return set(map(type, values)) <= {str} and all(map(str.strip, values)) and "".join(values).isprintable()
+
+
 def _name(value: object) -> Unreadable | None:
     if not isinstance(value, str):
         return Unreadable("wrong-type", f"{quoted(value)} is not text. Names are text, also if all digits.")
@@ -105,14 +111,13 @@ def _day_or_label(value: object) -> Unreadable | None:
     return _name(value) if isinstance(value, str) else _day(value)
 
 
-@cache
-def _is_number(kind: type) -> bool:
-    return issubclass(kind, Real) and kind is not bool
+def _is_number(value: object) -> bool:
+    return type(value) is float or (not isinstance(value, bool) and isinstance(value, Real))
 
 
 def _number(most: float = LARGEST, *, whole: bool = False, advice: str = "") -> Rule:
     def judge_number(value: Any) -> Unreadable | None:
-        if not _is_number(type(value)):
+        if not _is_number(value):
             return Unreadable("wrong-type", f"{quoted(value)} is not a number. Give an int or a float.")
         if value != value or value in (math.inf, -math.inf):
             return Unreadable("not-a-number", f"{value} is not a finite number. Give a real value.")
@@ -133,7 +138,7 @@ RULES: dict[str, Rule] = {
     **dict.fromkeys(("hours", "throughput", "cost", "visits", "quantity", "deviation", "budget"), AMOUNT),
     **dict.fromkeys(("start", "end"), Rule(_day, NO_DAY)),
     **dict.fromkeys(("ready", "expires"), Rule(_day_or_label, None)),
-    "state": Rule(_state, "blocked"),
+    "state": Rule(_state, NO_NAME),
     "discount": _number(1e6, advice=" It is a factor on the cost, such as 0.98."),
     "max_utilization": _number(1, advice=" Write a share, such as 0.95 or 95%."),
     "lead_time": _number(1e6, whole=True, advice=" For days, use the column lead_time_days."),
