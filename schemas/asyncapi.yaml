@@ -373,7 +373,7 @@ components:
                         type: string
                       discount:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
@@ -414,7 +414,7 @@ components:
                         - type: 'null'
                       hours:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
@@ -457,27 +457,27 @@ components:
                         type: string
                       throughput:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
                         description: Units an hour.
                       cost:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
                       lead_time:
                         anyOf:
-                        - maximum: 10000
+                        - maximum: 1000000
                           minimum: 0
                           type: integer
                         - type: 'null'
                         description: In periods.
                       lead_time_days:
                         anyOf:
-                        - maximum: 36500
+                        - maximum: 100000
                           minimum: 0
                           type: number
                         - type: 'null'
@@ -526,7 +526,7 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       lead_time:
-                        maximum: 10000
+                        maximum: 1000000
                         minimum: 0
                         type: integer
                     required:
@@ -555,7 +555,7 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       visits:
-                        maximum: 1000000000000.0
+                        maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                     required:
@@ -606,12 +606,12 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       quantity:
-                        maximum: 1000000000000.0
+                        maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                       deviation:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
@@ -649,7 +649,7 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       budget:
-                        maximum: 1000000000000.0
+                        maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                     required:
@@ -835,12 +835,12 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       quantity:
-                        maximum: 1000000000000.0
+                        maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                       deviation:
                         anyOf:
-                        - maximum: 1000000000000.0
+                        - maximum: 1000000000000000.0
                           minimum: 0
                           type: number
                         - type: 'null'
@@ -878,7 +878,7 @@ components:
                         pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                         type: string
                       budget:
-                        maximum: 1000000000000.0
+                        maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                     required:
@@ -1040,27 +1040,27 @@ components:
                       type: string
                     throughput:
                       anyOf:
-                      - maximum: 1000000000000.0
+                      - maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                       - type: 'null'
                       description: Units an hour.
                     cost:
                       anyOf:
-                      - maximum: 1000000000000.0
+                      - maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                       - type: 'null'
                     lead_time:
                       anyOf:
-                      - maximum: 10000
+                      - maximum: 1000000
                         minimum: 0
                         type: integer
                       - type: 'null'
                       description: In periods.
                     lead_time_days:
                       anyOf:
-                      - maximum: 36500
+                      - maximum: 100000
                         minimum: 0
                         type: number
                       - type: 'null'
@@ -1239,7 +1239,7 @@ components:
                       - type: 'null'
                     hours:
                       anyOf:
-                      - maximum: 1000000000000.0
+                      - maximum: 1000000000000000.0
                         minimum: 0
                         type: number
                       - type: 'null'
@@ -1946,6 +1946,11 @@ components:
               subject:
                 default: ''
                 type: string
+              order_ids:
+                default: []
+                items:
+                  type: string
+                type: array
               periods:
                 default: []
                 items:
@@ -2035,6 +2040,7 @@ components:
               covers it.'
             raised_on: '2027-01-04'
             subject: ''
+            order_ids: []
             periods:
             - 2027-02
             peak_load: 1.2
@@ -2118,6 +2124,11 @@ components:
               subject:
                 default: ''
                 type: string
+              order_ids:
+                default: []
+                items:
+                  type: string
+                type: array
               periods:
                 default: []
                 items:
@@ -2206,6 +2217,7 @@ components:
             summary: etch is robust again.
             raised_on: '2027-01-04'
             subject: ''
+            order_ids: []
             periods:
             - 2027-02
             peak_load: 1.2

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 MAX_NAME_LENGTH = 200  # characters in an identifier, an id or a source
 MAX_TEXT_LENGTH = 2000  # characters in a reason
-MAX_NUMBER = 1e12  # larger coefficients are beyond the solver's tolerances
 MAX_PARTS = 1000
 
 

@@ -19,3 +19,15 @@ def _escaped(character: str) -> str:
     if character.isprintable() and character not in _SPECIAL:
         return character
     return "".join(f"%{byte:02X}" for byte in character.encode(errors="surrogatepass"))
+
+
+def key_matches(pattern: str, routing_key: str) -> bool:
+    """AMQP topic matching: `*` is one word and `#` any number of words."""
+    words = routing_key.split(".") if routing_key else []
+    reached = {0}
+    for part in pattern.split(".") if pattern else []:
+        if part == "#":
+            reached = set(range(min(reached, default=len(words) + 1), len(words) + 1))
+        else:
+            reached = {i + 1 for i in reached if i < len(words) and part in ("*", words[i])}
+    return len(words) in reached

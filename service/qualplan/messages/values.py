@@ -6,7 +6,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, Strict, StringConstraints, WithJsonSchema
 
-from qualplan.messages.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_TEXT_LENGTH
+from qualplan.fab.checks.values import LARGEST
+from qualplan.messages.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
 _ODATA_DATE = re.compile(r"/Date\((-?[0-9]{1,15})(?:[+-][0-9]{4})?\)/")
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -54,10 +55,10 @@ Name = Annotated[
     ),
 ]
 Text = Annotated[str, StringConstraints(max_length=MAX_TEXT_LENGTH, pattern=r"^[^\x00]*$")]
-Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER, allow_inf_nan=False)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]
-PeriodCount = Annotated[int, Field(ge=0, le=10_000)]
-DayCount = Annotated[float, Field(ge=0, le=36_500, allow_inf_nan=False)]
+PeriodCount = Annotated[int, Field(ge=0, le=1_000_000)]
+DayCount = Annotated[float, Field(ge=0, le=100_000, allow_inf_nan=False)]
 Day = Annotated[date, Strict(False), BeforeValidator(_day)]
 DayOrPeriod = Annotated[
     Name,

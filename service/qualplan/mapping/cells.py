@@ -1,0 +1,148 @@
+"""Read one column of foreign rows at a time: what a number or a date means is settled from all of it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.values import Unreadable
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.tables import Period
+from qualplan.files.cells import Cell, text_of
+from qualplan.files.dates import Span, read_dates
+from qualplan.files.numbers import read_numbers
+from qualplan.files.periods import match_periods
+from qualplan.files.style import Style
+from qualplan.mapping.records import Record
+from qualplan.mapping.spec import NUMBERS, Column
+from qualplan.messages.refusal import MAX_ERRORS
+from qualplan.messages.tidy import as_number
+from qualplan.messages.values import parse_moment
+
+_T = TypeVar("_T")
+_MOMENT = re.compile(r"/Date\(|[0-9]{4}-[0-9]{2}-[0-9]{2}T")
+
+
+@dataclass
+class CellReader:
+    """Collects faults, and gives None for a cell that is blank or has one."""
+
+    style: Style
+    is_sheet: bool
+    periods: Sequence[Period]
+    faults: list[Fault] = field(default_factory=list)
+
+    def report(self, fault: Fault) -> None:
+        self.faults.append(fault)
+        if len(self.faults) >= MAX_ERRORS:
+            self.raise_faults()
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(dict.fromkeys(self.faults))
+
+    def column(self, name: str, column: Column, records: Sequence[Record]) -> list[Any]:
+        source = "/".join(column.source) or name
+        cells = [_cell(column, record) for record in records]
+        if name in NUMBERS:
+            numbers = self._settled(self._numbers(cells), cells, records, source)
+            return [self._converted(n, column, record) for n, record in zip(numbers, records, strict=True)]
+        if name in ("start", "end", "ready", "expires"):
+            labels = {period.period for period in self.periods if name in ("ready", "expires")}
+            spans = self.spans(["" if cell in labels else cell for cell in cells], records, source)
+            days = [span and (span.last if name == "end" else span.first) for span in spans]
+            return [cell if cell in labels else day for cell, day in zip(cells, days, strict=True)]
+        if name == "period" and self.periods:
+            cells = list(map(_without_time, cells))
+            return self._settled(match_periods(cells, self.periods, self.style), cells, records, source)
+        return [text_of(cell) or None for cell in cells]
+
+    def spans(self, cells: Sequence[Cell], records: Sequence[Record], source: str) -> list[Span | None]:
+        return self._settled(self.read_spans(cells), cells, records, source)
+
+    def read_spans(self, cells: Sequence[Cell]) -> dict[Cell, Span | Unreadable | None]:
+        """The days that each cell names. One of our period labels names that period's."""
+        labels = {period.period: Span(period.start, period.end) for period in self.periods}
+        others = {cell: _without_time(cell) for cell in cells if text_of(cell) not in labels}
+        read = read_dates(list(others.values()), self.style)
+        return {cell: read[others[cell]] if cell in others else labels[text_of(cell)] for cell in cells}
+
+    def looked_up(self, record: Record, source: str, table: Mapping[str, _T], key: str) -> _T | None:
+        word = text_of(record.cell(source))
+        if (found := translated(word, table)) is None:
+            self.report(
+                record.fault("unmapped-value", f"{quoted(word)} is not in {key}. Add it there.", source)
+            )
+        return found
+
+    def _numbers(self, cells: Sequence[Cell]) -> dict[Cell, float | Unreadable | None]:
+        if self.is_sheet or self.style.decimal:
+            return read_numbers(cells, self.style)
+        return {cell: _plain_number(cell) for cell in cells}
+
+    def _converted(self, number: float | None, column: Column, record: Record) -> float | None:
+        if number is None:
+            return None
+        unit = self.looked_up(record, column.factor_by, column.factors, "factors") if column.factor_by else 1
+        if column.invert and number == 0:
+            self.report(record.fault("out-of-range", "0 cannot be inverted.", "/".join(column.source)))
+            return None
+        amount = number * (unit or 1)
+        return column.factor / amount if column.invert else column.factor * amount
+
+    def _settled(
+        self,
+        read: Mapping[Cell, _T | Unreadable | None],
+        cells: Sequence[Cell],
+        records: Sequence[Record],
+        source: str,
+    ) -> list[_T | None]:
+        values: list[_T | None] = []
+        for cell, record in zip(cells, records, strict=True):
+            value = read[cell]
+            if isinstance(value, Unreadable):
+                self.report(record.fault(value.code, _in_mapping_words(value), source))
+            values.append(None if isinstance(value, Unreadable) else value)
+        return values
+
+
+def translated(word: str, table: Mapping[str, _T]) -> _T | None:
+    """Letter case counts only where the table needs it to."""
+    if word in table:
+        return table[word]
+    return next((ours for theirs, ours in table.items() if theirs.casefold() == word.casefold()), None)
+
+
+def _in_mapping_words(problem: Unreadable) -> str:
+    """The readers of sheets advise a flag where a mapping file has a key."""
+    return re.sub(
+        r"--(date-order|decimal|encoding)", lambda flag: f"format.{flag[1].replace('-', '_')}", str(problem)
+    )
+
+
+def _cell(column: Column, record: Record) -> Cell:
+    given = [record.cell(source) for source in column.source]
+    cell = given[0] if len(given) == 1 else "/".join(map(text_of, given)).rstrip("/")
+    if column.values and (ours := translated(text_of(cell), column.values)) is not None:
+        return ours
+    fallback = column.default if column.value is None else column.value
+    if text_of(cell) or fallback is None:
+        return cell
+    return fallback if isinstance(fallback, str) else float(fallback)
+
+
+def _plain_number(cell: Cell) -> float | Unreadable | None:
+    number = as_number(cell) if cell != "" else None
+    if number is None or isinstance(number, float):
+        return number
+    advice = "Write it as 1450.5, or set format.decimal in the mapping."
+    return Unreadable("not-a-number", f"{quoted(cell)} is not a number. {advice}")
+
+
+def _without_time(cell: Cell) -> Cell:
+    """The day as the sender wrote it, whatever its time zone."""
+    try:
+        return parse_moment(cell).date() if isinstance(cell, str) and _MOMENT.match(cell) else cell
+    except ValueError:
+        return cell

@@ -1,0 +1,227 @@
+"""Apply a mapping to foreign rows, and give the `data` of one of our messages."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice, pairwise
+from typing import Any, NamedTuple, TypeVar
+
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.tables import TABLES, Period
+from qualplan.files.cells import text_of
+from qualplan.files.dates import Span
+from qualplan.files.style import Style
+from qualplan.mapping import dated
+from qualplan.mapping.cells import CellReader
+from qualplan.mapping.records import Record, Source
+from qualplan.mapping.spec import Column, RowMapping
+from qualplan.mapping.spreading import covered_in_part, months_around, shares
+from qualplan.messages.incoming import Row
+from qualplan.messages.limits import Limits
+from qualplan.messages.refusal import FieldError, Unreadable
+from qualplan.messages.validation import read_data
+
+_T = TypeVar("_T")
+_KINDS = {
+    "demand": "demand.update",
+    "budgets": "demand.update",
+    "qualifications": "qualification.state",
+    "capacity": "capacity.update",
+}
+_ROW_PATH = re.compile(r"data\.\w+\[(\d+)\]\.?(.*)")
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Of the table's main amount, after conversion of units. read = placed + outside."""
+
+    column: str
+    read: float
+    placed: float
+    outside: float  # of the calendar, and dropped
+
+
+@dataclass(frozen=True)
+class Mapped:
+    kind: str
+    data: dict[str, Any]
+    rows_read: int
+    rows_kept: int  # by the filters
+    totals: Totals | None
+    partly_covered: tuple[str, ...]  # periods whose stored amount gives way to that of some of their days
+
+
+class _Entry(NamedTuple):
+    record: Record
+    row: Row
+    span: Span | None
+
+
+def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | None, today: date) -> Mapped:
+    """With no `periods`, dates fall into calendar months. Raises InputError, naming the foreign rows."""
+    if lacking := source.lacks(mapping):
+        raise InputError(lacking)
+    calendar = () if mapping.table == "periods" else periods or ()
+    reader = CellReader(style_of(mapping), source.is_sheet, calendar)
+    records = _filtered(source.records, mapping)
+    entries = _entries(source, records, mapping, reader, today)
+    reader.raise_faults()
+    if mapping.repeats == "refuse":
+        _report_repeats(entries, mapping, reader)
+    spans = {entry.span for entry in entries if entry.span}
+    calendar = months_around(spans) if periods is None else calendar
+    pieces = _bounded(_spread(entries, mapping, calendar, reader), source)
+    placed = _added_up([piece for piece in pieces if piece.row.get("period", True)], mapping)
+    reader.raise_faults()
+    kind, data = _checked(placed, mapping)
+    whole_periods = not mapping.dates or mapping.dates.apart or all(s.first == s.last for s in spans)
+    return Mapped(
+        kind=kind,
+        data=data,
+        rows_read=len(source.records),
+        rows_kept=len(records),
+        totals=_totals(mapping, entries, placed, pieces),
+        partly_covered=() if whole_periods else tuple(covered_in_part(spans, calendar)),
+    )
+
+
+def style_of(mapping: RowMapping) -> Style:
+    return Style(**mapping.format.model_dump())
+
+
+def _filtered(records: Sequence[Record], mapping: RowMapping) -> list[Record]:
+    rules = [(field, values, True) for field, values in mapping.keep.items()]
+    rules += [(field, values, False) for field, values in mapping.drop.items()]
+    for field, values, wanted in rules:
+        words = {value.casefold() for value in values}
+        records = [r for r in records if (text_of(r.cell(field)).casefold() in words) == wanted]
+    return list(records)
+
+
+def _entries(
+    source: Source, records: list[Record], mapping: RowMapping, reader: CellReader, today: date
+) -> list[_Entry]:
+    """One for each amount: a wide row or a series gives many."""
+    columns, dates = dict(mapping.columns), mapping.dates
+    spans: Sequence[Span | None] = [None] * len(records)
+    if dates:
+        amount = mapping.amounts[0]
+        if dates.across:
+            known = [*mapping.fields, *(field for column in columns.values() for field in column.source)]
+            found = dated.across(source, records, dates, known, reader)
+            columns[amount] = columns.get(amount, Column()).model_copy(update={"source": (dated.AMOUNT,)})
+        elif dates.series:
+            found = dated.series(records, dates, columns[amount].source[0], reader, today)
+        else:
+            found = dated.listed(records, dates, reader, today)
+        pairs = _bounded(found, source)
+        records, spans = [record for record, _ in pairs], [span for _, span in pairs]
+    values = {name: reader.column(name, column, records) for name, column in columns.items()}
+    rows = ({n: v[i] for n, v in values.items() if v[i] is not None} for i in range(len(records)))
+    return list(map(_Entry, records, rows, spans))
+
+
+def _key(row: Row, mapping: RowMapping) -> tuple[object, ...]:
+    return tuple(map(row.get, TABLES[mapping.table].key))
+
+
+def _report_repeats(entries: list[_Entry], mapping: RowMapping, reader: CellReader) -> None:
+    """Two amounts for the same days are two plants or key figures as often as they are two orders."""
+    if not mapping.amounts:
+        return
+    alike: dict[tuple[object, ...], list[_Entry]] = {}
+    for entry in entries:
+        alike.setdefault(_key(entry.row, mapping), []).append(entry)
+    advice = 'In the mapping, filter with keep, map a segment, correct dates.length, or set repeats = "add".'
+    for group in alike.values():
+        for one, other in pairwise(sorted(group, key=lambda entry: entry.span or ())):
+            if not (one.span and other.span) or other.span.first <= one.span.last:
+                where = f"row {one.record.row}" if one.record.row else one.record.place
+                reader.report(
+                    other.record.fault("duplicate-row", f"It repeats or overlaps {where}. {advice}")
+                )
+
+
+def _spread(
+    entries: list[_Entry], mapping: RowMapping, periods: Sequence[Period], reader: CellReader
+) -> Iterator[_Entry]:
+    """A piece for each period that an entry touches. What lies outside the calendar has the period ""."""
+    dates = mapping.dates
+    shares_of = {span: shares(span, periods) for span in {entry.span for entry in entries if entry.span}}
+    for record, row, span in entries:
+        if not (span and dates):
+            yield _Entry(record, row, None)
+            continue
+        for period, fraction in shares_of[span]:
+            piece = row | {name: row[name] * fraction for name in mapping.amounts if name in row}
+            piece["period"] = period.period if period else ""
+            if period is None and dates.outside == "refuse" and row.get(mapping.amounts[0]) != 0:
+                days = f"{span.first} to {span.last} is not wholly in the calendar."
+                advice = 'Add the periods, or set dates.outside = "drop" in the mapping.'
+                reader.report(record.fault("outside-calendar", f"{days} {advice}"))
+            if period and dates.apart and not span.first <= period.start <= period.end <= span.last:
+                piece["segment"] = f"{row.get('segment', '')} {span.first}".lstrip()
+            yield _Entry(record, piece, span)
+
+
+def _added_up(pieces: list[_Entry], mapping: RowMapping) -> list[_Entry]:
+    if not mapping.amounts:
+        return pieces
+    groups: dict[tuple[object, ...], list[_Entry]] = {}
+    for piece in pieces:
+        groups.setdefault(_key(piece.row, mapping), []).append(piece)
+    added = []
+    for group in groups.values():
+        # A blank or negative amount must not hide in a sum: that piece goes on alone, to be refused.
+        bad = next((p for p in group if not p.row.get(mapping.amounts[0], -1) >= 0), None)
+        given = [name for name in mapping.amounts if any(name in piece.row for piece in group)]
+        sums = {name: _sum(group, name) for name in given}
+        added.append(bad or group[0]._replace(row=group[0].row | sums))
+    return added
+
+
+def _sum(entries: Sequence[_Entry], column: str) -> float:
+    # 15 digits are all that a float holds: 3 × (100 / 3) comes out as 100.
+    return float(f"{sum(entry.row.get(column, 0.0) for entry in entries):.15g}")
+
+
+def _totals(
+    mapping: RowMapping, entries: list[_Entry], placed: list[_Entry], pieces: list[_Entry]
+) -> Totals | None:
+    if not mapping.amounts:
+        return None
+    column, outside = mapping.amounts[0], [piece for piece in pieces if piece.row.get("period") == ""]
+    return Totals(column, _sum(entries, column), _sum(placed, column), _sum(outside, column))
+
+
+def _checked(entries: list[_Entry], mapping: RowMapping) -> tuple[str, dict[str, Any]]:
+    """The message's kind and data, checked here so that errors can name the foreign row and field."""
+    kind = _KINDS.get(mapping.table, "master.data")
+    rows = [{name: v.isoformat() if isinstance(v, date) else v for name, v in e.row.items()} for e in entries]
+    data: dict[str, Any] = {mapping.table: rows}
+    if rows and mapping.mode != "merge":  # a message for another plant alone must not empty our table
+        data["mode"] = "replace"
+    if rows and mapping.mode == "replace-periods":
+        data["scope"] = {"periods": sorted({row["period"] for row in rows if "period" in row})}
+    try:
+        read_data(kind, data, Limits())
+    except Unreadable as refused:
+        raise InputError(_at_source(error, entries, mapping) for error in refused.errors) from None
+    return kind, data
+
+
+def _at_source(error: FieldError, entries: list[_Entry], mapping: RowMapping) -> Fault:
+    if not (path := _ROW_PATH.fullmatch(error.field)):
+        return Fault(error.code, error.message, error.field)
+    field = "/".join(mapping.columns.get(path[2], Column()).source) or path[2]
+    return entries[int(path[1])].record.fault(error.code, error.message, field or None)
+
+
+def _bounded(items: Iterator[_T], source: Source) -> list[_T]:
+    """A short message can name many days or amounts."""
+    most = Limits().max_rows
+    taken = list(islice(items, most + 1))
+    if len(taken) > most:
+        raise InputError([Fault("too-many-rows", f"It maps to over {most:,} rows. Split it.", source.place)])
+    return taken

@@ -1,0 +1,138 @@
+"""Find the rows of a foreign message or sheet."""
+
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from qualplan.fab.checks.hints import hint, printable, quoted
+from qualplan.fab.faults import Fault, InputError
+from qualplan.files.cells import Cell, text_of
+from qualplan.files.grid import Grid
+from qualplan.mapping.spec import RowMapping
+from qualplan.messages.tidy import fold, odata_rows
+
+_HEADER_WITHIN = 50  # rows from the top of a sheet
+
+
+class Record(NamedTuple):
+    place: str  # a file, a sheet or a path in a message
+    row: int | None
+    cells: ChainMap[str, Cell]  # by folded name; its own before its parents'
+
+    def cell(self, field: str) -> Cell:
+        return self.cells.get(fold(field), "")
+
+    def fault(self, code: str, message: str, field: str | None = None) -> Fault:
+        return Fault(code, message, self.place, self.row, field and printable(field))
+
+
+@dataclass(frozen=True)
+class Source:
+    place: str
+    records: Sequence[Record]
+    headings: Mapping[str, Cell]  # as written, by folded name
+    is_sheet: bool
+
+    def lacks(self, mapping: RowMapping) -> list[Fault]:
+        """A fault for each field that the mapping reads and no row has."""
+        known = [text_of(heading) for heading in self.headings.values()]
+        found = f" Found: {printable(', '.join(known))[:300]}."
+        missing = [field for field in mapping.fields if fold(field) not in self.headings]
+        return [
+            Fault("missing-field", f"No row has {quoted(field)}.{hint(field, known) or found}", self.place)
+            for field in (missing if self.records or self.is_sheet else ())
+        ]
+
+
+def from_message(payload: Any, mapping: RowMapping) -> Source:
+    """The objects at the first of the mapping's paths that has any. They inherit their parents' fields."""
+    empty = None
+    for path in mapping.rows:
+        walk = _Walk()
+        records = list(walk.descend(payload, path.split(".") if path else [], "data", ChainMap()))
+        source = Source(f"data.{path}".rstrip("."), records, walk.headings, is_sheet=False)
+        if records and not source.lacks(mapping):
+            return source
+        if walk.arrived and empty is None:
+            empty = source
+    if empty is None:
+        paths = " or ".join(map(quoted, mapping.rows))
+        message = f"There are no rows at {paths}. Set rows in the mapping {quoted(mapping.name)}."
+        raise InputError([Fault("no-rows", message, "data")])
+    return empty
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self.headings: dict[str, Cell] = {}
+        self.arrived = False  # the path exists, even if its list is empty
+
+    def descend(
+        self, node: Any, steps: list[str], place: str, above: ChainMap[str, Cell]
+    ) -> Iterator[Record]:
+        if isinstance(node, dict) and not (steps and fold(steps[0]) in map(fold, node)):
+            node = odata_rows(node)
+        if isinstance(node, list):
+            self.arrived |= not node or not steps
+            for index, item in enumerate(node):
+                yield from self.descend(item, steps, f"{place}[{index}]", above)
+        elif not isinstance(node, dict):
+            if not steps and place.endswith("]"):
+                raise InputError([Fault("wrong-type", "A row must be an object.", place)])
+        elif not steps:
+            self.arrived = True
+            yield Record(place, None, above.new_child(dict(self._cells(node))))
+        elif key := next((key for key in node if fold(key) == fold(steps[0])), None):
+            inherited = above.new_child(dict(self._cells({k: v for k, v in node.items() if k != key})))
+            yield from self.descend(node[key], steps[1:], f"{place}.{printable(key)}", inherited)
+
+    def _cells(self, node: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
+        for key, value in node.items():
+            if isinstance(value, dict):
+                yield from self._cells(value, f"{prefix}{key}.")
+            elif not isinstance(value, list):
+                name = fold(prefix + key)
+                self.headings.setdefault(name, prefix + key)
+                yield name, _as_cell(value)
+
+
+def _as_cell(value: object) -> Cell:
+    # A whole number becomes text, since a float would round a long identifier.
+    if isinstance(value, float):
+        return value
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
+
+
+def from_sheets(grids: Sequence[Grid], mapping: RowMapping) -> Source:
+    """The named sheet, or the only one that has the mapping's fields. Titles above the header are skipped."""
+    named = [grid for grid in grids if mapping.sheet and fold(grid.name) == fold(mapping.sheet)]
+    if mapping.sheet and not named and len(grids) > 1:
+        message = f"There is no sheet {quoted(mapping.sheet)}.{hint(mapping.sheet, [g.name for g in grids])}"
+        raise InputError([Fault("no-rows", message, grids[0].place)])
+    sources = [_below_header(grid, mapping) for grid in named or grids]
+    complete = [source for source in sources if not source.lacks(mapping)]
+    if len(complete) > 1:
+        message = f"{complete[1].place} has the same fields. Choose one with sheet in the mapping."
+        raise InputError([Fault("several-sheets", message, complete[0].place)])
+    return min(sources, key=lambda source: len(source.lacks(mapping)))
+
+
+def _below_header(grid: Grid, mapping: RowMapping) -> Source:
+    wanted = set(map(fold, mapping.fields))
+    top = [[fold(text_of(cell)) for cell in row] for row in grid.rows[:_HEADER_WITHIN]]
+    if not top:
+        return Source(grid.place, [], {}, is_sheet=True)
+    header = max(range(len(top)), key=lambda i: (len(wanted.intersection(top[i])), any(top[i])))
+    names = top[header]
+    wide = mapping.dates and mapping.dates.across
+    if twice := [n for n in names if n and names.count(n) > 1 and (wide or n in wanted)]:
+        message = f"Two columns are headed {quoted(grid.rows[header][names.index(twice[0])])}. Keep one."
+        raise InputError([Fault("repeated-field", message, grid.place, header + 1)])
+    records = [
+        Record(grid.place, number, ChainMap(dict(zip(names, row, strict=False))))
+        for number, row in enumerate(grid.rows[header + 1 :], start=header + 2)
+        if any(map(text_of, row))
+    ]
+    headings = {name: cell for name, cell in zip(names, grid.rows[header], strict=True) if name}
+    return Source(grid.place, records, headings, is_sheet=True)

@@ -1,0 +1,76 @@
+"""A message or a sheet that is saved as a file."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Any
+
+from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.tables import Period
+from qualplan.files.grid import read_grids
+from qualplan.mapping.converting import Mapped, convert, style_of
+from qualplan.mapping.records import from_message, from_sheets
+from qualplan.mapping.spec import RowMapping
+from qualplan.messages.delivery import Delivery
+from qualplan.messages.dialects import from_headers, unwrap
+from qualplan.messages.incoming import Message
+from qualplan.messages.limits import Limits
+from qualplan.messages.reading import read_message
+from qualplan.messages.refusal import Refusal, Unreadable
+
+_SNIFFED_BYTES = 400
+
+
+def map_sample(path: Path, mapping: RowMapping, periods: Sequence[Period] | None, today: date) -> Mapped:
+    """Raises InputError, as all functions here do."""
+    if not is_message(path):
+        return convert(from_sheets(read_grids(path, style_of(mapping)), mapping), mapping, periods, today)
+    payload = read_payload(path)
+    try:
+        return convert(from_message(payload, mapping), mapping, periods, today)
+    except InputError as error:
+        raise InputError(replace(f, place=f"{path.name} {f.place}") for f in error.faults) from None
+
+
+def is_message(path: Path) -> bool:
+    if ".json" in (suffix.lower() for suffix in path.suffixes):
+        return True
+    with _reading(path), path.open("rb") as file:
+        start = file.read(_SNIFFED_BYTES)
+    return start.decode(json.detect_encoding(start), "ignore").lstrip().startswith(("{", "[{"))
+
+
+def read_payload(path: Path) -> Any:
+    """What the message holds inside its wrapper, if it has one."""
+    delivery = _delivery(path)
+    with _reading(path):
+        return unwrap(delivery, from_headers(delivery), Limits()).payload
+
+
+def read_sample(path: Path, today: date) -> Message:
+    """A message in our own shape, read as the worker would read it."""
+    message = read_message(_delivery(path), Limits(), today=today)
+    if isinstance(message, Refusal):
+        with _reading(path):
+            raise Unreadable(message.errors)
+    return message
+
+
+def _delivery(path: Path) -> Delivery:
+    with _reading(path):
+        return Delivery(body=path.read_bytes(), routing_key="", received=datetime.now(UTC))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            [Fault("unreadable-file", f"It cannot be read: {error.strerror}.", str(path))]
+        ) from None
+    except Unreadable as error:
+        raise InputError(Fault(e.code, e.message, path.name, None, e.field) for e in error.errors) from None
