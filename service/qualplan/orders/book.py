@@ -2,35 +2,37 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
-from qualplan.fab.results import Status
+from qualplan.fab.results import Order, PeriodCheck, Status
 from qualplan.orders.events import Assessment, Change, Event, Recommendation
-from qualplan.orders.records import OPEN_STATES, Alert, Danger, OrderState, TrackedOrder
+from qualplan.orders.records import OPEN_STATES, Alert, Danger, OrderState, Severity, TrackedOrder
 
 WHOLE_FAB = "_fab"  # the name of the book that holds the alerts of no single work center
 
 # Slow work that a book can ask for, most urgent first. A review is a short search for a saving.
 Task = Literal["solve", "theta", "diagnose", "review"]
+TASKS: tuple[Task, ...] = get_args(Task)
+Pair = tuple[str, str]  # operation, machine
+Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours and usable pairs
 
 
 @dataclass(frozen=True)
 class Rejection:
-    operation: str
-    machine: str
+    pair: Pair
     order_id: str
     lapses: date  # the first day on which the pair may be proposed again
 
 
 @dataclass(frozen=True)
 class Started:
-    """Work that the MES reports in progress without a ready date, ordered by us or not."""
+    """Work that the MES reports in progress, ordered by us or not."""
 
-    operation: str
-    machine: str
+    pair: Pair
+    reported: date | None  # the time of the message; another one means that the work began again
     since: date
     ready: date  # places it in the calendar by the midpoint rule
-    due: date
+    due: date  # it is overdue after this day
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,26 @@ class Finding:
     danger: Danger = "undecided"
     evidence: str = ""
     ways_out: tuple[str, ...] = ()
+    complete: bool = False  # time allowed for all ways out
+
+
+@dataclass(frozen=True)
+class Told:
+    """The worst that an open alert has said so far. It is raised again only for something worse."""
+
+    alert_id: str
+    severity: Severity
+    topics: tuple[str, ...]
+    peak_load: float | None
 
 
 @dataclass(frozen=True)
 class Strain:
-    """The last time that a load alert's condition held, which decides when it may clear."""
+    """Where a load alert's condition last held, which decides when it may clear."""
 
     kind: str
-    supply: str  # digest of the hours and qualifications then
+    machines: tuple[str, ...]
+    supply: Supply  # of the periods that failed
     calm_since: date | None = None
 
 
@@ -68,9 +82,13 @@ class Book:
     serial: int = 0  # ids given out so far
     basis: str = ""  # digest of the problem that was last assessed
     solved: str = ""  # digest of the problem that the proposals were last chosen for
-    supply: str = ""  # digest of the hours and qualifications then
+    supply: Supply = ()  # with the proposals in place, then
+    shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them
+    expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed
+    shelved: tuple[Order, ...] | None = None  # a plan that newer data overtook: the next solve builds on it
     diagnosed: str = ""  # digest of the problem that `finding` is about
     finding: Finding = Finding()
+    told: tuple[Told, ...] = ()
     strains: tuple[Strain, ...] = ()
 
     def in_state(self, *states: OrderState) -> tuple[TrackedOrder, ...]:

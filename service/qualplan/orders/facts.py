@@ -1,11 +1,12 @@
 """What a step is told about the world."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
-from qualplan.fab.faults import Fault
 from qualplan.fab.options import Options
 from qualplan.fab.tables import Fab
+from qualplan.orders.book import Pair
 from qualplan.orders.policy import Policy
 
 
@@ -13,7 +14,7 @@ from qualplan.orders.policy import Policy
 class Facts:
     fab: Fab  # the tables as stored, ended periods included; other work centers' rows may be left out
     today: date
-    options: Options = Options()
-    policy: Policy = Policy()
-    # What `data_faults` finds in the whole fab. None: `fab` is the whole fab, and the step looks itself.
-    faults: tuple[Fault, ...] | None = None
+    options: Options = field(default_factory=Options)
+    policy: Policy = field(default_factory=Policy)
+    routed: frozenset[str] = frozenset()  # products whose routes are among the rows left out
+    started: Mapping[Pair, date] = field(default_factory=dict)  # first report of work in progress

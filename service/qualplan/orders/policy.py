@@ -16,7 +16,7 @@ class Policy:
     rejection_days: int = 90  # how long a rejected pair is not proposed
     start_notice_days: int = 14  # a start-by date is near from this many days before it
     urgent_days: int = 3  # and urgent from this many
-    expiry_notice_days: int = 90  # an expiry is announced from this many days before it
+    expiry_notice_days: int = 365  # an expiry is announced from this many days before it
     overdue_grace_days: int = 0  # days after its ready date during which work still counts
     stale_demand_days: int = 14  # silence after which the feed is stale; 0: never
     stale_qualifications_days: int = 45  # likewise

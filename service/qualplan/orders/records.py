@@ -82,7 +82,8 @@ class Alert:
     severity: Severity
     summary: str
     raised_on: date
-    subject: str = ""  # tells alerts of one kind apart: an order id, a pair or a feed
+    subject: str = ""  # tells alerts of one kind apart: a feed, or the order of a refused decision
+    order_ids: tuple[str, ...] = ()
     periods: tuple[str, ...] = ()
     peak_load: float | None = None
     act_by: date | None = None

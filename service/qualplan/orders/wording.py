@@ -1,0 +1,22 @@
+"""Small pieces of the sentences in reasons and alerts."""
+
+from collections.abc import Sequence
+
+from qualplan.orders.book import Pair
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """ "A", "A and B", "A, B, C and 4 more"."""
+    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def pair_text(pair: Pair) -> str:
+    return f"{pair[0]} on {pair[1]}"
+
+
+def load_text(load: float | None) -> str:
+    """With enough digits that an overload never reads as 100.0%."""
+    if load is None:
+        return "no machine"
+    return f"{load:.4%}" if 1 + 1e-6 < load < 1.0005 else f"{load:.1%}"
