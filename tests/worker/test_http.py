@@ -3,6 +3,7 @@ import http.client
 from contextlib import closing
 
 import pytest
+from pydantic import SecretStr
 
 from qualplan.fab.faults import InputError
 from qualplan.worker.health import Health
@@ -58,7 +59,7 @@ def test_report_is_off_unless_asked_for():
 
 
 def test_report_with_a_password_is_shown_to_nobody_else():
-    with serving(report=lambda: "the page", password="größe:1") as server:
+    with serving(report=lambda: "the page", password=SecretStr("größe:1")) as server:
         assert ask(server, "/report")[0] == 401
         for wrong in (login(""), login("größe"), "Basic ???", "Bearer größe:1"):
             assert ask(server, "/report", Authorization=wrong)[0] == 401
@@ -77,7 +78,7 @@ def test_report_without_a_password_answers_to_loopback_names_only():
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "fab.example"])
 def test_report_needs_a_password_beyond_loopback(host):
     with pytest.raises(InputError, match="QUALPLAN_REPORT_PASSWORD"):
-        require_report_password(host, "")
+        require_report_password(host, SecretStr(""))
 
 
 def test_nothing_can_be_written():

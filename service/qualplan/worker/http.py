@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 
 import structlog
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+from pydantic import SecretStr
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.worker.health import Health
@@ -38,7 +39,7 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def require_report_password(host: str, password: str | None) -> None:
+def require_report_password(host: str, password: SecretStr | None) -> None:
     if not password and not is_loopback(host):
         message = (
             f'The report shows business data, and "{host}" can be reached from other machines. '
@@ -61,7 +62,7 @@ class HttpServer:
         health: Health,
         *,
         report: Callable[[], str | None] | None = None,
-        password: str | None = None,
+        password: SecretStr | None = None,
     ) -> None:
         if report:
             require_report_password(host, password)
@@ -100,7 +101,7 @@ class HttpServer:
 
     def _refusal(self, headers: Message) -> _Answer | None:
         if self._password:
-            if hmac.compare_digest(_given_password(headers), self._password.encode()):
+            if hmac.compare_digest(_given_password(headers), self._password.get_secret_value().encode()):
                 return None
             challenge = {"WWW-Authenticate": 'Basic realm="qualplan", charset="UTF-8"'}
             return _Answer(HTTPStatus.UNAUTHORIZED, "Give any user name and the password.\n", challenge)
