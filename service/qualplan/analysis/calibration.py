@@ -2,19 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from qualplan.analysis.calibration_fit import BORROWED, Fit, Record, fit, try_out
+from qualplan.analysis.calibration_fit import BORROWED, Fit, Outcome, Record, fit, try_out
 from qualplan.fab.center import Flags
 from qualplan.fab.checks.budgets import family_totals
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.values import AMOUNT, NAME, judge
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import Budget, Demand, Fab, Family
+
+_MOST_REFITS = 12
 
 
 class Observation(NamedTuple):
@@ -59,13 +61,16 @@ class Holdout:
     new: Reached
     budgets: Reached  # family totals within their budget
     whole_periods: Reached  # periods in which all of that held at once
+    ceiling: Reached  # `products` at the widest deviation there is, the quantity itself
+    refit_every: int  # periods, for the next two: each fit sees only what came before it
+    products_refitted: Reached
+    budgets_refitted: Reached
 
 
 @dataclass(frozen=True)
 class Calibration:
     coverage: float  # as asked for
     actual_over_forecast: float  # in total; far from 1, the forecast is biased
-    beyond_any_deviation: float  # the share of demands above twice their quantity
     holdout: Holdout
     products: tuple[ProductSpread, ...]
     families: tuple[FamilyLimit, ...]
@@ -109,20 +114,16 @@ def calibrate(
     record = _record(history, products, names, members)
     count = len(record.forecast)
     cut = max(count - max(round(count * holdout), 1), 0)
-    earlier, whole = (record.during(max(end - (recent or end), 0), end) for end in (cut, count))
-    if not ((earlier.forecast > 0).any() and (whole.forecast > 0).any()):
-        message = (
-            "Too short: it needs forecasts with their actuals in one period to fit on, and one to test on."
-        )
-        raise InputError([Fault("short-history", message, "history")])
-    final = fit(whole, coverage, remove_bias)
+
+    def fitted_before(end: int) -> Fit:
+        return fit(_before(record, end, recent), coverage, remove_bias)
+
+    final, whole = fitted_before(count), _before(record, count, recent)
     used = [*(whole.forecast > 0).sum(axis=0).tolist(), 0]
-    closed = ~np.isnan(whole.actual)
     return Calibration(
         coverage,
         float(np.nansum(whole.actual) / np.nansum(whole.forecast)),
-        float((whole.actual > 2 * whole.forecast * final.scale[:-1])[closed].mean()),
-        _test(fit(earlier, coverage, remove_bias), earlier, record.during(cut)),
+        _test(record, _before(record, cut, recent), cut, fitted_before),
         tuple(map(ProductSpread, [*products, None], used, final.share.tolist(), final.scale.tolist())),
         tuple(map(FamilyLimit, [*names, None], final.factor.tolist())),
     )
@@ -182,9 +183,24 @@ def _record(
     return Record(forecast, actual, member)
 
 
-def _test(fitted: Fit, earlier: Record, later: Record) -> Holdout:
+def _before(record: Record, end: int, recent: int | None) -> Record:
+    earlier = record.during(max(end - (recent or end), 0), end)
+    if not (earlier.forecast > 0).any():
+        message = "Too short: it needs forecasts with actuals in one period to fit on, and in one to test on."
+        raise InputError([Fault("short-history", message, "history")])
+    return earlier
+
+
+def _test(record: Record, earlier: Record, cut: int, fitted_before: Callable[[int], Fit]) -> Holdout:
+    later, fitted = record.during(cut), fitted_before(cut)
     cases, inside, above, family_cases, within = try_out(fitted, later)
+    widest = try_out(fitted._replace(share=np.ones_like(fitted.share)), later)
     known = (earlier.forecast > 0).sum(axis=0)
+    step = math.ceil(len(later.forecast) / _MOST_REFITS)
+    rounds = [
+        try_out(fitted_before(t), record.during(t, t + step)) for t in range(cut, len(record.forecast), step)
+    ]
+    refitted = Outcome(*map(np.vstack, zip(*rounds, strict=True)))
     return Holdout(
         len(earlier.forecast),
         len(later.forecast),
@@ -195,6 +211,10 @@ def _test(fitted: Fit, earlier: Record, later: Record) -> Holdout:
         new=_reached(inside, cases & (known == 0)),
         budgets=_reached(within, family_cases),
         whole_periods=_reached(np.hstack([inside, within]).all(axis=1), cases.any(axis=1)),
+        ceiling=_reached(widest.inside, cases),
+        refit_every=step,
+        products_refitted=_reached(refitted.inside, refitted.cases),
+        budgets_refitted=_reached(refitted.within_budget, refitted.family_cases),
     )
 
 

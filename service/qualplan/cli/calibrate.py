@@ -114,8 +114,10 @@ def _print(result: Calibration, remove_bias: bool) -> None:
         "... of established products": test.established,
         "... of products with little history": test.sparse,
         "... of new products": test.new,
+        f"... fitted again every {counted(test.refit_every, 'period')}": test.products_refitted,
         "demand not above its deviation": test.not_exceeded,
         "family total within its budget": test.budgets,
+        "... fitted again as often": test.budgets_refitted,
         "all of a period's bounds at once": test.whole_periods,
     }
     print_table(
@@ -134,8 +136,11 @@ def _print_advice(result: Calibration, remove_bias: bool) -> None:
             f"The forecast is biased: demand was {percent(result.actual_over_forecast)} of it. "
             "See --remove-bias."
         )
-    if (result.holdout.products.coverage or 0) < result.coverage - _NOTICEABLY_SHORT:
-        say("The coverage asked for was not reached. If errors have changed over time, try --recent.")
-    if result.beyond_any_deviation:
-        share = percent(result.beyond_any_deviation)
-        say(f"{share} of past demands were above twice their quantity, which no deviation can cover.")
+    test = result.holdout
+    if (test.products.coverage or 0) < result.coverage - _NOTICEABLY_SHORT:
+        say("The coverage asked for was not reached. If errors drift, calibrate often and try --recent.")
+    if test.ceiling.coverage is not None and test.ceiling.coverage < result.coverage:
+        say(
+            f"No deviations could cover more than {percent(test.ceiling.coverage)}: "
+            "the rest was over twice its quantity."
+        )

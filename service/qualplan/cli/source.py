@@ -132,8 +132,10 @@ def read_input(folder: Path, style: Style) -> Fab:
 def _stored(database_url: str | None, today: date | None) -> Fab:
     """As in the worker, a budget that demand has outgrown is raised and not refused."""
     from qualplan.store.snapshot import planning_fab
+    from qualplan.worker.configuration import load_settings
 
-    stored = planning_fab(database_url, today)
+    settings = load_settings(None, database_url=database_url, today=today)
+    stored = planning_fab(settings.database_url, settings.today)
     fab = raise_budgets(stored, _uncertainty())
     if fab.budgets != stored.budgets:
         say("Warning: budgets below their family's least demand are raised to it.", err=True)

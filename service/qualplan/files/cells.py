@@ -44,8 +44,3 @@ def spreadsheet_error(text: str) -> str | None:
     if text == NOT_CALCULATED:
         return "The formula has no stored value. Open the workbook in a spreadsheet program and save it."
     return f"{text} is a spreadsheet's error, not a value. Repair the formula."
-
-
-def plain(text: str) -> str:
-    """The text in lower case, with nothing but letters, digits and %: what headings are matched on."""
-    return "".join(c for c in unicodedata.normalize("NFKC", text).casefold() if c.isalnum() or c == "%")

@@ -15,6 +15,7 @@ TOTAL = re.compile(
     re.IGNORECASE,
 )
 _NOTE_SIGNS = ("#", "```", "//")
+_RULE_SIGNS = "-–—=_ "  # a row of nothing else is a drawn line
 _ROUNDING = 0.005
 
 
@@ -35,7 +36,7 @@ def drop_clutter(frame: Frame, known: Collection[str] = ()) -> None:
 
 
 def _is_odd(text: str, column: Column, leading: bool) -> bool:
-    if not text:
+    if not text.strip(_RULE_SIGNS):
         return leading
     return text == column.heading or text.startswith(_NOTE_SIGNS) or bool(TOTAL.fullmatch(text))
 
@@ -49,7 +50,8 @@ class _Sieve:
 
     def judge(self, index: int) -> None:
         texts = [text_of(column.cells[index]) for column in self._columns]
-        given, number, log = [text for text in texts if text], self._frame.rows[index], self._frame.log
+        given = [text for text in texts if text.strip(_RULE_SIGNS)]
+        number, log = self._frame.rows[index], self._frame.log
         if not given:
             self._last_blank = index
         elif len(given) > 1 and texts == [text_of(column.head) for column in self._columns]:
@@ -70,7 +72,7 @@ class _Sieve:
         names = [text_of(column.cells[index]) for column in self._keys]
         labels = [name for name in names if TOTAL.fullmatch(name) and name not in self._known]
         if not labels:  # a sum with no label can only be told by its figures
-            return bool(names) and not names[0] and len(self._frame.rows) > 2 and self._adds_up(index)
+            return not any(names) and index > 1 and self._adds_up(index)
         # Products are known by their routes; elsewhere "Total" may be a name until the row shows otherwise.
         return self._frame.layout.name in ("demand", "history") or not all(names) or self._adds_up(index)
 
@@ -88,5 +90,5 @@ class _Sieve:
             above = [values[cell] for i, cell in enumerate(cells[:index]) if i not in self.dropped]
             terms, total = [value for value in above if isinstance(value, float)], values[cells[index]]
             if isinstance(total, float) and total:
-                answers.add(math.isclose(sum(terms), total, rel_tol=_ROUNDING) and len(terms) > 1)
+                answers.add(math.isclose(sum(terms), total, rel_tol=_ROUNDING))
         return any(answers) if answers else None

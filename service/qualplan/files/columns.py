@@ -7,9 +7,9 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from qualplan.fab.checks.hints import hint, quoted
-from qualplan.fab.checks.values import STATES, Unreadable
-from qualplan.files.cells import Cell, plain, spreadsheet_error, text_of
+from qualplan.fab.checks.hints import hint, plain, quoted
+from qualplan.fab.checks.values import REPORTED, STATES, Unreadable
+from qualplan.files.cells import Cell, spreadsheet_error, text_of
 from qualplan.files.frames import Column, Frame
 from qualplan.files.numbers import Number, Numbers
 from qualplan.files.style import DecimalMark, Style
@@ -87,6 +87,8 @@ class NumberReader:
             self.frame.log.note("decimal commas")
         clocks = _clocks(values) if name in ("hours", "process_time") else {}
         scale = self._scale(name, column, [v for c, v in values.items() if c not in clocks and v is not None])
+        if scale is None:
+            return [REPORTED] * len(column.cells)
         for cell, value in values.items():
             if cell in numbers.percentages and isinstance(value, float):
                 values[cell] = value if name in _SHARES else _no_percentage(cell, name)
@@ -122,13 +124,15 @@ class NumberReader:
         self.frame.log.caution("guessed-decimal", message, self.frame.rows[index], column.heading)
         return mark
 
-    def _scale(self, name: str, column: Column, values: list[Number]) -> float:
+    def _scale(self, name: str, column: Column, values: list[Number]) -> float | None:
+        """None if the values cannot be used for want of their unit."""
         unit, log = column.unit, self.frame.log
         if name == "process_time":
             unit = unit or self.style.time_unit or ""
             if not unit and values:
                 message = f'Name the unit, as in "{column.heading} (min)", or set --time-unit to s, min or h.'
                 log.refuse("missing-unit", message, self.frame.header_row, column.heading)
+                return None
         scale = factor(name, unit) if unit else 1.0
         if scale is None:
             message = (
@@ -137,11 +141,11 @@ class NumberReader:
             )
             report = log.refuse if name in TIMED else log.caution
             report("unknown-unit", message, self.frame.header_row, column.heading)
-            return 1.0
+            return None if name in TIMED else 1.0
         # Nobody limits a machine to 1%: under a % heading, 0.95 is what a spreadsheet stores for 95%.
         if unit in PERCENT and name != "deviation" and all(v <= 1 for v in values if isinstance(v, float)):
             return 1.0
-        if scale != 1 or name == "process_time":
+        if scale != 1:
             log.note(f"{name} converted from {unit}")
         return scale
 

@@ -83,7 +83,7 @@ class Dates:
                 "month first."
             )
             return Unreadable("doubtful-date", f"{message} Write them like 2027-01-31.")
-        if order is None and "." in text:  # nobody writes the month first with points
+        if self.order is None and "." in text:  # nobody writes the month first with points
             order = "dmy"
         if order is not None:
             return readings[order]

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import compress
 from operator import itemgetter
 
-from qualplan.fab.checks.hints import printable, quoted
-from qualplan.files.cells import Cell, plain, text_of
+from qualplan.fab.checks.hints import plain, printable, quoted
+from qualplan.files.cells import Cell, text_of
 from qualplan.files.grid import Grid
 from qualplan.files.headings import Headings, Meaning, with_unit
 from qualplan.files.log import Log

@@ -34,6 +34,9 @@ class Framer:
         if frame is None:
             report_no_header(grid, layout)
             return None
+        known = self.finder.labels if key == "period" else self.machines
+        if key and not known and len(frame.others) > 1 and {key, value}.isdisjoint(frame.columns):
+            return None  # its headings cannot be judged until the table that defines them is mended
         drop_clutter(frame, self.products | self.machines)
         if key == "period" and key not in frame.columns:
             self._fold_periods(frame, value)

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from qualplan.fab.checks.findings import Severity
-from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.faults import Fault
-from qualplan.files.cells import plain, text_of
+from qualplan.files.cells import text_of
 from qualplan.files.frames import HEADER_WITHIN, Column, Frame, filled
 from qualplan.files.grid import Grid
 from qualplan.files.headings import Headings

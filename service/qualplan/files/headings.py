@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from qualplan.fab.checks.hints import nearest
-from qualplan.files.cells import plain
+from qualplan.fab.checks.hints import misspelling_of, plain
 from qualplan.files.style import Style
 from qualplan.files.units import DAYS_IN, factor, unit_words
 from qualplan.files.vocabulary import ID_ENDINGS, IGNORE, Layout
@@ -36,14 +35,14 @@ class Headings:
         if column := self._given.get(plain(heading)) or self._given.get(plain(name)):
             spelt = self._with_unit(name) if not unit else None
             return with_unit(Meaning(column), spelt.unit if spelt else unit)
-        meaning = self._named(name) or self._with_unit(name)
+        meaning = self._with_unit(name) or self._named(name)
         return with_unit(meaning, unit or meaning.unit) if meaning else None
 
     def misspelt(self, heading: str) -> str | None:
         """The column whose name this heading is a slip of the finger away from."""
         text = plain(re.split(r"[(\[]", heading)[0])
         own = [word for word, meaning in self._words.items() if meaning.rank == 1]
-        word = nearest(text, own, 0.75) or nearest(text, self._words, 0.86)
+        word = misspelling_of(text, own, 0.75) or misspelling_of(text, self._words, 0.86)
         return self._words[word].column if word else None
 
     def akin(self, heading: str, columns: Collection[str]) -> str | None:

@@ -69,7 +69,11 @@ def _periods(column: Column, style: Style) -> tuple[list[Any], dict[str, Any]]:
         return each(column, {cell: text or None for cell, text in column.texts.items()}), rank
     spans = read_dates(column.cells, style)
     # One label for each span, however many ways the file has of writing it.
-    label_of = {span: min(column.texts[c] for c in spans if spans[c] == span) for span in set(spans.values())}
+    label_of = {
+        span: str(span.first) if span.first == span.last else column.texts[cell]
+        for cell, span in sorted(spans.items(), key=lambda item: column.texts[item[0]])
+        if isinstance(span, Span)
+    }
     labels: dict[Cell, str | Unreadable | None] = {
         cell: label_of[span] if isinstance(span, Span) else span for cell, span in spans.items()
     }

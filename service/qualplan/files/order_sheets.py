@@ -7,11 +7,10 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.checks.values import NAME, Unreadable
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.results import Order
-from qualplan.files.cells import plain
 from qualplan.files.columns import each, names_in
 from qualplan.files.single import check_cells, open_table, warnings_or_raise
 from qualplan.files.style import DETECT, Style

@@ -15,9 +15,8 @@ Label = str | Unreadable | None
 
 
 class PeriodFinder:
-    def __init__(self, periods: Sequence[Period], style: Style = DETECT, *, complete: bool = True) -> None:
+    def __init__(self, periods: Sequence[Period], style: Style = DETECT) -> None:
         self._periods, self._style = periods, style
-        self.complete = complete  # if not, the calendar has faults, and what it lacks proves nothing
         self.labels = {row.period for row in periods}
         self._edges = {day for row in periods for day in (row.start, row.end)}
 

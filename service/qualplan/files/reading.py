@@ -4,7 +4,6 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +15,9 @@ from qualplan.files.columns import NumberReader
 from qualplan.files.frames import Frame, filled
 from qualplan.files.framing import Framer
 from qualplan.files.header_checks import unmet_headings
-from qualplan.files.log import Log
 from qualplan.files.lost_zeros import restore_spellings
 from qualplan.files.periods import PeriodFinder
-from qualplan.files.records import rows_of
+from qualplan.files.records import calendar_of, rows_of
 from qualplan.files.sources import Sources, find_sources
 from qualplan.files.style import DETECT, Style
 from qualplan.files.vocabulary import LAYOUTS
@@ -88,37 +86,33 @@ def _no_collection() -> Iterator[None]:
 
 
 def _read_tables(sources: Sources, style: Style) -> tuple[dict[str, Any], Framer]:
-    framer = Framer(style, PeriodFinder((), style, complete=False), sources.beside_matrix)
+    framer = Framer(style, PeriodFinder(()), sources.beside_matrix)
     readers: dict[str, NumberReader] = {}
     for name in TABLES:  # each comes after those whose names it needs
         grid = sources.tables.get(name)
-        if grid is None or not (TABLES[name].required or any(map(filled, grid.rows))):
-            continue
-        if frame := framer.frame(grid, LAYOUTS[name]):
+        if grid and not TABLES[name].required and not any(map(filled, grid.rows)):
+            grid.log.caution("empty-file", "There is nothing in it, not even a header. Did an export fail?")
+        elif grid and (frame := framer.frame(grid, LAYOUTS[name])):
             readers[name] = NumberReader(frame, style)
-            _learn(framer, readers[name])
+            _learn(framer, frame)
     restore_spellings([reader.frame for reader in readers.values()])
     for reader in readers.values():
         alike = [r for r in readers.values() if r.frame.grid.delimiter == reader.frame.grid.delimiter]
         reader.neighbours = {mark for other in alike for mark in other.marks}
-    no_calendar = PeriodFinder((), style, complete=False)
+    no_calendar = PeriodFinder(())
     return {
         n: rows_of(r, no_calendar if n == "periods" else framer.finder) for n, r in readers.items()
     }, framer
 
 
-def _learn(framer: Framer, reader: NumberReader) -> None:
-    name = reader.frame.layout.name
+def _learn(framer: Framer, frame: Frame) -> None:
+    name = frame.layout.name
     if name == "periods":
-        # Its faults are logged when all tables are read.
-        trial = replace(reader.frame, grid=replace(reader.frame.grid, log=Log("")))
-        rows = rows_of(NumberReader(trial, reader.style), framer.finder)
-        sound = [row for row in rows if tuple(map(type, row[:3])) == (str, date, date)]
-        framer.finder = PeriodFinder(sound, reader.style, complete=bool(rows) and len(sound) == len(rows))
+        framer.finder = PeriodFinder(calendar_of(frame, framer.style), framer.style)
     elif name == "capacity":
-        framer.machines = _names(reader.frame, "machine")
+        framer.machines = _names(frame, "machine")
     elif name == "routes":
-        framer.products = _names(reader.frame, "product")
+        framer.products = _names(frame, "product")
 
 
 def _names(frame: Frame, column: str) -> set[str]:

@@ -1,17 +1,19 @@
 """Makes the fab's rows from a frame. A bad cell stays in its place, for the checks to report."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import repeat
 from typing import Any
 
 from qualplan.fab.checks.findings import LocatedRows, Origin
 from qualplan.fab.checks.values import REPORTED, Unreadable
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import TABLES, Period
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.columns import NUMBER_COLUMNS, NumberReader, each, name_of, names_in, state_of
-from qualplan.files.dates import Dates, Span
+from qualplan.files.dates import Dates, Span, read_dates
 from qualplan.files.frames import Frame
+from qualplan.files.log import Log
 from qualplan.files.periods import PeriodFinder
 from qualplan.files.style import Style
 from qualplan.files.unfolding import warn_of_inner_days
@@ -41,13 +43,31 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
     return rows
 
 
+def calendar_of(frame: Frame, style: Style) -> list[Period]:
+    """The periods for other tables to refer to. A label stands in for bad dates, which are reported later."""
+    silent = replace(frame, grid=replace(frame.grid, log=Log(frame.grid.place)))
+    rows = [
+        row for row in rows_of(NumberReader(silent, style), PeriodFinder(())) if isinstance(row.period, str)
+    ]
+    said = read_dates(row.period for row in rows)
+    spans: list[Any] = [(row[1:3], said[row.period], (date.min, date.min)) for row in rows]
+    return [
+        Period(row.period, *next(filter(_are_days, choices)))
+        for row, choices in zip(rows, spans, strict=True)
+    ]
+
+
+def _are_days(span: Any) -> bool:
+    return isinstance(span, tuple) and all(isinstance(day, date) for day in span)
+
+
 def _words(frame: Frame, name: str, style: Style, finder: PeriodFinder) -> list[Any]:
     column = frame.columns[name]
     if name == "state":
         return each(column, {cell: state_of(cell, style) for cell in set(column.cells)})
     if name != "period":
         return names_in(column)
-    if frame.layout.name == "periods" or not finder.complete:
+    if frame.layout.name == "periods" or not finder.labels:
         texts = column.texts.items()
         return each(column, {c: text if isinstance(c, date) else name_of(c, text) for c, text in texts})
     labels = finder.match(column.cells)
@@ -83,7 +103,7 @@ def _moment(
     """For `ready` and `expires`: a day stays a day, and anything longer must be a period."""
     if isinstance(span, Span) and span.first == span.last:
         return span.first
-    if not finder.complete:
+    if not finder.labels:
         return text_of(cell) or None
     label = finder.named(text_of(cell), span)
     if isinstance(label, Unreadable) and label.code == "unknown-period":

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
-from qualplan.fab.checks.hints import nearest, printable
+from qualplan.fab.checks.hints import misspelling_of, plain, printable
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES
-from qualplan.files.cells import plain
 from qualplan.files.frames import filled, has_header
 from qualplan.files.grid import Grid, read_grids
 from qualplan.files.headings import Headings
@@ -124,7 +123,7 @@ def _take(sources: Sources, table: str, candidate: _Candidate, style: Style) -> 
 def _look_further(sources: Sources, table: str, left: list[_Candidate], style: Style) -> list[_Candidate]:
     """A required table may be known by its header. An optional one is never taken, or missed, unasked."""
     for candidate in left:
-        if nearest(plain(candidate.name), TABLE_WORDS[table][:2], 0.8):
+        if misspelling_of(plain(candidate.name), TABLE_WORDS[table][:2], 0.8):
             message = f'The name is unknown. Did you mean "{table}"? Rename it, or move it away.'
             sources.faults.append(Fault("misspelt-table", message, candidate.place))
             sources.reported.add(table)

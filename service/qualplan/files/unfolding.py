@@ -24,6 +24,8 @@ def fold_periods(frame: Frame, finder: PeriodFinder) -> None:
     labels = finder.match(column.head for column in frame.others)
     if not any(isinstance(label, str) for label in labels.values()):
         return
+    if frame.layout.required[0] not in frame.columns and not frame.others[0].heading:
+        frame.columns[frame.layout.required[0]] = frame.others.pop(0)  # an empty corner
     spread: dict[str, Column] = {}
     for column in list(frame.others):
         label = labels[column.head]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from qualplan.fab.checks.hints import plain
 from qualplan.fab.tables import TABLES
-from qualplan.files.cells import plain
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ COLUMN_WORDS = _each(
         "forecast quantity, "
         "demand quantity, forecast qty, demand qty, amount",
         "deviation": "dev, max deviation, maximum deviation, uncertainty",
-        "segment": "customer, site, market, region, channel",
+        "segment": "customer, site, location, distribution center, market, region, channel",
         "budget": "gamma, limit, cap, family budget",
         "forecast": "forecasts, forecast quantity, forecasted, forecasted demand, forecast demand, fcst, "
         "planned",

@@ -20,7 +20,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from qualplan.fab.checks.hints import printable
 from qualplan.fab.checks.values import Unreadable
-from qualplan.files.cells import NOT_CALCULATED, Cell, Percent, text_of
+from qualplan.files.cells import FORMULA_START, NOT_CALCULATED, Cell, Percent, text_of
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 # A formula followed by no value, in a cell that is not marked as text ("" is a value).
@@ -77,6 +77,8 @@ def write_workbook(
 
 def _text_cell(sheet: Any, text: str, font: Font | None = None) -> Any:
     """Marked as text, so that `=1+1` is not run and `007` keeps its zeros when someone edits it."""
+    if text.startswith("'") and FORMULA_START.match(text):  # the reader takes one apostrophe away
+        text = f"'{text}"
     cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
     cell.data_type, cell.number_format = "s", "@"
     if font:

@@ -1,6 +1,7 @@
 """Users' own words inside our messages: quoted safely, with the nearest known name as a hint."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 _LONGEST = 80
@@ -16,11 +17,21 @@ def quoted(value: object) -> str:
     return f'"{printable(text[:_LONGEST])}{"..." if len(text) > _LONGEST else ""}"'
 
 
+def plain(text: str) -> str:
+    """The text in lower case, with nothing but letters, digits and %."""
+    return "".join(c for c in unicodedata.normalize("NFKC", text).casefold() if c.isalnum() or c == "%")
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name most like this one. Letter case and leading zeros count for nothing."""
-    by_plain = {_plain(other): other for other in sorted(known, reverse=True)}
-    close = difflib.get_close_matches(_plain(name), by_plain, n=1, cutoff=cutoff)
-    return by_plain[close[0]] if close else None
+    by_form = {_comparable(other): other for other in sorted(known, reverse=True)}
+    close = difflib.get_close_matches(_comparable(name), by_form, n=1, cutoff=cutoff)
+    return by_form[close[0]] if close else None
+
+
+def misspelling_of(name: str, known: Iterable[str], cutoff: float) -> str | None:
+    """Like `nearest`, but a word more or less makes another name and not a slip."""
+    return nearest(name, (other for other in known if abs(len(other) - len(name)) <= 2), cutoff)
 
 
 def hint(name: str, known: Iterable[str]) -> str:
@@ -29,5 +40,5 @@ def hint(name: str, known: Iterable[str]) -> str:
     return "" if other is None else f" Did you mean {quoted(other)}?"
 
 
-def _plain(name: str) -> str:
-    return name[:_LONGEST].casefold().lstrip("0")
+def _comparable(name: str) -> str:
+    return unicodedata.normalize("NFKC", name[:_LONGEST]).casefold().lstrip("0")

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 
 from qualplan.fab.checks.findings import Findings, Severity
-from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.checks.values import NAME, NO_NAME, RULES
 from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
 
@@ -34,6 +34,8 @@ def check_names(found: Findings, routed_elsewhere: Collection[str]) -> None:
     _machines_in_two_centers(found)
     _operations_in_two_centers(found)
     _unprintable(found)
+    _look_alikes(found, "capacity", "work_center")
+    _look_alikes(found, "families", "family")
 
 
 def _unknown(found: Findings, table: str, column: str, known: Collection[str]) -> set[str]:
@@ -161,6 +163,16 @@ def _operations_in_two_centers(found: Findings) -> None:
             found.add(
                 "operation-in-two-work-centers", message, "qualifications", index, "machine", centers=machines
             )
+
+
+def _look_alikes(found: Findings, table: str, column: str) -> None:
+    """No other table vouches for these names, so a slip would quietly make a second group."""
+    first: dict[str, str] = {}
+    for name in sorted(filter(None, found.distinct(table, column))):
+        if (other := first.setdefault(plain(name) or name, name)) != name:
+            message = f"{quoted(name)} and {quoted(other)} count as two. If they are one, spell them alike."
+            index = found.column(table, column).index(name)
+            found.add("alike-names", message, table, index, column, severity="warning")
 
 
 def _unprintable(found: Findings) -> None:
