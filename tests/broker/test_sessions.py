@@ -149,3 +149,10 @@ def test_quorum_queues_carry_messages_too(session, prefix):
     session.consume(topology.inbox, 10)
     assert [d.message.body for d in receive(session, 2)] == [b"0", b"1"]
     session.delete(topology)
+
+
+def test_a_listener_gets_its_own_copy(session, topology):
+    session.listen(topology.exchange_out, "orders.#")
+    session.publish([Message(topology.exchange_out, key, b"") for key in ("alert.raised.a", "orders.x.a")])
+    assert receive(session, 1)[0].message.routing_key == "orders.x.a"
+    assert session.waiting(topology.orders) == 1

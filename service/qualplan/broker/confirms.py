@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from pika import spec
@@ -27,17 +27,17 @@ class ConfirmedPublisher:
         channel.add_on_return_callback(self._on_return)
         channel.confirm_delivery(self._on_confirm)
 
-    def publish(self, messages: Sequence[Message]) -> list[bool]:
-        # The channel numbers its publishes from 1, and only this thread publishes on it.
-        tags = range(self._last_tag + 1, self._last_tag + 1 + len(messages))
-        self._last_tag += len(messages)
-        with self._answered:
-            self._unconfirmed, self._returned = dict(zip(tags, messages, strict=True)), set()
+    def publish(self, messages: Iterable[Message]) -> list[bool]:
+        first_tag = self._last_tag + 1
+        self._returned.clear()
         for message in messages:
+            self._last_tag += 1  # as the channel counts, since only this thread publishes on it
+            with self._answered:
+                self._unconfirmed[self._last_tag] = message
             properties = to_properties(message)
             self._channel.basic_publish(message.exchange, message.routing_key, message.body, properties, True)
         self._await_confirms()
-        return [tag not in self._returned for tag in tags]
+        return [tag not in self._returned for tag in range(first_tag, self._last_tag + 1)]
 
     def _await_confirms(self) -> None:
         deadline = time.monotonic() + CONFIRM_SECONDS

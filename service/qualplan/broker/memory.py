@@ -3,10 +3,11 @@
 import itertools
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-from qualplan.broker.port import Broker, BrokerError, Delivery, Message, Session
-from qualplan.broker.topology import Binding, Topology, key_matches
+from qualplan.broker.port import LISTENING_PREFETCH, Broker, BrokerError, Delivery, Message, Session
+from qualplan.broker.topology import Binding, Topology
+from qualplan.messages.routing import key_matches
 
 
 class MemoryBroker(Broker):
@@ -61,6 +62,14 @@ class _MemorySession(Session):
                 self._broker.bindings.add(binding)
             return exists
 
+    def listen(self, exchange: str, pattern: str) -> None:
+        queue = f"amq.gen-{id(self)}"
+        with self._broker.changed:
+            self._broker.queues[queue] = deque()
+            if not self.bind(Binding(exchange, pattern, queue)):
+                raise BrokerError(f"The broker has no exchange '{exchange}'.")
+        self.consume(queue, LISTENING_PREFETCH)
+
     def delete(self, topology: Topology) -> None:
         broker = self._broker
         with broker.changed:
@@ -77,7 +86,7 @@ class _MemorySession(Session):
         with self._broker.changed:
             return len(self._queue(queue))
 
-    def publish(self, messages: Sequence[Message]) -> list[bool]:
+    def publish(self, messages: Iterable[Message]) -> list[bool]:
         with self._broker.changed:
             self.check()
             return [self._broker.route(message) for message in messages]

@@ -1,12 +1,14 @@
 """What the rest of the program knows of a message broker."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import TracebackType
 from typing import Protocol, Self
 
 from qualplan.broker.topology import Binding, Topology
+from qualplan.messages.outgoing import Outgoing
 
+LISTENING_PREFETCH = 500  # pika's heartbeats stop at 1000 waiting callbacks
 UNREADABLE_HEADERS = "x-qualplan-unreadable-headers"  # stands in for such headers, and says why
 
 
@@ -29,6 +31,10 @@ class Message:
     app_id: str | None = None
     timestamp: int | None = None  # seconds since 1970
     headers: Mapping[str, object] = field(default_factory=dict)
+
+
+def on_wire(exchange: str, event: Outgoing) -> Message:
+    return Message(exchange, event.routing_key, event.body, event.content_type, message_id=event.id)
 
 
 @dataclass(frozen=True)
@@ -56,11 +62,17 @@ class Session(Protocol):
     def waiting(self, queue: str) -> int:
         """How many messages are ready in a queue."""
 
-    def publish(self, messages: Sequence[Message]) -> list[bool]:
-        """Send in order and wait for the confirms. Says for each message whether a queue took it."""
+    def publish(self, messages: Iterable[Message]) -> list[bool]:
+        """Send in order and wait for the confirms. Says for each message whether a queue took it.
+
+        Each is drawn from `messages` just before it is sent.
+        """
 
     def consume(self, queue: str, prefetch: int) -> None:
         """Start deliveries, at most `prefetch` of them unacked."""
+
+    def listen(self, exchange: str, pattern: str) -> None:
+        """Consume from a new queue of this session's own, bound to an exchange."""
 
     def receive(self, timeout: float) -> list[Delivery]:
         """All deliveries that have arrived, after waiting up to `timeout` seconds for the first."""

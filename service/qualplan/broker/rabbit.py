@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from pika.exceptions import AMQPError, ChannelClosedByBroker
 
 from qualplan.broker.address import Tls, connection_parameters
 from qualplan.broker.confirms import ConfirmedPublisher
-from qualplan.broker.port import Broker, BrokerError, Delivery, Message, Session
+from qualplan.broker.port import LISTENING_PREFETCH, Broker, BrokerError, Delivery, Message, Session
 from qualplan.broker.properties import survive_unreadable_headers, to_delivery
 from qualplan.broker.topology import Binding, Topology
 
@@ -69,6 +69,11 @@ class _RabbitSession(Session):
     def bind(self, binding: Binding) -> bool:
         return self._administer(partial(Channel.queue_bind, **binding._asdict()), _NOT_FOUND) is not None
 
+    def listen(self, exchange: str, pattern: str) -> None:
+        queue = self._administer(partial(Channel.queue_declare, queue="", exclusive=True)).method.queue
+        self._administer(partial(Channel.queue_bind, queue=queue, exchange=exchange, routing_key=pattern))
+        self.consume(queue, LISTENING_PREFETCH)
+
     def delete(self, topology: Topology) -> None:
         for name in topology.queues:
             self._administer(partial(Channel.queue_delete, queue=name))
@@ -79,7 +84,7 @@ class _RabbitSession(Session):
         answer = self._administer(partial(Channel.queue_declare, queue=queue, passive=True))
         return int(answer.method.message_count)
 
-    def publish(self, messages: Sequence[Message]) -> list[bool]:
+    def publish(self, messages: Iterable[Message]) -> list[bool]:
         with _broker_errors("Cannot publish"):
             if self._publisher is None:
                 self._publisher = ConfirmedPublisher(self._connection.channel())

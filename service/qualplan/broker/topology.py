@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from qualplan.messages.routing import key_matches
+
 QueueType = Literal["classic", "quorum"]
 
 
@@ -83,15 +85,3 @@ class Topology:
     def keeps(self, exchange: str, routing_key: str) -> bool:
         """Whether one of our queues should get this message, so that its return means a queue is missing."""
         return any(b.exchange == exchange and key_matches(b.routing_key, routing_key) for b in self.bindings)
-
-
-def key_matches(pattern: str, routing_key: str) -> bool:
-    """AMQP topic matching: `*` is one word and `#` any number of words."""
-    words = routing_key.split(".") if routing_key else []
-    reached = {0}
-    for part in pattern.split(".") if pattern else []:
-        if part == "#":
-            reached = set(range(min(reached, default=len(words) + 1), len(words) + 1))
-        else:
-            reached = {i + 1 for i in reached if i < len(words) and part in ("*", words[i])}
-    return len(words) in reached

@@ -42,7 +42,7 @@ def _flag(name: str) -> Callable[[Command], Command]:
     if field.annotation is bool:
         return click.option(f"--{flag}/--no-{flag}", default=None, help=text)
     if name in LISTS:
-        one = flag.removesuffix("s")
+        one = LISTS[name]
         return click.option(f"--{one}", name, multiple=True, metavar=one.upper(), help=f"{text} Repeat it.")
     kinds = (field.annotation, *get_args(field.annotation))
     choices = ["|".join(get_args(kind)) for kind in kinds if get_origin(kind) is Literal]

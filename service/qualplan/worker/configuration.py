@@ -80,7 +80,7 @@ def _from_toml(path: Path) -> dict[str, Any]:
 def _from_environment() -> dict[str, Any]:
     """Lists are separated by commas, and `work_centers` is JSON."""
     values = EnvSettingsSource(_Environment)()
-    for name in values.keys() & LISTS:
+    for name in values.keys() & LISTS.keys():
         values[name] = [item.strip() for item in values[name].split(",") if item.strip()]
     with suppress(KeyError, ValueError):  # what is not JSON is then refused as not being a table
         values["work_centers"] = json.loads(values["work_centers"])

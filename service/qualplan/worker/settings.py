@@ -14,7 +14,7 @@ from qualplan.messages.limits import Limits
 from qualplan.worker.rules import Rules
 
 SECRETS = ("broker_url", "broker_key_password", "database_url", "report_password")  # each has a NAME_file
-LISTS = ("bindings", "mappings")
+LISTS = {"bindings": "binding", "mappings": "mapping", "only_work_centers": "work-center"}  # and their flags
 _Binding = Annotated[str, StringConstraints(pattern=r"^[^=]{1,255}(=.{0,255})?$")]
 
 
@@ -105,6 +105,9 @@ class Settings(Rules):
     )
     solver_memory_mb: int = Field(
         4096, ge=0, description="Megabytes at which a solver process fails, to be retried later. 0: no limit."
+    )
+    only_work_centers: tuple[str, ...] = Field(
+        (), description="Plan only these work centers, and leave the rest to other workers. Default: all."
     )
     today: date | None = Field(None, description="Plan as if it were this day. Default: the local date.")
     work_centers: dict[str, Rules] = Field(

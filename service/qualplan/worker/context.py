@@ -1,0 +1,56 @@
+"""What the loops of one worker have in common."""
+
+import os
+import socket
+import threading
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+
+from qualplan.broker.port import Broker
+from qualplan.broker.topology import Topology
+from qualplan.mapping.catalog import Catalog
+from qualplan.store.database import Database
+from qualplan.worker.health import Health
+from qualplan.worker.metrics import Metrics
+from qualplan.worker.settings import Settings
+
+
+class Bell:
+    """Wakes loops early when this worker has given them work. They find other workers' by polling."""
+
+    def __init__(self) -> None:
+        self._rung = threading.Condition()
+        self.rings = 0
+
+    def ring(self) -> None:
+        with self._rung:
+            self.rings += 1
+            self._rung.notify_all()
+
+    def wait(self, seen: int, seconds: float) -> None:
+        """Returns at once if it has rung since `rings` was `seen`."""
+        with self._rung:
+            self._rung.wait_for(lambda: self.rings != seen, seconds)
+
+
+def _owner() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:6]}"
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    db: Database
+    broker: Broker
+    topology: Topology
+    catalog: Catalog
+    health: Health
+    metrics: Metrics
+    today: Callable[[], date]
+    stopping: threading.Event
+    owner: str = field(default_factory=_owner)  # the name on this worker's leases
+    to_plan: Bell = field(default_factory=Bell)
+    to_publish: Bell = field(default_factory=Bell)
+    in_burst: threading.Event = field(default_factory=threading.Event)  # intake is behind the senders

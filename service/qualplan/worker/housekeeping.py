@@ -1,0 +1,61 @@
+"""What happens because time passes: the date changes, and old records go."""
+
+import hashlib
+import time
+from datetime import date
+from importlib.metadata import version
+
+import structlog
+
+from qualplan.store import leases, retention
+from qualplan.store.database import StoreUnavailable
+from qualplan.worker.context import Context
+from qualplan.worker.rules import Rules
+
+log = structlog.get_logger()
+
+TICK_SECONDS = 0.5
+PRUNE_SECONDS = 3600.0
+
+
+class Housekeeping:
+    """It also keeps /readyz true to the database, which an idle intake never asks."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._day: date | None = None
+        self._next_prune = 0.0
+        rules = context.settings.model_dump_json(include={*Rules.model_fields})
+        own = {name: context.settings.rules_for(name) for name in sorted(context.settings.work_centers)}
+        self._digest = hashlib.sha256(ascii((version("qualplan"), rules, own)).encode()).hexdigest()
+
+    def turn(self) -> None:
+        context = self._context
+        try:
+            context.db.ping()
+            self._roll()
+            context.health.connected("database", True)
+            self._prune()
+        except StoreUnavailable:
+            context.health.connected("database", False)
+            raise
+        context.stopping.wait(TICK_SECONDS)
+
+    def close(self) -> None:
+        self._context.health.connected("database", False)
+
+    def _roll(self) -> None:
+        """Only at the start and on a new day, so that workers that disagree do not keep each other busy."""
+        if (today := self._context.today()) != self._day:
+            if leases.roll(self._context.db, today, self._digest):
+                log.info("date_or_settings_changed", today=today.isoformat())
+                self._context.to_plan.ring()
+            self._day = today
+
+    def _prune(self) -> None:
+        if time.monotonic() >= self._next_prune:
+            settings = self._context.settings
+            self._context.health.beat("housekeeping", within=PRUNE_SECONDS)
+            if removed := retention.prune(self._context.db, settings.retention_days, settings.history_days):
+                log.info("store_pruned", rows=removed)
+            self._next_prune = time.monotonic() + min(PRUNE_SECONDS, settings.retention_days * 86_400)
