@@ -7,8 +7,9 @@ from sqlalchemy import func, select
 
 from qualplan.orders.book import Book
 from qualplan.orders.events import Change
+from qualplan.orders.records import TrackedOrder
 from qualplan.store import parts
-from qualplan.store.books import read_books
+from qualplan.store.books import book_with, read_books
 from qualplan.store.database import Database
 from qualplan.store.schema import fab_rows, feeds, history, leases, outbox, touches, work_centers
 from qualplan.store.transaction import Transaction
@@ -78,12 +79,13 @@ def count_rows(database: Database) -> dict[str, int]:
         return {table: count for table, count in transaction.rows(query) if count}
 
 
-def read_history(database: Database, subject: str) -> list[Change]:
-    """All changes to one order or alert, oldest first."""
+def read_order(database: Database, order_id: str) -> tuple[TrackedOrder | None, list[Change]]:
+    """An order, and all changes to it, oldest first."""
     query = select(*(history.c[name] for name in Change.__dataclass_fields__))
     with database.read() as transaction:
-        records = transaction.rows(query.where(history.c.subject == subject).order_by(history.c.number))
-    return [Change(*record) for record in records]
+        book = book_with(transaction, order_id)
+        records = transaction.rows(query.where(history.c.subject == order_id).order_by(history.c.number))
+    return book.find(order_id) if book else None, [Change(*record) for record in records]
 
 
 def _centers(transaction: Transaction) -> tuple[CenterStatus, ...]:

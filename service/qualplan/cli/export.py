@@ -1,0 +1,45 @@
+"""`qualplan export`."""
+
+from pathlib import Path
+
+import click
+
+from qualplan.cli.flags import json_flag
+from qualplan.cli.output import counted, print_json, say
+from qualplan.cli.settings import settings_flags
+from qualplan.cli.source import refuse_to_overwrite
+from qualplan.cli.stored import open_store
+from qualplan.fab.checks.budgets import raise_budgets
+from qualplan.fab.tables import TABLES
+from qualplan.files.writing import write_fab
+from qualplan.store.snapshot import read_all
+from qualplan.worker.settings import Settings
+
+
+@click.command("export")
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--raw", is_flag=True, help="Write the tables as they were sent, with no decisions in them.")
+@click.option("--force", is_flag=True, help="Replace the tables that FOLDER holds.")
+@json_flag
+@settings_flags("database_url", "today", "theta", "firm_periods")
+def command(folder: Path, raw: bool, force: bool, as_json: bool, settings: Settings) -> int:
+    """Write the worker's store as a fab FOLDER, or as a workbook if the name ends in .xlsx.
+
+    Planned with the worker's settings, it gives the worker's answers: it starts with the current
+    period, accepted orders are in progress, and rejected pairs are blocked.
+    """
+    if not force:
+        refuse_to_overwrite(folder)
+    with open_store(settings) as database:
+        stored = read_all(database)
+    fab = stored.fab
+    if not raw:
+        # The worker raises a budget that demand has outgrown, where a folder's would be refused.
+        fab = raise_budgets(stored.planned(settings.today, settings.policy()), settings.options())
+    write_fab(fab, folder)
+    rows = {table: len(getattr(fab, table)) for table in TABLES}
+    if as_json:
+        print_json({"path": folder, "tables": rows})
+    else:
+        say(f"Wrote {counted(sum(rows.values()), 'row')} to {folder}.")
+    return 0
