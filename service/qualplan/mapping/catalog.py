@@ -69,10 +69,9 @@ class Catalog:
                 mapped = convert(from_message(found.payload, mapping), mapping, periods(), today)
             except InputError as error:
                 raise Unreadable(_field_error(fault, mapping) for fault in error.faults) from None
-            if mapped.totals and mapped.totals.outside:
-                _log.warning(
-                    "dropped outside the calendar", mapping=mapping.name, amount=mapped.totals.outside
-                )
+            for warning in mapped.warnings:
+                _log.warning("mapping_warning", mapping=mapping.name, warning=str(warning))
+            _log.info("message_mapped", mapping=mapping.name, read=mapped.rows_read, kept=mapped.rows_kept)
             return mapped.kind, mapped.data
 
         return translate

@@ -49,7 +49,7 @@ class Mapped:
     rows_read: int
     rows_kept: int  # by the filters
     totals: Totals | None
-    partly_covered: tuple[str, ...]  # periods whose stored amount gives way to that of some of their days
+    warnings: tuple[Fault, ...]
 
 
 class _Entry(NamedTuple):
@@ -75,15 +75,9 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     placed = _added_up([piece for piece in pieces if piece.row.get("period", True)], mapping)
     reader.raise_faults()
     kind, data = _checked(placed, mapping)
-    whole_periods = not mapping.dates or mapping.dates.apart or all(s.first == s.last for s in spans)
-    return Mapped(
-        kind=kind,
-        data=data,
-        rows_read=len(source.records),
-        rows_kept=len(records),
-        totals=_totals(mapping, entries, placed, pieces),
-        partly_covered=() if whole_periods else tuple(covered_in_part(spans, calendar)),
-    )
+    totals = _totals(mapping, entries, placed, pieces)
+    warnings = (*source.warnings, *_gaps(mapping, totals, spans, calendar))
+    return Mapped(kind, data, len(source.records), len(records), totals, warnings)
 
 
 def style_of(mapping: RowMapping) -> Style:
@@ -193,6 +187,20 @@ def _totals(
         return None
     column, outside = mapping.amounts[0], [piece for piece in pieces if piece.row.get("period") == ""]
     return Totals(column, _sum(entries, column), _sum(placed, column), _sum(outside, column))
+
+
+def _gaps(
+    mapping: RowMapping, totals: Totals | None, spans: set[Span], periods: Sequence[Period]
+) -> Iterator[Fault]:
+    if totals and totals.outside:
+        message = f"{totals.outside:g} of {totals.read:g} lies outside the calendar and is dropped."
+        yield Fault("outside-calendar", message, severity="warning")
+    stretches = [span for span in spans if span.first != span.last]
+    if mapping.dates and not mapping.dates.apart and (partly := covered_in_part(stretches, periods)):
+        message = f"The rows cover only some days of {' and '.join(partly)}, yet replace the amount for all."
+        yield Fault(
+            "partial-period", f"{message} To keep the other days, set dates.apart.", severity="warning"
+        )
 
 
 def _checked(entries: list[_Entry], mapping: RowMapping) -> tuple[str, dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from qualplan.fab.checks.hints import hint, printable, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.cells import Cell, text_of
+from qualplan.files.clutter import TOTAL
 from qualplan.files.grid import Grid
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.tidy import fold, odata_rows
@@ -33,6 +34,7 @@ class Source:
     records: Sequence[Record]
     headings: Mapping[str, Cell]  # as written, by folded name
     is_sheet: bool
+    warnings: Sequence[Fault] = ()
 
     def lacks(self, mapping: RowMapping) -> list[Fault]:
         """A fault for each field that the mapping reads and no row has."""
@@ -129,10 +131,14 @@ def _below_header(grid: Grid, mapping: RowMapping) -> Source:
     if twice := [n for n in names if n and names.count(n) > 1 and (wide or n in wanted)]:
         message = f"Two columns are headed {quoted(grid.rows[header][names.index(twice[0])])}. Keep one."
         raise InputError([Fault("repeated-field", message, grid.place, header + 1)])
-    records = [
-        Record(grid.place, number, ChainMap(dict(zip(names, row, strict=False))))
-        for number, row in enumerate(grid.rows[header + 1 :], start=header + 2)
-        if any(map(text_of, row))
-    ]
+    records, warnings = [], list(grid.log.faults.listed())
+    for number, row in enumerate(grid.rows[header + 1 :], start=header + 2):
+        record = Record(grid.place, number, ChainMap(dict(zip(names, row, strict=False))))
+        given = list(filter(None, map(text_of, row)))
+        if given and (TOTAL.fullmatch(given[0]) or (len(given) == 1 and len(wanted) > 1)):
+            message = f"{quoted(given[0])} is taken for a total or a note, and skipped."
+            warnings.append(Fault("skipped-row", message, grid.place, number, severity="warning"))
+        elif given and row != grid.rows[header]:
+            records.append(record)
     headings = {name: cell for name, cell in zip(names, grid.rows[header], strict=True) if name}
-    return Source(grid.place, records, headings, is_sheet=True)
+    return Source(grid.place, records, headings, is_sheet=True, warnings=warnings)

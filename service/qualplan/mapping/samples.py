@@ -11,9 +11,11 @@ from typing import Any
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import Period
 from qualplan.files.grid import read_grids
+from qualplan.files.style import DETECT, Style
 from qualplan.mapping.converting import Mapped, convert, style_of
+from qualplan.mapping.flat_orders import flat_bodies
 from qualplan.mapping.records import from_message, from_sheets
-from qualplan.mapping.spec import RowMapping
+from qualplan.mapping.spec import Format, OrderMapping, RowMapping
 from qualplan.messages.delivery import Delivery
 from qualplan.messages.dialects import from_headers, unwrap
 from qualplan.messages.incoming import Message
@@ -24,18 +26,22 @@ from qualplan.messages.refusal import Refusal, Unreadable
 _SNIFFED_BYTES = 400
 
 
-def map_sample(path: Path, mapping: RowMapping, periods: Sequence[Period] | None, today: date) -> Mapped:
-    """Raises InputError, as all functions here do."""
-    if not is_message(path):
+def map_sample(
+    path: Path, mapping: RowMapping, periods: Sequence[Period] | None, today: date, style: Style = DETECT
+) -> Mapped:
+    """What `style` sets wins over the mapping's format. Raises InputError, as all functions here do."""
+    given = {name: value for name in Format.model_fields if (value := getattr(style, name))}
+    mapping = mapping.model_copy(update={"format": mapping.format.model_copy(update=given)})
+    if not _is_message(path):
         return convert(from_sheets(read_grids(path, style_of(mapping)), mapping), mapping, periods, today)
-    payload = read_payload(path)
+    payload = _payload(path)
     try:
         return convert(from_message(payload, mapping), mapping, periods, today)
     except InputError as error:
         raise InputError(replace(f, place=f"{path.name} {f.place}") for f in error.faults) from None
 
 
-def is_message(path: Path) -> bool:
+def _is_message(path: Path) -> bool:
     if ".json" in (suffix.lower() for suffix in path.suffixes):
         return True
     with _reading(path), path.open("rb") as file:
@@ -43,7 +49,7 @@ def is_message(path: Path) -> bool:
     return start.decode(json.detect_encoding(start), "ignore").lstrip().startswith(("{", "[{"))
 
 
-def read_payload(path: Path) -> Any:
+def _payload(path: Path) -> Any:
     """What the message holds inside its wrapper, if it has one."""
     delivery = _delivery(path)
     with _reading(path):
@@ -57,6 +63,17 @@ def read_sample(path: Path, today: date) -> Message:
         with _reading(path):
             raise Unreadable(message.errors)
     return message
+
+
+def read_orders(path: Path, mapping: OrderMapping) -> list[Any]:
+    """The bodies that would go out for a saved `orders.recommended`, or for a plan."""
+    try:
+        return flat_bodies(_payload(path), mapping)
+    except InputError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError):
+        message = "It is neither an orders.recommended event nor the output of plan --json."
+        raise InputError([Fault("no-rows", message, path.name)]) from None
 
 
 def _delivery(path: Path) -> Delivery:

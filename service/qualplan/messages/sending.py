@@ -1,11 +1,13 @@
 """Tables as the messages that carry them to the worker."""
 
-from datetime import datetime
+import sys
+import uuid
+from datetime import UTC, datetime
 from typing import Any
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
-from qualplan.messages.incoming import TYPE_PREFIX
+from qualplan.messages.incoming import TYPE_PREFIX, Envelope, Message, OrderDecision, TableData
 from qualplan.messages.limits import Limits
 from qualplan.messages.outgoing import Outgoing, as_json, cloud_events
 from qualplan.messages.parts import PART_BYTES
@@ -32,11 +34,20 @@ def table_events(
 ) -> list[Outgoing]:
     """One message or its numbered parts. Raises InputError for data that the worker would refuse."""
     plain = as_json(data)
-    try:
-        read_data(kind, plain, Limits(max_rows=2**62))  # the limit on rows holds for each part
-    except Unreadable as refused:
-        raise InputError(
-            Fault(e.code, e.message, e.field.removeprefix("data.")) for e in refused.errors
-        ) from None
+    _checked(kind, plain)
     attributes = {"source": PUBLISH_SOURCE, "type": TYPE_PREFIX + kind, "time": time}
     return cloud_events(attributes, plain, kind, max_bytes=max_bytes)
+
+
+def as_message(kind: str, data: dict[str, Any], time: datetime | None = None) -> Message:
+    """As the worker would read it, with no broker between. With no time it is later than all others."""
+    envelope = Envelope(PUBLISH_SOURCE, str(uuid.uuid4()), time or datetime.now(UTC), timed=bool(time))
+    return Message(kind, envelope, _checked(kind, as_json(data)))
+
+
+def _checked(kind: str, data: dict[str, Any]) -> TableData | OrderDecision:
+    try:
+        return read_data(kind, data, Limits(max_rows=sys.maxsize))  # the limit on rows holds for each part
+    except Unreadable as refused:
+        faults = (Fault(e.code, e.message, e.field.removeprefix("data.")) for e in refused.errors)
+        raise InputError(faults) from None
