@@ -3,12 +3,14 @@
 import importlib
 import os
 import sys
+import time
 
 import click
 
 from qualplan.fab.faults import InputError
 
 EXIT_BAD_INPUT, EXIT_OTHER = 2, 3
+STARTED = "qualplan.started"  # the key in click's context of the time at which the command began
 
 SECTIONS: dict[str, dict[str, str]] = {
     "Start here": {
@@ -53,6 +55,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
+        ctx.meta.setdefault(STARTED, time.monotonic())
         command: click.Command = importlib.import_module(f"qualplan.cli.{cmd_name}").command
         return command
 

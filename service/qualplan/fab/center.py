@@ -21,6 +21,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+NEVER = 10**6  # the ready period of a pair that cannot be ordered
+NO_ORDER = -1  # in `starts`, a plan's start period for each pair
+
 
 @dataclass(frozen=True, eq=False)
 class DemandSet:
@@ -51,7 +54,10 @@ class WorkCenter:
     cost: Floats  # K, before discounts
     qualified: Flags  # T × K: usable with no new order
     held: Flags  # K: qualified or in progress, so it takes one of the machine's places
-    ready_if_started: Ints  # T × K: first usable period of an order started in t; T or more if never
+    ready_if_started: Ints  # T × K: first usable period of an order started in t; may pass the horizon
+    starts_taken: Ints  # T: orders already given, which count against the limits
+    spend_taken: Floats  # T: their cost before discounts
+    waived: Flags  # T × R: operations that a best effort leaves without a machine
 
     route_product: Ints  # one entry a route row, sorted by operation
     route_operation: Ints
@@ -99,7 +105,8 @@ class WorkCenter:
 
     def needed(self, t: int) -> Flags:
         """R: the operations that must have a machine in period t, the condition of (15)."""
-        return self.volume(self.nominal[t] + self.deviation[t]) > 0
+        needed: Flags = (self.volume(self.nominal[t] + self.deviation[t]) > 0) & ~self.waived[t]
+        return needed
 
     def at_theta(self, theta: float) -> Self:
         return replace(self, theta=theta)
@@ -115,9 +122,14 @@ class WorkCenter:
         cost = float(f"{self.cost[pair] * self.discount[start]:.12g}")
         return Order(self.name, *self.pair_names(pair), self.periods[start].period, ready, cost)
 
-    def with_orders(self, orders: Iterable[Order]) -> Self:
-        """The work center once these orders are carried out. Their pairs cannot be ordered again."""
-        qualified, held, ready = self.qualified.copy(), self.held.copy(), self.ready_if_started.copy()
+    def orders_of(self, starts: Ints) -> tuple[Order, ...]:
+        """A plan as orders, the earliest first."""
+        pairs = np.flatnonzero(starts != NO_ORDER)
+        return tuple(self.order(k, start) for start, k in sorted(zip(starts[pairs], pairs, strict=True)))
+
+    def starts_of(self, orders: Iterable[Order]) -> Ints:
+        """Orders as a plan. Of two orders for one pair, the one that is ready first counts."""
+        starts = np.full(len(self.cost), NO_ORDER)
         faults = []
         for order in orders:
             k = self.pair_index.get((order.operation, order.machine))
@@ -126,13 +138,34 @@ class WorkCenter:
             if k is None:
                 faults.append(Fault("unknown-pair", f"{what} names a pair that is blocked or has no row."))
             elif start is None:
-                faults.append(Fault("unknown-period", f'{what} starts in "{order.start_period}", not a period.'))
-            else:
-                qualified[self.ready_if_started[start, k] :, k] = True
-                held[k], ready[:, k] = True, len(self.periods)
+                faults.append(
+                    Fault("unknown-period", f'{what} starts in "{order.start_period}", not a period.')
+                )
+            elif (
+                starts[k] == NO_ORDER or self.ready_if_started[start, k] < self.ready_if_started[starts[k], k]
+            ):
+                starts[k] = start
         if faults:
             raise InputError(faults)
-        return replace(self, qualified=qualified, held=held, ready_if_started=ready)
+        return starts
+
+    def with_starts(self, starts: Ints) -> Self:
+        """The work center once this plan is carried out. Its pairs cannot be ordered again."""
+        ordered = starts != NO_ORDER
+        pairs, count = np.flatnonzero(ordered), len(self.periods)
+        qualified = self.qualified.copy()
+        qualified[:, pairs] |= self.ready_if_started[starts[pairs], pairs] <= np.arange(count)[:, None]
+        return replace(
+            self,
+            qualified=qualified,
+            held=self.held | ordered,
+            ready_if_started=np.where(ordered, NEVER, self.ready_if_started),
+            starts_taken=self.starts_taken + np.bincount(starts[pairs], minlength=count),
+            spend_taken=self.spend_taken + np.bincount(starts[pairs], self.cost[pairs], count),
+        )
+
+    def with_orders(self, orders: Iterable[Order]) -> Self:
+        return self.with_starts(self.starts_of(orders))
 
     def ideal(self) -> Self:
         """The work center with every pair open as early as any start allows."""

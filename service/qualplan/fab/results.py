@@ -50,7 +50,7 @@ class CenterPlan:
     bound: float | None  # proved lower bound on the cost; None when infeasible
     orders: tuple[Order, ...] = ()
     failing_periods: tuple[PeriodCheck, ...] = ()  # those that stay uncovered with these orders
-    alternatives: tuple[tuple[Order, ...], ...] = ()  # other robust plans of the same cost
+    alternatives: tuple[tuple[Order, ...], ...] = ()  # if asked for: plans of this cost, this one first
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The fast path: search by any heuristic, prove in closed form. See docs/engine.md."""

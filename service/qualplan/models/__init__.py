@@ -1,0 +1,1 @@
+"""The equations of the paper in Pyomo, named and numbered as there: the reference."""

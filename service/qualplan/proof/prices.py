@@ -1,0 +1,40 @@
+"""The proof that no split works: a weight and a plausible demand for each machine.
+
+Any split's peak load is at least its weighted mean load under those demands, and that is at least the sum
+over operations of the cheapest open pair's price.
+"""
+
+import numpy as np
+
+from qualplan.fab.center import Floats, WorkCenter
+from qualplan.proof.packing import into_set
+
+
+def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> Floats:
+    """K: the weighted load of sending all of an operation to a pair; infinite if the machine has no hours.
+
+    `weights` (M) are first scaled to sum to 1, and `demands` (M × P) cut back into the period's set.
+    """
+    plausible = center.demand_set(t)
+    hours = center.usable_hours[t]
+    weights = np.where((weights > 0) & np.isfinite(weights) & (hours > 0), weights, 0.0)
+    prices = np.where(hours[center.pair_machine] > 0, 0.0, np.inf)
+    weighted = np.flatnonzero(weights)
+    total = weights.sum()
+    for m, rise in zip(weighted, into_set(plausible, demands[weighted] - plausible.low), strict=True):
+        pairs = np.flatnonzero(center.pair_machine == m)
+        volume = center.volume(plausible.low + rise)[center.pair_operation[pairs]]
+        prices[pairs] = weights[m] / total * volume * center.hours_per_unit[pairs] / hours[m]
+    return prices
+
+
+def cheapest_open(center: WorkCenter, t: int, prices: Floats) -> Floats:
+    """R: each operation's lowest price among its usable pairs; 0 where the period does not need it."""
+    cheapest = np.full(len(center.operations), np.inf)
+    np.minimum.at(cheapest, center.pair_operation, np.where(center.qualified[t], prices, np.inf))
+    return np.where(center.needed(t), cheapest, 0.0)
+
+
+def price_bound(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> float:
+    """A peak load that no split of period t gets below."""
+    return float(cheapest_open(center, t, pair_prices(center, t, weights, demands)).sum())

@@ -1,0 +1,42 @@
+"""The proof of robustness: a split of the work under which no machine's worst case is an overload."""
+
+import numpy as np
+
+from qualplan.fab.center import DemandSet, Floats, WorkCenter
+from qualplan.proof.packing import best_rise, rise_ceiling
+
+
+def worst_demand(demands: DemandSet, weights: Floats) -> Floats:
+    """The demand in the set with the largest `weights @ demand`; for each row, if `weights` has several."""
+    rise = best_rise(demands, np.atleast_2d(weights))
+    return demands.low + rise.reshape(weights.shape)
+
+
+def unit_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """M × P: the share of a machine's usable hours that one unit of a product takes under the split."""
+    machines, products = len(center.machines), len(center.products)
+    used = np.flatnonzero((split > 0) & (center.usable_hours[t, center.pair_machine] > 0))
+    machine, operation = center.pair_machine[used], center.pair_operation[used]
+    share = split[used] * center.hours_per_unit[used] / center.usable_hours[t, machine]
+    first = np.searchsorted(center.route_operation, operation)
+    count = np.searchsorted(center.route_operation, operation, side="right") - first
+    route = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+    cell = np.repeat(machine * products, count) + center.route_product[route]
+    loads = np.bincount(cell, np.repeat(share, count) * center.route_visits[route], machines * products)
+    return loads.astype(np.float64).reshape(machines, products)
+
+
+def worst_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """Each machine's worst-case load in period t, over its usable hours.
+
+    `split` (K) is first made legal: work on pairs that cannot be used is dropped, and each operation's
+    shares are scaled to sum to 1. If that leaves a needed operation with no machine, all loads are infinite.
+    """
+    usable = center.qualified[t] & (center.usable_hours[t, center.pair_machine] > 0)
+    shares = np.where(usable & (split > 0) & np.isfinite(split), split, 0.0)
+    total = np.bincount(center.pair_operation, shares, len(center.operations))
+    if (center.needed(t) & (total <= 0)).any():
+        return np.full(len(center.machines), np.inf)
+    loads = unit_loads(center, t, shares / np.where(total > 0, total, 1.0)[center.pair_operation])
+    demands = center.demand_set(t)
+    return loads @ demands.low + rise_ceiling(demands, loads)

@@ -1,0 +1,1 @@
+"""Verdicts and plans for one work center by either method, and the processes that compute them."""

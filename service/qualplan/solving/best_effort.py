@@ -1,0 +1,87 @@
+"""When no plan covers everything: a work center that asks only for what can be had.
+
+A hopeless period gets more hours, just enough that the least peak load any plan could give it, plus 1%,
+counts as full. The cheapest robust plan for that work center is the best effort.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from qualplan.engine.loads import uncovered
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import prove
+from qualplan.engine.threads import in_threads
+from qualplan.fab.center import NO_ORDER, Flags, Ints, WorkCenter
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.fab.run import Run
+
+_WITHIN = 1.01 / ROBUST_LIMIT
+_UNLIMITED = Run()
+
+
+def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNLIMITED) -> WorkCenter:
+    """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover."""
+    ideal = center.ideal()
+    waived = center.waived.copy()
+    for t in range(len(center.periods)):
+        waived[t, uncovered(ideal, t, ideal.qualified[t])] = True
+    ideal = replace(ideal, waived=waived)
+
+    def stretch(t: int) -> float:
+        if prove(ideal, t, memory=memory, run=run).robust:
+            return 1.0
+        return _WITHIN * prove(ideal, t, gap=0.0, memory=memory, run=run).bound
+
+    factors = np.array(in_threads(stretch, range(len(center.periods)), run.threads))
+    if (factors == 1).all() and (waived == center.waived).all():
+        return center
+    return replace(center, waived=waived, hours=center.hours * factors[:, None])
+
+
+def within_limits(
+    target: WorkCenter, any_plan: Callable[[WorkCenter], Ints | None], memory: Memory, run: Run
+) -> WorkCenter:
+    """Relax `target` further, for when limits on the orders rule out every plan that covers it.
+
+    Periods compete for the orders that the limits allow. Those that can be covered come first, the
+    earliest first; then each of the others gets within 1% of the least peak load that is left for it.
+    """
+    relaxed = replace(target, waived=np.ones_like(target.waived))
+    plan = np.full(len(target.cost), NO_ORDER)
+
+    def tighten(t: int, waived: Flags, stretch: float) -> bool:
+        nonlocal relaxed, plan
+        trial = replace(relaxed, waived=relaxed.waived.copy(), hours=relaxed.hours.copy())
+        trial.waived[t], trial.hours[t] = waived, target.hours[t] * stretch
+        found = any_plan(trial)
+        if found is not None:
+            relaxed, plan = trial, found
+        return found is not None
+
+    def peak(t: int, waived: Flags) -> float:
+        center = replace(target, waived=np.broadcast_to(waived, target.waived.shape))
+        return max(prove(center.with_starts(plan), t, gap=0.0, memory=memory, run=run).peak, 1.0)
+
+    for t in [t for t in range(len(target.periods)) if not tighten(t, target.waived[t], 1.0)]:
+        lacking = uncovered(target, t, target.with_starts(plan).qualified[t])
+        waived = target.waived[t].copy()
+        waived[lacking] = True
+        for operation in lacking:  # a machine for an operation matters more than any load
+            waived[operation] = False
+            waived[operation] = not tighten(t, waived, _roomy(target, t))
+        low, high = 1.0, peak(t, waived)
+        tighten(t, waived, high)
+        while high > low * _WITHIN:
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if tighten(t, waived, middle) else (middle, high)
+    return relaxed
+
+
+def _roomy(center: WorkCenter, t: int) -> float:
+    """A stretch of period t's hours under which any machine could take all the work."""
+    hours = center.usable_hours[t, center.pair_machine]
+    work = center.volume(center.demand_set(t).high)[center.pair_operation] * center.hours_per_unit
+    return max(float((work[hours > 0] / hours[hours > 0]).sum()), 1.0)

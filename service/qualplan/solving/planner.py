@@ -1,0 +1,137 @@
+"""The cheapest robust plan for one work center, by either method."""
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qualplan.engine.incumbent import Incumbent
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import prove
+from qualplan.engine.search import search
+from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
+from qualplan.fab.options import Options
+from qualplan.fab.results import CenterPlan, Order, PeriodCheck, Status
+from qualplan.fab.rules import Rule, alpha_rules, cost_rule, limit_rules, other_pairs_rule
+from qualplan.fab.run import OutOfTime, Progress, Run, ignore
+from qualplan.solving.best_effort import attainable, within_limits
+from qualplan.solving.lateness import start_late
+from qualplan.solving.verdict import CHECK_GAP, period_check
+
+_UNLIMITED = Run()
+_FINISH_SHARE, _FINISH_SECONDS = 0.08, 4.0  # of the time, kept for moving the starts
+
+
+def unknown_plan(center: WorkCenter) -> CenterPlan:
+    return CenterPlan(center.name, "unknown", 0.0, 0.0)
+
+
+def plan_center(
+    center: WorkCenter, options: Options, *, memory: Memory | None = None, run: Run = _UNLIMITED
+) -> CenterPlan:
+    """Search until the plan is proved or `run` ends. Each better plan and bound is reported on the way."""
+    planner = _Planner(center, options, Memory() if memory is None else memory, run)
+    with contextlib.suppress(OutOfTime):
+        planner.plan()
+    return planner.result
+
+
+class _Planner:
+    def __init__(self, center: WorkCenter, options: Options, memory: Memory, run: Run) -> None:
+        self._center, self._options, self._memory, self._run = center, options, memory, run
+        self._hopeless = False
+        self.result = unknown_plan(center)
+
+    def plan(self) -> None:
+        center, run = self._center, self._run
+        limits = limit_rules(center, self._options)
+        rules = limits + alpha_rules(center, self._options.alpha)
+        best = Incumbent(center, rules, self._memory, self._show)
+        if best.failing_period(np.full(len(center.cost), NO_ORDER), run) is not None or best.starts is None:
+            target = attainable(center, self._memory, run)
+            self._hopeless = target is not center
+            best = self._search(target, rules, self._show)
+        if math.isinf(best.bound):  # the limits leave no plan
+            target = within_limits(
+                best.center, lambda trial: self._any_plan(trial, limits), self._memory, run
+            )
+            best = self._search(target, rules, self._show)
+            if math.isinf(best.bound):  # they clash with alpha too, and cover comes first
+                best = self._search(target, limits, self._show)
+        self._show(best, CHECK_GAP)
+        if self._options.alternatives and self.result.status in ("optimal", "feasible"):
+            self._list_alternatives(best)
+
+    def _search(
+        self,
+        target: WorkCenter,
+        rules: Sequence[Rule],
+        on_change: Callable[[Incumbent], None] = ignore,
+        bound: float = 0.0,
+    ) -> Incumbent:
+        best = Incumbent(target, rules, self._memory, on_change)
+        best.bound = bound
+        on_change(best)
+        method = search
+        if self._options.method == "reference":
+            from qualplan.solving import reference  # Pyomo takes a second to load
+
+            method = reference.search
+        reserve = min(self._run.remaining() * _FINISH_SHARE, _FINISH_SECONDS)
+        with contextlib.suppress(OutOfTime):
+            method(best, replace(self._run, deadline=self._run.deadline - reserve))
+        start_late(best, self._run)
+        return best
+
+    def _any_plan(self, target: WorkCenter, rules: Sequence[Rule]) -> Ints | None:
+        best = self._search(replace(target, cost=np.zeros_like(target.cost)), rules)
+        if not best.settled:
+            raise OutOfTime
+        return best.starts
+
+    def _list_alternatives(self, best: Incumbent) -> None:
+        center, cost = self._center, best.cost
+        rules = [*best.rules, cost_rule(center, cost)]
+        while best.starts is not None and math.isclose(best.cost, cost, rel_tol=1e-9):
+            self.result = replace(
+                self.result, alternatives=(*self.result.alternatives, center.orders_of(best.starts))
+            )
+            self._run.report(self.result)
+            self._run.report(
+                Progress("plans of equal cost", len(self.result.alternatives), self._options.alternatives)
+            )
+            if len(self.result.alternatives) == self._options.alternatives or (best.starts == NO_ORDER).all():
+                return
+            rules = [*rules, other_pairs_rule(center, best.starts)]
+            best = self._search(center, rules, bound=cost)
+
+    def _show(self, best: Incumbent, gap: float | None = None) -> None:
+        self._hopeless |= math.isinf(best.bound)
+        orders = () if best.starts is None else self._center.orders_of(best.starts)
+        cost = total_cost(orders)
+        status: Status = "unknown" if best.starts is None else "optimal" if best.settled else "feasible"
+        if self._hopeless:
+            failing = self._failing_periods(best, orders, gap)
+            self.result = CenterPlan(self._center.name, "infeasible", cost, None, orders, failing)
+        else:
+            bound = cost if status == "optimal" else float(f"{best.bound:.12g}")
+            self.result = CenterPlan(self._center.name, status, cost, bound, orders)
+        self._run.report(self.result)
+        found = "no plan yet" if best.starts is None else f"best plan costs {cost:g}"
+        self._run.report(Progress(f"{found}, bound {best.bound:g}"))
+
+    def _failing_periods(
+        self, best: Incumbent, orders: tuple[Order, ...], gap: float | None
+    ) -> tuple[PeriodCheck, ...]:
+        center, target = self._center, best.center
+        relaxed = (target.hours != center.hours).any(axis=1) | (target.waived != center.waived).any(axis=1)
+        planned = center.with_orders(orders)
+        periods = np.flatnonzero(relaxed | (best.starts is None)).tolist()
+        checks = (period_check(planned, t, prove(planned, t, gap=gap, memory=self._memory)) for t in periods)
+        return tuple(check for check in checks if not check.robust)
+
+
+def total_cost(orders: Sequence[Order]) -> float:
+    return float(f"{math.fsum(order.cost for order in orders):.12g}")

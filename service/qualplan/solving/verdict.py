@@ -1,0 +1,36 @@
+"""Is a work center robust as it stands?"""
+
+import math
+
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import PeriodProof, prove
+from qualplan.engine.threads import in_threads
+from qualplan.fab.center import WorkCenter
+from qualplan.fab.results import CenterCheck, PeriodCheck
+from qualplan.fab.run import Run
+
+CHECK_GAP = 0.005  # how close `check` brings peak_load and peak_load_bound
+_UNLIMITED = Run()
+
+
+def check_center(
+    center: WorkCenter, *, gap: float | None = CHECK_GAP, memory: Memory | None = None, run: Run = _UNLIMITED
+) -> CenterCheck:
+    """The exact verdict on each period. With `gap=None` peak and bound are only as close as that needs."""
+
+    def check(t: int) -> PeriodCheck:
+        return period_check(center, t, prove(center, t, gap=gap, memory=memory, run=run))
+
+    periods = tuple(in_threads(check, range(len(center.periods)), run.threads))
+    return CenterCheck(center.name, all(period.robust for period in periods), periods)
+
+
+def period_check(center: WorkCenter, t: int, proof: PeriodProof) -> PeriodCheck:
+    label = center.periods[t].period
+    if math.isinf(proof.peak):
+        return PeriodCheck(
+            label, False, None, None, None, tuple(center.operations[r] for r in proof.uncovered)
+        )
+    fullest = center.machines[int(proof.loads.argmax())] if proof.peak > 0 else None
+    peak, bound = (float(f"{value:.10g}") for value in (proof.peak, min(proof.bound, proof.peak)))
+    return PeriodCheck(label, proof.robust, peak, bound, fullest)
