@@ -14,17 +14,20 @@ from qualplan.fab.center import Ints
 
 class Counterpart(NamedTuple):
     split: Ints  # columns, by pair in play
+    flow_rows: Ints  # by operation in play
     load_rows: Ints  # by machine
     cell_rows: Ints  # by cell in `cells`
     cells: Ints  # those under a budget; the others always take their most
 
 
 def add_counterpart(
-    program: Program, loads: Loads, *, peak: int | None = None, limit: float = 0.0
+    program: Program, loads: Loads, *, peak: int | Ints | None = None, limit: float = 0.0
 ) -> Counterpart:
-    """Each machine's worst-case load is at most `limit`, plus the column `peak` if there is one."""
+    """Each machine's worst-case load is at most `limit`, plus the column `peak`, or its own column of `peak`."""
     split = program.add_columns(len(loads.pairs))
-    program.add_rows(len(loads.first_pair) - 1, (loads.operation, split, 1.0), lower=1.0, upper=1.0)
+    flow_rows = program.add_rows(
+        len(loads.first_pair) - 1, (loads.operation, split, 1.0), lower=1.0, upper=1.0
+    )
 
     cells = np.unique(loads.member_cell)
     row_of = np.full(len(loads.cell_machine), -1)
@@ -49,4 +52,4 @@ def add_counterpart(
         *([] if peak is None else [(np.arange(loads.machine_count), peak, -1.0)]),
         upper=limit,
     )
-    return Counterpart(split, load_rows, cell_rows, cells)
+    return Counterpart(split, flow_rows, load_rows, cell_rows, cells)
