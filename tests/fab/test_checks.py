@@ -118,6 +118,8 @@ def test_an_error_is_confined_to_its_work_centers(fab, code, centers):
         (changed("qualifications", throughput=2 / 60), "likely-unit"),
         (plus("qualifications", Qualification("cut", "E2", "qualified", 120)), "likely-unit"),
         (changed("qualifications", lead_time=45), "likely-unit"),
+        (changed("qualifications", ready="feb"), "ready-has-no-effect"),
+        (replace(FAB, periods=tuple(row._replace(discount=0.02) for row in FAB.periods)), "likely-unit"),
         (changed("demand", deviation=0.2), "likely-unit"),
         (plus("families", Family("A", "f.")), "alike-names"),
         (plus("families", Family("A", "F")), "duplicate-row"),

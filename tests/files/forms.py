@@ -24,7 +24,7 @@ class Form:
         pick = self.rng.choice
         self.workbook = self.rng.random() < 0.25
         self.delimiter = pick(",;\t")
-        self.decimal = "." if self.delimiter == "," else pick(".,")
+        self.decimal = "." if self.workbook or self.delimiter == "," else pick(".,")
         self.thousands = pick(["", "\xa0", "," if self.decimal == "." else "."])
         self.day = pick(DAYS)
         self.date_order = "mdy" if self.day.startswith("%m") else "dmy"

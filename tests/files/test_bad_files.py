@@ -100,6 +100,8 @@ def test_one_mistake_gives_one_error_that_says_what_to_do(folder, files, code, w
         ({"capacity": "machine,hours\nE1,600\nE2,500\n\nSource: the MES\n"}, "skipped-row"),
         ({"capacity": "machine,hours,max_utilization\nE1,600,1\nE3,1,1\nE2,50"}, "short-row"),
         ({"capacity": "machine,hours,planned utilization\nE1,600,1\nE2,500,1\n"}, "unknown-column"),
+        ({"demand": "product,January,Febuary\nA,900,800\n"}, "unknown-column"),
+        ({"demand": "product,period,quantity,deviation %\nA,2027-01,900,0.2\n"}, "likely-unit"),
         ({"demand": "product,period,quantity (lots)\nA,2027-01,900\n"}, "unknown-unit"),
         ({"demand": 'product,period,quantity\nA,2027-01,"1,200"\n'}, "guessed-decimal"),
         ({"demand": "product,period,quantity\nA,2027-01-11,900\n"}, "date-inside-period"),
@@ -107,6 +109,15 @@ def test_one_mistake_gives_one_error_that_says_what_to_do(folder, files, code, w
 )
 def test_a_guess_or_an_omission_is_warned_of(folder, files, code):
     assert folder.read(warnings=[code], **files) is not None
+
+
+def test_the_library_tells_of_a_guess_too(folder):
+    with pytest.warns(UserWarning, match="read as 1200"):
+        read_fab(folder.write(demand='product,period,quantity\nA,2027-01,"1,200"\n'))
+
+
+def test_a_missing_calendar_is_not_blamed_on_the_tables_that_need_it(folder):
+    assert folder.error(periods=None, demand="product,Jan-27,Feb-27\nA,1,2\n").code == "missing-table"
 
 
 def test_a_column_flag_that_meets_no_heading_is_warned_of(folder):

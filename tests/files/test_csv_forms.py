@@ -134,6 +134,11 @@ def test_customer_and_site_make_one_segment(folder):
     assert [row.segment for row in fab.demand] == ["K / N", "K / S"]
 
 
+def test_a_total_of_segments_is_not_counted_twice(folder):
+    fab = folder.read(demand="product,site,2027-01\nA,N,500\nA,S,700\nA,Total,1200\nB,Total,90\n")
+    assert [(row.product, row.quantity) for row in fab.demand] == [("A", 500), ("A", 700), ("B", 90)]
+
+
 def test_names_are_text(folder):
     fab = folder.read(capacity='machine,hours\nE1,600\nE2,500\n007,1\n7,2\n="010",3\nNA,4\nTotal,5\n')
     assert [row.machine for row in fab.capacity[2:]] == ["007", "7", "010", "NA", "Total"]

@@ -17,7 +17,7 @@ from qualplan.fab.tables import (
     Qualification,
     Route,
 )
-from qualplan.files.reading import inspect_fab, read_fab
+from qualplan.files.reading import inspect_fab
 from qualplan.files.style import Style
 from tests.files.forms import Form
 
@@ -101,6 +101,6 @@ def test_a_fab_in_any_ordinary_form_reads_back_the_same(tmp_path, batch):
             inspection.errors,
         )
         asked += inspection.fab is None
-        settled = read_fab(path, Style(decimal=form.decimal, date_order=form.date_order))
+        settled = inspect_fab(path, Style(decimal=form.decimal, date_order=form.date_order)).fab
         assert rounded(inspection.fab or settled) == rounded(settled) == rounded(fab), seed
     assert asked < 10

@@ -68,7 +68,7 @@ def test_what_is_written_reads_back_the_same(tmp_path, name):
     ]
     fab = replace(EXAMPLE, capacity=(*EXAMPLE.capacity, *(Capacity(m, 1.234, "odd") for m in odd)))
     write_fab(fab, tmp_path / name)
-    assert read_fab(tmp_path / name) == fab
+    assert inspect_fab(tmp_path / name).fab == fab
 
 
 def test_the_example_has_not_even_a_warning():

@@ -135,7 +135,7 @@ def _stored(database_url: str | None, today: date | None) -> Fab:
     from qualplan.worker.configuration import load_settings
 
     settings = load_settings(None, database_url=database_url, today=today)
-    stored = planning_fab(settings.database_url, settings.today)
+    stored = planning_fab(settings.database_url.get_secret_value(), settings.today, settings.policy())
     fab = raise_budgets(stored, _uncertainty())
     if fab.budgets != stored.budgets:
         say("Warning: budgets below their family's least demand are raised to it.", err=True)

@@ -33,6 +33,22 @@ def drop_clutter(frame: Frame, known: Collection[str] = ()) -> None:
         sieve.judge(index)
     if sieve.dropped:
         frame.keep([index not in sieve.dropped for index in range(len(frame.rows))])
+    if "segment" in frame.columns and keys:
+        _drop_sums_of_segments(frame)
+
+
+def _drop_sums_of_segments(frame: Frame) -> None:
+    """A segment called Total beside other segments would count their demand twice."""
+    segment = frame.columns["segment"]
+    totals = {cell for cell, text in segment.texts.items() if TOTAL.fullmatch(text)}
+    if totals:
+        keys = [frame.columns[name].cells for name in ("product", "period") if name in frame.columns]
+        rows = list(zip(segment.cells, *keys, strict=True))
+        in_parts = {row[1:] for row in rows if row[0] not in totals}
+        wanted = [row[0] not in totals or row[1:] not in in_parts for row in rows]
+        if not all(wanted):
+            frame.keep(wanted)
+            frame.log.note("totals of segments skipped")
 
 
 def _is_odd(text: str, column: Column, leading: bool) -> bool:

@@ -86,7 +86,10 @@ class NumberReader:
         if numbers.mark == ",":
             self.frame.log.note("decimal commas")
         clocks = _clocks(values) if name in ("hours", "process_time") else {}
-        scale = self._scale(name, column, [v for c, v in values.items() if c not in clocks and v is not None])
+        own_unit = clocks.keys() | numbers.percentages
+        scale = self._scale(
+            name, column, [v for c, v in values.items() if v is not None and c not in own_unit]
+        )
         if scale is None:
             return [REPORTED] * len(column.cells)
         for cell, value in values.items():
@@ -142,9 +145,14 @@ class NumberReader:
             report = log.refuse if name in TIMED else log.caution
             report("unknown-unit", message, self.frame.header_row, column.heading)
             return None if name in TIMED else 1.0
-        # Nobody limits a machine to 1%: under a % heading, 0.95 is what a spreadsheet stores for 95%.
-        if unit in PERCENT and name != "deviation" and all(v <= 1 for v in values if isinstance(v, float)):
-            return 1.0
+        if unit in PERCENT and all(v <= 1 for v in values if isinstance(v, float)):
+            if name != "deviation":  # nobody limits a machine to 1%: 0.95 is a spreadsheet's 95%
+                return 1.0
+            if any(isinstance(v, float) and v for v in values):
+                message = (
+                    "No value is above 1, and each is read as a percentage: 0.2 is 0.2%. For 20% write 20."
+                )
+                log.caution("likely-unit", message, self.frame.header_row, column.heading)
         if scale != 1:
             log.note(f"{name} converted from {unit}")
         return scale

@@ -1,6 +1,7 @@
 """Reads a fab from a folder or a workbook, as planners save them."""
 
 import gc
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -45,10 +46,15 @@ class Inspection:
 
 
 def read_fab(path: str | Path, style: Style = DETECT) -> Fab:
-    """Read a folder of CSV files or an .xlsx workbook. Raises `InputError` with all of its errors."""
+    """Read a folder of CSV files or an .xlsx workbook. Raises `InputError` with all of its errors.
+
+    What is only doubtful, or had to be guessed, comes as one `UserWarning`.
+    """
     inspection = inspect_fab(path, style)
     if inspection.fab is None:
         raise InputError(inspection.errors)
+    if inspection.faults:
+        warnings.warn("\n".join(map(str, inspection.faults)), stacklevel=2)
     return inspection.fab
 
 

@@ -1,7 +1,7 @@
 """Tables with a column for each period or machine, folded into one row a value."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from qualplan.fab.checks.hints import hint, quoted
@@ -39,7 +39,10 @@ def fold_periods(frame: Frame, finder: PeriodFinder) -> None:
         elif TOTAL.fullmatch(column.heading):
             frame.log.note(f"{quoted(column.heading)} skipped")
         elif label and (re.search(r"\d", column.heading) or label.code != "unknown-period"):
-            frame.log.refuse(label.code, str(label), frame.header_row, column.heading)
+            frame.log.refuse(label.code, f"{label} {_or_ignore(column)}", frame.header_row, column.heading)
+        elif column.heading and _has_numbers(column.cells):
+            message = f"The column has numbers, but is no period and is not read. {_or_ignore(column)}"
+            frame.log.caution("unknown-column", message, frame.header_row, column.heading)
         else:
             continue
         frame.others.remove(column)
@@ -77,7 +80,7 @@ def fold_machines(frame: Frame, machines: Mapping[Cell, str], known: Collection[
         elif column.heading and _looks_like_pairs(column):
             message = (
                 f"{quoted(column.heading)} is not a machine with capacity.{hint(column.heading, known)} "
-                f'Add it there, correct it, or pass it over with --column "ignore={column.heading}".'
+                f"Add it there or correct it. {_or_ignore(column)}"
             )
             frame.log.refuse("unknown-machine", message, frame.header_row, column.heading)
         else:
@@ -130,11 +133,18 @@ def _looks_like_pairs(column: Column) -> bool:
     """Tells a misspelt machine from a column of remarks."""
     cells = {cell for cell in column.cells if text_of(cell).casefold() not in _NO_PAIR}
     states = (_parts(cell)[0] for cell in cells)
-    numbers = read_numbers(cells).values()
-    return any(isinstance(number, float) for number in numbers) or any(
+    return _has_numbers(cells) or any(
         text_of(state).casefold() in _TICKS or not isinstance(state_of(state, Style()), Unreadable)
         for state in states
     )
+
+
+def _has_numbers(cells: Iterable[Cell]) -> bool:
+    return any(isinstance(number, float) for number in read_numbers(cells).values())
+
+
+def _or_ignore(column: Column) -> str:
+    return f'To pass it over, set --column "ignore={column.heading}".'
 
 
 def _fold(frame: Frame, spread: Mapping[str, Column], nothing: Sequence[str], into: str = "") -> None:

@@ -57,8 +57,7 @@ COLUMN_WORDS = _each(
         "machine": "machines, tool, equipment, eqp, eq, resource, station, workstation",
         "work_center": "work centre, wc, tool group, tool set, machine group, equipment group, area, "
         "workshop",
-        "hours": "hrs, capacity, available hours, hours available, capacity hours, available time, "
-        "availability",
+        "hours": "hrs, capacity, available hours, hours available, capacity hours, available time, ",
         "max_utilization": "max utilisation, maximum utilization, maximum utilisation, max util, "
         "utilization, "
         "utilisation, util, utilization limit, utilisation limit, utilization cap, max load, umax",

@@ -10,6 +10,7 @@ _SLIP = 20  # machines of one kind do not differ this much; days and hours do, b
 _THOUSANDS_SLIP = 500
 _LOAD_TOO_HIGH, _LOAD_TOO_LOW = 10.0, 0.02
 _LEAD_TIME_LIKE_DAYS = 14
+_DISCOUNT_LIKE_RATE = 0.25
 
 
 def check_scale(found: Findings) -> None:
@@ -22,6 +23,7 @@ def check_scale(found: Findings) -> None:
     _quantities(found)
     _shares_as_deviations(found)
     _days_as_periods(found)
+    _rates_as_discounts(found)
 
 
 def _warn(found: Findings, message: str, table: str, index: int, column: str) -> None:
@@ -115,6 +117,13 @@ def _shares_as_deviations(found: Findings) -> None:
                 )
                 _warn(found, message, "demand", index, "deviation")
                 return
+
+
+def _rates_as_discounts(found: Findings) -> None:
+    discounts = found.column("periods", "discount")
+    if discounts and all(value is not None and value < _DISCOUNT_LIKE_RATE for value in discounts):
+        message = "The discount is a factor on the cost, not a rate: for 2% off write 0.98."
+        _warn(found, message, "periods", 0, "discount")
 
 
 def _days_as_periods(found: Findings) -> None:

@@ -1,6 +1,7 @@
 """The calendar, and the hours that machines have in it."""
 
 from collections import defaultdict
+from datetime import date
 from itertools import pairwise
 
 from qualplan.fab.checks.findings import Findings
@@ -24,6 +25,7 @@ def check_time(found: Findings) -> None:
     _sequence(found, sound, whole=len(sound) == len(found.fab.periods))
     days = {row.period: (row.end - row.start).days + 1 for row in sound.values()}
     _hours(found, days)
+    _qualified_too_early(found, list(sound.values()))
 
 
 def _sequence(found: Findings, periods: dict[int, Period], whole: bool) -> None:
@@ -40,6 +42,23 @@ def _sequence(found: Findings, periods: dict[int, Period], whole: bool) -> None:
                 found.add("calendar-gap", message, "periods", index, "start", severity="warning")
             else:  # lead times count periods, so a missing one would shift every start
                 found.add("calendar-gap", message, "periods", index, "start")
+
+
+def _qualified_too_early(found: Findings, periods: list[Period]) -> None:
+    """`ready` does not hold a qualified pair back, unless it follows an expiry."""
+    first_end, starts = (
+        min((row.end for row in periods), default=date.max),
+        {r.period: r.start for r in periods},
+    )
+    days = {ready: starts.get(ready, ready) for ready in found.distinct("qualifications", "ready")}
+    later = {ready for ready, day in days.items() if isinstance(day, date) and day > first_end}
+    for index in found.where("qualifications", "ready", later):
+        row = found.fab.qualifications[index]
+        if row.state == "qualified" and row.expires is None:
+            message = (
+                "The pair is qualified, so it counts from the start. To wait for this date, use in_progress."
+            )
+            found.add("ready-has-no-effect", message, "qualifications", index, "ready", severity="warning")
 
 
 def _hours(found: Findings, days: dict[str, int]) -> None:
