@@ -10,6 +10,7 @@ import urllib.request
 
 import psutil
 
+from qualplan.messages.sending import snapshot_of
 from tests.support.services import kill_tree, wait_until
 
 
@@ -82,3 +83,24 @@ class WorkerProcess:
         self.process.send_signal(signal.SIGTERM)
         assert self.process.wait(10) == 0, self.log_file.read_text()
         assert not psutil.wait_procs(children, timeout=10)[1]
+
+
+def load(outside, fab):
+    """Send the fab, and wait until the worker has nothing left to do on a robust one."""
+    outside.send("master.data", snapshot_of(fab))
+    for name in set(fab.work_center_of().values()):
+        outside.expect("robustness.assessed", name, lambda data: data["theta_measured"])
+
+
+def send_rows(outside, kind, **tables):
+    return outside.send(kind, {name: [row._asdict() for row in rows] for name, rows in tables.items()})
+
+
+def heard(outside, topic, work_center=None):
+    """The whole events of a topic so far."""
+    events = (event for event in outside.heard if event.get("type") == f"qualplan.{topic}")
+    return [event for event in events if work_center in (None, event.get("subject"))]
+
+
+def of_kind(kind):
+    return lambda alert: alert["kind"] == kind

@@ -9,27 +9,27 @@ from dateutil.relativedelta import relativedelta
 from qualplan.fab.tables import Capacity, Demand, Fab, Family, Period, Qualification, Route
 
 MONTHS = 6
-RAMP_PRODUCT, RAMP_FROM_MONTH, RAMP_FACTOR = "MCU-40", 3, 1.3
+RAMPS, RAMP_FROM_MONTH = {"MCU-40": 0.3, "CIS-65": 0.35}, 3
 
 # A product's family, its process, and its wafer starts a month.
 _PRODUCTS = {
     "MCU-40": ("automotive", "40", 4200),
     "PMIC-90": ("automotive", "90", 3000),
-    "CIS-65": ("consumer", "65", 3600),
-    "TOUCH-65": ("consumer", "65", 1200),
+    "CIS-65": ("consumer", "65", 3700),
+    "TOUCH-65": ("consumer", "65", 900),
     "RF-28": ("consumer", "28", 2700),
 }
 # A work center's steps, each with a wafer's visits and the wafers an hour.
 _STEPS = {
     "implant": {"WELL": (3, 90), "HALO": (2, 70), "LDD": (2, 80), "SD": (2, 100)},
-    "etch": {"GATE": (1, 22), "VIA": (4, 85)},
+    "etch": {"GATE": (1, 24), "VIA": (4, 90)},
 }
 # A machine's work center, its speed, and the processes or single operations that it is qualified for.
 _MACHINES = {
     "IMP-01": ("implant", 1.0, {"40"}),
     "IMP-02": ("implant", 1.1, {"65"}),
     "IMP-03": ("implant", 0.95, {"90"}),
-    "IMP-04": ("implant", 1.0, {"28", "SD-65"}),
+    "IMP-04": ("implant", 1.0, {"28"}),
     "ETCH-01": ("etch", 1.0, {"40", "90"}),
     "ETCH-02": ("etch", 1.05, {"65", "VIA-40", "28"}),
     "ETCH-03": ("etch", 1.0, {"90", "28", "GATE-65"}),
@@ -63,8 +63,8 @@ def demo_fab(today: date) -> Fab:
 def ramp(fab: Fab) -> tuple[Demand, ...]:
     """The rows of the forecast that costs the implanters their robustness."""
     later = {row.period for row in fab.periods[RAMP_FROM_MONTH:]}
-    rows = (row for row in fab.demand if row.product == RAMP_PRODUCT and row.period in later)
-    return tuple(row._replace(quantity=round(row.quantity * RAMP_FACTOR)) for row in rows)
+    rows = (row for row in fab.demand if row.product in RAMPS and row.period in later)
+    return tuple(row._replace(quantity=round(row.quantity * (1 + RAMPS[row.product]))) for row in rows)
 
 
 def after_ramp(fab: Fab) -> Fab:

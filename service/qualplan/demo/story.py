@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from qualplan.demo.fab import RAMP_FACTOR, RAMP_PRODUCT, demo_fab, ramp
+from qualplan.demo.fab import RAMPS, demo_fab, ramp
 from qualplan.demo.outside import Json, Outside
 from qualplan.messages.sending import snapshot_of
 
@@ -40,6 +40,7 @@ def tell(outside: Outside, today: date) -> Iterator[Scene]:
     )
 
     rows = ramp(fab)
+    rises = " and ".join(f"{product} by {share:.0%}" for product, share in RAMPS.items())
     outside.send("demand.update", {"demand": [row._asdict() for row in rows]})
     verdict = outside.expect(
         "robustness.assessed", _CENTER, lambda data: _has_theta(data) and not data["robust"]
@@ -48,7 +49,7 @@ def tell(outside: Outside, today: date) -> Iterator[Scene]:
     yield Scene(
         "The forecast shifts, and robustness is lost",
         [
-            f"The ERP raises {RAMP_PRODUCT} by {RAMP_FACTOR - 1:.0%} from {rows[0].period}.",
+            f"The ERP raises {rises} from {rows[0].period}.",
             _loads([verdict]),
             f"Alert ({alert['severity']}): {alert['summary']}",
         ],

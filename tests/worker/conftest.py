@@ -1,0 +1,48 @@
+from contextlib import ExitStack
+from datetime import date
+
+import pytest
+
+from qualplan.broker.rabbit import RabbitBroker
+from qualplan.broker.topology import Topology
+from qualplan.demo.fab import demo_fab
+from qualplan.demo.outside import Outside
+from tests.support.workers import WorkerProcess
+
+TODAY = date(2027, 1, 4)
+
+
+@pytest.fixture
+def fab():
+    return demo_fab(TODAY)
+
+
+@pytest.fixture
+def session(broker_url, prefix):
+    with RabbitBroker(broker_url).connect("test") as session:
+        yield session
+        session.delete(Topology(prefix, mapped_orders=True))
+
+
+@pytest.fixture
+def outside(session, prefix):
+    return Outside(session, Topology(prefix))
+
+
+@pytest.fixture
+def start_worker(tmp_path, broker_url, sqlite_url, prefix, session):
+    """Starts `qualplan worker` processes, by default on the test broker and one SQLite file."""
+    usual = {
+        "broker_url": broker_url,
+        "database_url": sqlite_url,
+        "prefix": prefix,
+        "today": TODAY,
+        "solvers": 1,
+    }
+    with ExitStack() as stack:
+
+        def start(**settings):
+            log_file = tmp_path / f"worker-{len(list(tmp_path.glob('*.log')))}.log"
+            return stack.enter_context(WorkerProcess(log_file, **usual | settings))
+
+        yield start
