@@ -66,7 +66,7 @@ def worker_report(
     work_centers: tuple[str, ...] = (),
     progress: Watcher = ignore,
 ) -> "Report":
-    """The report on the store, judged by the worker's settings. With no `today`, on the worker's last date."""
+    """The report on the store, by the worker's settings. With no `today`, on the worker's last date."""
     from qualplan.report.of_store import store_report  # the worker's own process loads no solver
 
     with _opened(settings) as database:

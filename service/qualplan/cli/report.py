@@ -1,0 +1,76 @@
+"""`qualplan report`: one HTML page for a manager."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from qualplan.cli.flags import json_flag, plan_flags
+from qualplan.cli.output import print_json, progress_line, say
+from qualplan.cli.source import fab_input
+from qualplan.fab.options import Options
+from qualplan.fab.run import Watcher
+from qualplan.fab.tables import Fab
+from qualplan.report.content import Report
+from qualplan.report.of_fab import fab_report
+from qualplan.report.page import render
+from qualplan.report.wording import verdict
+
+
+def _in_a_folder(_context: click.Context, _flag: click.Parameter, path: Path) -> Path:
+    """Said before the work, not after it."""
+    if not path.parent.is_dir():
+        raise click.BadParameter(f"There is no folder {path.parent}.")
+    return path
+
+
+@click.command()
+@fab_input
+@plan_flags
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, writable=True, path_type=Path),
+    default="report.html",
+    show_default=True,
+    callback=_in_a_folder,
+    help="The page to write.",
+)
+@json_flag
+def command(fab: Fab, options: Options, work_centers: tuple[str, ...], output: Path, as_json: bool) -> int:
+    """Write one HTML page: the verdict, what to do by when, the loads, the frontier and the risky products.
+
+    For a FOLDER it makes a plan, in half of the time limit. With --store it shows the worker's own orders
+    and alerts, judged by the worker's settings. The page needs no other file and prints on A4 or Letter.
+    """
+    with progress_line() as progress:
+        if click.get_current_context().params["store"]:
+            report = _of_store(options, work_centers, progress)
+        else:
+            report = fab_report(fab, options, work_centers, progress)
+    output.write_text(render(report), "utf-8")
+    _, headline, detail = verdict(report)
+    if as_json:
+        print_json(
+            {"path": output, "covered": report.robust_with_orders, "verdict": f"{headline} {detail}".strip()}
+        )
+    else:
+        say(f"{headline} {detail}\nWrote {output}.")
+    return 0 if report.robust_with_orders else 1
+
+
+def _of_store(options: Options, work_centers: tuple[str, ...], progress: Watcher) -> Report:
+    from qualplan.worker.configuration import load_settings
+    from qualplan.worker.http_report import worker_report
+
+    context = click.get_current_context()
+    typed = {
+        n: v
+        for n, v in asdict(options).items()
+        if context.get_parameter_source(n) is ParameterSource.COMMANDLINE
+    }
+    settings = load_settings(
+        None, database_url=context.params["database_url"], today=context.params["today"], **typed
+    )
+    return worker_report(settings, settings.today, options.time_limit, work_centers, progress)

@@ -1,0 +1,74 @@
+"""Filling a report within one time limit: the loads first, then the reasons, then the frontier."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from qualplan.analysis.frontier import frontier
+from qualplan.fab.center import WorkCenter
+from qualplan.fab.faults import InputError
+from qualplan.fab.options import Options
+from qualplan.fab.run import OutOfTime, Run, Watcher
+from qualplan.fab.tables import Fab
+from qualplan.orders.timing import Timing
+from qualplan.report.content import CenterReport, Report
+from qualplan.report.studies import Brief, explain, measure_loads
+from qualplan.solving.pool import try_each_center
+
+_MORE_TIME = "A higher time limit would allow it."
+_FRONTIER_SHARE = 0.25  # of the time limit; it could use any amount
+_CLOSEST_CALLS = 3  # covered work centers that are searched for risky products too
+
+
+def filled(
+    report: Report,
+    fab: Fab,
+    options: Options,
+    centers: Mapping[WorkCenter, Options],
+    run: Run,
+    progress: Watcher,
+    timing: Timing | None = None,
+) -> Report:
+    """`report` has the orders. Its work centers that are not among `centers` stay unjudged."""
+    parts = {part.name: part for part in report.centers}
+
+    def study(job: Callable[..., CenterReport], chosen: Sequence[WorkCenter], seconds: float) -> None:
+        briefs = {center.name: Brief(parts[center.name], centers[center], timing) for center in chosen}
+        done = try_each_center(
+            job, chosen, briefs, time_limit=seconds, progress=progress, share_time=job is explain
+        )
+        parts.update({part.name: part for part in done if part})
+
+    study(measure_loads, list(centers), run.remaining())
+    for name in (center.name for center in centers if not parts[center.name].before):
+        parts[name] = replace(parts[name], remark=f"Time ran out. {_MORE_TIME}")
+
+    judged = [center for center in centers if parts[center.name].before]
+    judged.sort(key=lambda center: -parts[center.name].peak_before)
+    short = sum(parts[center.name].standing != "covered" for center in judged)
+    telling = [
+        c for rank, c in enumerate(judged) if rank < max(short, _CLOSEST_CALLS) or parts[c.name].proposed
+    ]
+    study(explain, telling, 0.7 * run.remaining())
+
+    report = replace(report, centers=tuple(parts.values()))
+    seconds = min(run.remaining(), _FRONTIER_SHARE * options.time_limit)
+    return _with_frontier(report, fab, options, [center.name for center in judged], seconds, progress)
+
+
+def _with_frontier(
+    report: Report, fab: Fab, options: Options, names: list[str], seconds: float, progress: Watcher
+) -> Report:
+    if not names:
+        return replace(report, frontier_note="Not worked out, as no work center was judged.")
+    try:
+        brief = replace(options, time_limit=max(seconds, 0.001))
+        found = frontier(fab, brief, work_centers=names, progress=progress)
+    except OutOfTime:
+        return replace(report, frontier_note=f"Not worked out in time. {_MORE_TIME}")
+    except InputError as error:
+        return replace(report, frontier_note=f"Not worked out: {error.faults[0].message}")
+    if not found.points:
+        return replace(report, frontier_note="No plan covers even the forecast itself, so there is no curve.")
+    if all(point.cost is None for point in found.points):
+        return replace(report, frontier_note=f"No plan was found in time. {_MORE_TIME}")
+    return replace(report, frontier=found)

@@ -1,0 +1,53 @@
+"""Load maps as rows of cells: machines by periods, and work centers by periods."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.report.content import CenterReport, PeriodLoads
+from qualplan.report.wording import load_points
+
+MOST_MACHINES = 40  # of one work center; the fullest are shown
+_SHADES = ((ROBUST_LIMIT, "over"), (0.9, "tight"), (0.7, "busy"), (-math.inf, "easy"))
+
+
+class Cell(NamedTuple):
+    text: str
+    shade: str
+
+
+class Row(NamedTuple):
+    name: str
+    before: list[Cell]
+    after: list[Cell]
+
+
+def center_rows(centers: Sequence[CenterReport]) -> list[Row]:
+    return [Row(c.name, *([_cell(p.peak) for p in side] for side in (c.before, c.after))) for c in centers]
+
+
+def machine_rows(center: CenterReport) -> list[Row]:
+    sides = (center.before, center.after)
+
+    def highest(m: int) -> float:
+        return max(period.loads[m] or 0.0 for side in sides for period in side)
+
+    shown = sorted(sorted(range(len(center.machines)), key=highest, reverse=True)[:MOST_MACHINES])
+    rows = [Row(center.machines[m], *([_cell(p.loads[m]) for p in side] for side in sides)) for m in shown]
+    if any(period.uncovered for period in center.before):
+        rows.insert(0, Row("Operations with no machine", *([_lack(p) for p in side] for side in sides)))
+    return rows
+
+
+def _cell(load: float | None) -> Cell:
+    if load is None:
+        return Cell("–", "off")
+    if math.isinf(load):
+        return Cell("✕", "over")
+    shade = next(name for least, name in _SHADES if load > least)
+    return Cell(f"{'▲' * (shade == 'over')}{load_points(load)}", shade)
+
+
+def _lack(period: PeriodLoads) -> Cell:
+    return Cell(f"✕ {len(period.uncovered)}", "over") if period.uncovered else Cell("", "easy")

@@ -1,0 +1,73 @@
+"""The report on a fab's tables, with a plan made for it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import date
+
+from qualplan.analysis.plan import plan
+from qualplan.fab import build
+from qualplan.fab.options import Options
+from qualplan.fab.results import CenterPlan, Order
+from qualplan.fab.run import Run, Watcher, ignore
+from qualplan.fab.tables import Fab
+from qualplan.orders.reasons import unexplained
+from qualplan.orders.records import TrackedOrder
+from qualplan.orders.timing import Timing
+from qualplan.report.content import CenterReport, Report
+from qualplan.report.gathering import filled
+from qualplan.report.page import render
+
+_PLAN_SHARE = 0.5  # of the time limit
+_DEFAULTS = Options()
+
+
+def report_html(
+    fab: Fab, options: Options = _DEFAULTS, *, work_centers: Sequence[str] = (), progress: Watcher = ignore
+) -> str:
+    """Plan, and return one self-contained HTML page: verdict, loads, orders, frontier and risky products.
+
+    The plan gets half of `options.time_limit`. The page says which parts did not fit into the rest.
+    """
+    return render(fab_report(fab, options, work_centers, progress))
+
+
+def fab_report(
+    fab: Fab, options: Options, work_centers: Sequence[str] = (), progress: Watcher = ignore
+) -> Report:
+    run = Run.lasting(options.time_limit)
+    brief = replace(options, time_limit=max(_PLAN_SHARE * options.time_limit, 0.001))
+    found = plan(fab, brief, work_centers=work_centers, progress=progress)
+    timing = Timing(_only_pairs(fab, found.orders), lead_time_margin=options.lead_time_margin)
+    periods = timing.calendar.periods
+    parts = tuple(_part(center_plan, timing, periods[0].start) for center_plan in found.work_centers)
+    report = Report(periods[0].start, periods, options.theta, parts)
+    centers = dict.fromkeys(build.work_centers(fab, options, work_centers), options)
+    return filled(report, fab, options, centers, run, progress, timing)
+
+
+def _only_pairs(fab: Fab, orders: Sequence[Order]) -> Fab:
+    """Just what dates these orders, as it travels to the solver process with every work center."""
+    pairs = {(order.operation, order.machine) for order in orders}
+    return Fab(
+        periods=fab.periods,
+        qualifications=tuple(row for row in fab.qualifications if (row.operation, row.machine) in pairs),
+        lead_times=tuple(row for row in fab.lead_times if (row.operation, row.machine) in pairs),
+    )
+
+
+def _part(center_plan: CenterPlan, timing: Timing, today: date) -> CenterReport:
+    orders = tuple(
+        TrackedOrder(
+            **asdict(order),
+            order_id="",
+            state="proposed",
+            start_by=timing.start_by(order),
+            reason=unexplained(order),
+            proposed_on=today,
+            changed_on=today,
+        )
+        for order in center_plan.orders
+    )
+    return CenterReport(
+        center_plan.work_center, status=center_plan.status, bound=center_plan.bound, orders=orders
+    )

@@ -1,0 +1,112 @@
+"""What is computed for one work center of a report. These run in solver processes."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qualplan.analysis.overload import balance_overload
+from qualplan.analysis.sensitivity import center_sensitivity, leading
+from qualplan.analysis.variants import covered_part, only_operations
+from qualplan.analysis.ways_out import ways_out
+from qualplan.engine.loads import uncovered
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import prove
+from qualplan.fab.center import Floats, WorkCenter
+from qualplan.fab.options import Options
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.fab.run import OutOfTime, Progress, Run
+from qualplan.orders.reasons import give_reasons
+from qualplan.orders.timing import Timing
+from qualplan.proof.split import worst_loads
+from qualplan.report.content import CenterReport, PeriodLoads
+from qualplan.solving.verdict import CHECK_GAP
+
+_MOST_PRODUCTS = 3  # of one work center, so that one bottleneck does not fill the list
+
+
+class Brief(NamedTuple):
+    """A work center's part of the report so far, and the options that it is judged by."""
+
+    report: CenterReport
+    options: Options
+    timing: Timing | None  # None: the orders have their reasons already
+
+
+def measure_loads(center: WorkCenter, briefs: Mapping[str, Brief], *, run: Run) -> CenterReport:
+    report, memory = briefs[center.name].report, Memory()
+    planned = center.with_orders(report.proposed)
+    before, after = [], []
+    for t, period in enumerate(center.periods):
+        run.report(Progress(f"loads in {period.period}", t, len(center.periods)))
+        before.append(_loads(center, t, memory, run))
+        same = np.array_equal(center.qualified[t], planned.qualified[t])
+        after.append(before[t] if same else _loads(planned, t, memory, run))
+    return replace(report, machines=center.machines, before=tuple(before), after=tuple(after))
+
+
+def explain(center: WorkCenter, briefs: Mapping[str, Brief], *, run: Run) -> CenterReport:
+    """Add to measured loads whatever time allows, the most telling first."""
+    brief, memory = briefs[center.name], Memory()
+    for step in (_with_reasons, _with_ways_out, _with_balance, _with_products):
+        with suppress(OutOfTime):
+            share = run.part(1 if step is _with_products else 0.6)
+            brief = brief._replace(report=step(brief, center, memory, share))
+            run.report(brief.report)
+    return brief.report
+
+
+def _loads(center: WorkCenter, t: int, memory: Memory, run: Run) -> PeriodLoads:
+    lacking = tuple(center.operations[r] for r in uncovered(center, t, center.qualified[t]))
+    judged = covered_part(center, t) if lacking else center
+    proof = prove(judged, t, gap=CHECK_GAP, memory=memory, run=run)
+    return PeriodLoads(proof.robust and not lacking, _by_machine(center, t, proof.loads), lacking)
+
+
+def _by_machine(center: WorkCenter, t: int, loads: Floats) -> tuple[float | None, ...]:
+    return tuple(
+        float(load) if hours else None for load, hours in zip(loads, center.usable_hours[t], strict=True)
+    )
+
+
+def _with_reasons(brief: Brief, center: WorkCenter, memory: Memory, run: Run) -> CenterReport:
+    report, options, timing = brief
+    if not (report.orders and timing):
+        return report
+    reasons = give_reasons(center, report.orders, alpha=options.alpha, timing=timing, memory=memory, run=run)
+    orders = (replace(order, reason=reason) for order, reason in zip(report.orders, reasons, strict=True))
+    return replace(report, orders=tuple(orders))
+
+
+def _with_ways_out(brief: Brief, center: WorkCenter, memory: Memory, run: Run) -> CenterReport:
+    report, options, _ = brief
+    found = ways_out(center, options, memory=memory, run=run) if report.standing == "uncovered" else None
+    return replace(report, remark=found.summary) if found else report
+
+
+def _with_balance(brief: Brief, center: WorkCenter, memory: Memory, run: Run) -> CenterReport:
+    """The split with the least peak may overload machines for no reason. Leave only the guilty ones so."""
+
+    def balanced(center: WorkCenter, t: int, period: PeriodLoads) -> PeriodLoads:
+        if sum((load or 0.0) > ROBUST_LIMIT for load in period.loads) > 1:
+            with suppress(OutOfTime):
+                overload = balance_overload(center, t, memory, run)
+                others = worst_loads(only_operations(center, ~overload.stuck), t, overload.other_split)
+                return replace(period, loads=_by_machine(center, t, np.maximum(overload.loads, others)))
+        return period
+
+    report = brief.report
+    planned = center.with_orders(report.proposed)
+    before = tuple(balanced(center, t, period) for t, period in enumerate(report.before))
+    after = (
+        before[t] if p == report.before[t] else balanced(planned, t, p) for t, p in enumerate(report.after)
+    )
+    return replace(report, before=before, after=tuple(after))
+
+
+def _with_products(brief: Brief, center: WorkCenter, memory: Memory, run: Run) -> CenterReport:
+    report, options, _ = brief
+    rows = center_sensitivity(center, options, orders=(), resolve=0, memory=memory, run=run).products
+    return replace(report, products=tuple(leading(rows)[:_MOST_PRODUCTS]))

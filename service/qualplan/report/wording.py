@@ -1,0 +1,146 @@
+"""The top of the page: the verdict, four figures, and what to do by when."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.orders.records import TrackedOrder
+from qualplan.report.content import CenterReport, Report
+
+Tone = Literal["good", "act", "bad"]
+
+
+class Verdict(NamedTuple):
+    tone: Tone
+    headline: str
+    detail: str
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    note: str
+
+
+class Deadline(NamedTuple):
+    day: date
+    orders: list[TrackedOrder]
+    work_centers: list[tuple[str, int]]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def day(value: date) -> str:
+    return f"{value.day} {value:%b %Y}"
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if value >= 1 else f"{value:.3g}"
+
+
+def load_points(load: float) -> int:
+    """Whole percent. An overload never reads as 100."""
+    return max(round(100 * load), 101 if load > ROBUST_LIMIT else 0)
+
+
+def load_text(load: float) -> str:
+    return "no machine" if math.isinf(load) else f"{load_points(load)}%"
+
+
+def failing_periods(report: Report, center: CenterReport) -> list[str]:
+    return [row.period for row, loads in zip(report.periods, center.after, strict=True) if not loads.robust]
+
+
+def verdict(report: Report) -> Verdict:
+    due = deadlines(report)
+    count = sum(len(deadline.orders) for deadline in due)
+    start = ""
+    if due:
+        by = f"{', the first' if len(due) > 1 else ''} by {day(due[0].day)}"
+        start = f"Start {counted(count, 'qualification')}{by}."
+    if not report.centers:
+        return Verdict("bad", "There is nothing to judge yet.", "No machines, or no periods from today on.")
+    gaps = [
+        f"{named(centers)} {text}."
+        for centers, text in (
+            (report.standing("uncovered"), "cannot be fully covered by new qualifications"),
+            (report.standing("unsolved"), "cannot be called covered: no full plan has been found yet"),
+            (report.standing("unjudged"), "could not be judged"),
+        )
+        if centers
+    ]
+    if gaps:
+        rest = [start, "That covers all other work centers."] if report.standing("needs-orders") else [start]
+        return Verdict("bad", gaps[0], " ".join([*gaps[1:], *rest]).strip())
+    if short := report.standing("needs-orders"):
+        first = min(t for center in short for t, loads in enumerate(center.before) if not loads.robust)
+        risk = f"As things stand, {named(short)} may fall short, first in {report.periods[first].period}."
+        return Verdict("act", start, f"{risk} With the orders, every plausible demand is covered.")
+    if due:
+        return Verdict("act", start, "Every plausible demand is covered, counting the accepted work.")
+    waiting = any(center.open_orders for center in report.centers)
+    detail = "That counts on the work in progress." if waiting else "No new qualification is needed."
+    return Verdict("good", "Every plausible demand is covered.", detail)
+
+
+def figures(report: Report) -> list[Figure]:
+    judged = [center for center in report.centers if center.before]
+    proposed = [order for center in report.centers for order in center.proposed]
+    if not judged:
+        return []
+    covered, then = len(report.standing("covered")), len(report.standing("covered", "needs-orders"))
+    unit, total = "Work centers", len(report.centers)
+    if total == 1:
+        covered, then = (sum(p.robust for p in side) for side in (judged[0].before, judged[0].after))
+        unit, total = "Periods", len(report.periods)
+    before, where = max((center.peak_before, center.name) for center in judged)
+    after = max(center.peak_after for center in judged)
+    under_way = sum(len(center.open_orders) for center in report.centers) - len(proposed)
+    places = f"in {counted(len({order.work_center for order in proposed}), 'work center')}" * bool(proposed)
+    return [
+        Figure(f"{unit} covered", f"{covered} of {total}", f"{then} with the orders" * bool(proposed)),
+        Figure(
+            "Highest worst-case load",
+            load_text(before),
+            f"{load_text(after)} with the orders" if proposed else f"in {where}",
+        ),
+        Figure(
+            "New orders",
+            f"{len(proposed):,}",
+            f"{under_way} more accepted or started" if under_way else places,
+        ),
+        Figure(
+            "Their cost", amount(sum(order.cost for order in proposed)), _cost_note(report) * bool(proposed)
+        ),
+    ]
+
+
+def deadlines(report: Report) -> list[Deadline]:
+    waiting = [o for center in report.centers for o in center.orders if o.state in ("proposed", "accepted")]
+    found = []
+    for start_by, group in groupby(sorted(waiting, key=lambda o: o.start_by), lambda o: o.start_by):
+        orders = list(group)
+        found.append(Deadline(start_by, orders, Counter(o.work_center for o in orders).most_common()))
+    return found
+
+
+def _cost_note(report: Report) -> str:
+    if not report.robust_with_orders:
+        return "for all that can be done" if not report.standing("unsolved", "unjudged") else "so far"
+    ordering = [center for center in report.centers if center.proposed]
+    if all(center.status == "optimal" for center in ordering):
+        return "proved the cheapest"
+    return f"no plan costs under {amount(sum(center.bound or 0.0 for center in ordering))}"
+
+
+def named(centers: Iterable[CenterReport]) -> str:
+    names = [center.name for center in centers]
+    if names == ["default"]:
+        return "The work center"
+    return " and ".join(names) if len(names) <= 2 else counted(len(names), "work center")
