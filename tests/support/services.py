@@ -172,13 +172,13 @@ class PostgreSQL(_Server):
         self._server, initdb = postgres_program("postgres"), postgres_program("initdb")
         super().__init__()
         self.url = f"postgresql://qualplan@127.0.0.1:{self.port}/postgres"
-        self._account = {}
+        self.account = {}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root
             nobody = pwd.getpwnam("nobody")
-            self._account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+            self.account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
         command = [initdb, "-D", "data", "-U", "qualplan", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"]
-        subprocess.run(command, cwd=self.folder, check=True, capture_output=True, **self._account)
+        subprocess.run(command, cwd=self.folder, check=True, capture_output=True, **self.account)
 
     def __exit__(self, *_):
         if self.process is not None and self.process.poll() is None:
@@ -188,7 +188,7 @@ class PostgreSQL(_Server):
 
     def _spawn(self, **streams):
         command = [self._server, "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
-        return subprocess.Popen(command, **self._account, **streams)
+        return subprocess.Popen(command, **self.account, **streams)
 
     def _answers(self):
         try:

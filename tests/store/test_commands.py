@@ -1,0 +1,146 @@
+"""`qualplan status`, `orders` and `export`, and decisions that come as messages."""
+
+import csv
+import json
+from dataclasses import replace
+from datetime import date
+from itertools import permutations
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from qualplan.cli.main import qualplan
+from qualplan.fab.faults import InputError
+from qualplan.files.reading import read_fab
+from qualplan.orders.book import Book
+from qualplan.orders.events import Assessment, PeriodAssessment
+from qualplan.store import leases, snapshot, status
+from tests.store.building import FAB, TODAY, answer, answer_all, dirty, drain, message, order, send
+
+WITHDRAWN = replace(order("O-2", "withdrawn"), operation="=1+1\x1b[2J")
+ASSESSMENT = Assessment(
+    work_center="etch", robust=False, periods=(PeriodAssessment("feb", False, 1.25, 1.25),), as_of=TODAY
+)
+BOOK = Book("etch", orders=(order(), WITHDRAWN), assessment=ASSESSMENT, status="optimal")
+
+
+@pytest.fixture
+def run(loaded, url):
+    """Runs a command on a store with a proposed and a withdrawn order. Gives its output."""
+    leases.roll(loaded, TODAY)
+    answer(loaded, "etch", BOOK)
+    answer_all(loaded)
+
+    def run(*arguments, status=0):
+        result = CliRunner().invoke(
+            qualplan,
+            [*map(str, arguments)],
+            env={"QUALPLAN_DATABASE_URL": url},
+            standalone_mode=False,
+            catch_exceptions=False,
+        )
+        assert result.return_value == status
+        return json.loads(result.stdout) if "--json" in arguments else result.stdout
+
+    return run
+
+
+def state_of(database, order_id="O-1"):
+    return status.read_order(database, order_id)[0].state
+
+
+def decision(day, verdict, order_id="O-1"):
+    return message("order.decision", day, order_id=order_id, decision=verdict)
+
+
+def test_status_gives_verdicts_open_orders_and_row_counts(run):
+    shown = run("status", "--json")
+    assert (shown["robust"], shown["settled"], shown["tables"]["demand"]) == (False, True, 4)
+    assert [(c["work_center"], c["cost"], c["periods"][0]["peak_load"]) for c in shown["work_centers"]] == [
+        ("etch", 1, 1.25)
+    ]
+    expected = {"order_id": "O-1", "state": "proposed", "machine": "E2", "start_period": "jan", "cost": 1}
+    assert [expected.items() <= order.items() for order in shown["orders"]] == [True]
+    assert all(text in run("status") for text in ("125.0%", "O-1", "0 of 1 work center robust; 1 open order"))
+
+
+def test_orders_are_listed_by_state_and_work_center(run):
+    def ids(*flags):
+        return [order["order_id"] for order in run("orders", *flags, "--json")["orders"]]
+
+    assert (ids(), ids("--state", "withdrawn"), ids("--work-center", "litho")) == (["O-1"], ["O-2"], [])
+    assert "=1+1\\x1b[2J" in run("orders", "list", "--all")
+    with pytest.raises(InputError, match='Did you mean "etch"'):
+        run("orders", "--work-center", "etc")
+
+
+def test_a_decision_changes_the_order_at_once_and_has_the_worker_plan_again(run, loaded):
+    run("orders", "accept", "O-1", "--reason", "Budget approved")
+    shown = run("orders", "show", "O-1", "--json")
+    assert (shown["state"], dirty(loaded)) == ("accepted", {"etch"})
+    assert "Budget approved" in run("orders", "show", "O-1")
+    assert run("orders", "accept", "O-1", "--json")["decisions"][0]["outcome"] == "unchanged"
+
+
+def test_accepting_a_withdrawn_order_is_refused_with_an_alert(run, loaded):
+    assert "Refused" in run("orders", "accept", "O-2", status=2)
+    assert [json.loads(event.body)["data"]["kind"] for event in drain(loaded)] == ["decision-refused"]
+    assert "decision-refused" in run("status")
+
+
+def test_an_unknown_order_stops_all_decisions(run, loaded):
+    with pytest.raises(InputError, match='"O-9" is not an order'):
+        run("orders", "reject", "O-1", "O-9")
+    assert state_of(loaded) == "proposed"
+
+
+def test_a_decision_message_on_an_unknown_order_is_refused_and_can_be_resent(loaded):
+    early = decision(2, "accepted")
+    assert [error.field for error in send(loaded, early)[0].errors] == ["data.order_id"]
+    answer(loaded, "etch", BOOK)
+    assert (send(loaded, early, early), state_of(loaded)) == (["applied", "duplicate"], "accepted")
+
+
+def test_the_later_decision_stands_whichever_arrives_first(emptied):
+    for decisions in permutations([decision(2, "accepted"), decision(3, "rejected")]):
+        database = emptied()
+        send(database, message("master.data", 1, **FAB))
+        answer(database, "etch", BOOK)
+        send(database, *decisions)
+        assert state_of(database) == "rejected"
+
+
+def test_a_command_overrides_a_message_dated_ahead_of_the_clock(run, loaded):
+    ahead = (date.today() - date(2021, 1, 1)).days + 30  # noqa: DTZ011
+    send(loaded, decision(ahead, "accepted"))
+    run("orders", "reject", "O-1")
+    assert state_of(loaded) == "rejected"
+
+
+def test_decisions_come_back_on_the_exported_sheet(run, loaded, tmp_path):
+    sheet = tmp_path / "orders.csv"
+    run("orders", "export", sheet)
+    assert "No decision" in run("orders", "import", sheet)
+    header, row = csv.reader(sheet.read_text().splitlines())
+    row[header.index("decision")], row[header.index("decision_reason")] = "Rejected", "No recipe"
+    with sheet.open("w", newline="") as file:
+        csv.writer(file).writerows([header, row])
+    with pytest.raises(click.UsageError, match="--force"):
+        run("orders", "export", sheet)
+    run("orders", "import", sheet)
+    assert state_of(loaded) == "rejected"
+    assert "No recipe" in run("orders", "show", "O-1")
+
+
+def test_an_export_has_the_decisions_in_it_unless_it_is_raw(run, loaded, url, tmp_path):
+    def exported(*flags):
+        run("export", tmp_path / "fab", "--force", *flags)
+        return read_fab(tmp_path / "fab")
+
+    for verdict, expected in (("reject", "blocked"), ("lift", "qualifiable"), ("accept", "in_progress")):
+        run("orders", verdict, "O-1")
+        assert [row.state for row in exported().qualifications if row.machine == "E2"] == [expected]
+    assert exported() == snapshot.planning_fab(url)
+    assert exported("--raw") == snapshot.stored_fab(loaded)
+    assert [row.period for row in exported("--today", "2021-02-10").periods] == ["feb"]
