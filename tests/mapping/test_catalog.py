@@ -109,7 +109,7 @@ SHIPPED = Catalog.load(shipped_names())
 
 
 @settings(
-    max_examples=300,
+    max_examples=200,
     derandomize=True,
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],

@@ -153,6 +153,16 @@ def test_wide_sheet_with_doubtful_headings_is_refused(mapped, headings, code):
     assert faults(mapped, WIDE, f"item,{headings}\nA,1,2\n") == [(code, "sample.csv", None)]
 
 
+@pytest.mark.parametrize(("cell", "code"), [("n/a", "not-a-number"), ("-4", "out-of-range")])
+def test_bad_cell_of_a_wide_sheet_is_named_by_its_heading(mapped, cell, code):
+    assert faults(mapped, WIDE, f"item,Jan-27,Feb-27\nA,1,{cell}\n") == [(code, 2, "Feb-27")]
+
+
+def test_rows_that_come_before_any_calendar_are_not_dropped(mapped):
+    sheet = "item,day,qty\nA,2027-02-01,1\n"
+    assert faults(mapped, WEEKLY + 'outside = "drop"', sheet, ()) == [("no-calendar", "sample.csv", None)]
+
+
 def test_snapshot_covers_its_own_periods_and_never_comes_from_no_rows(mapped):
     mapping = 'mode = "replace-periods"\nkeep = { item = "A" }\n' + WEEKLY
     data = mapped(mapping, "item,day,qty\nA,2027-02-01,1\n").data

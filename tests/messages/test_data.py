@@ -24,6 +24,11 @@ def test_column_left_out_differs_from_null():
     assert null["cost"] is None
 
 
+def test_state_from_a_serializer_that_writes_every_field_clears_no_master_data():
+    row = PAIR | {"throughput": None, "cost": None, "leadTime": None}
+    assert accepted([row], "qualification.state").data.tables["qualifications"] == [PAIR]
+
+
 def test_empty_table_counts_and_null_table_does_not():
     data = {"mode": "replace", "budgets": [], "demand": None}
     assert accepted(data).data.tables == {"budgets": []}
@@ -82,6 +87,7 @@ def test_bad_value_is_refused_by_its_field(column, value, code):
 @pytest.mark.parametrize(
     ("kind", "data", "errors"),
     [
+        ("demand.update", {"mode": "replace", "value": [ROW]}, {"data.value": "unknown-field"}),
         ("master.data", {}, {"data": "missing"}),
         ("master.data", None, {"data": "wrong-type"}),
         ("master.data", {"routes": {"a": 1}}, {"data.routes": "wrong-type"}),

@@ -14,7 +14,7 @@ from qualplan.files.dates import Span
 from qualplan.files.style import Style
 from qualplan.mapping import dated
 from qualplan.mapping.cells import CellReader
-from qualplan.mapping.records import Record, Source
+from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Column, RowMapping
 from qualplan.mapping.spreading import covered_in_part, months_around, shares
 from qualplan.messages.incoming import Row
@@ -62,6 +62,9 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     """With no `periods`, dates fall into calendar months. Raises InputError, naming the foreign rows."""
     if lacking := source.lacks(mapping):
         raise InputError(lacking)
+    if mapping.dates and periods is not None and not periods:
+        message = "There is no calendar to place its dates in. Send the periods, then this again."
+        raise InputError([Fault("no-calendar", message, source.place)])
     calendar = () if mapping.table == "periods" else periods or ()
     reader = CellReader(style_of(mapping), source.is_sheet, calendar)
     records = _filtered(source.records, mapping)
@@ -104,7 +107,7 @@ def _entries(
         if dates.across:
             known = [*mapping.fields, *(field for column in columns.values() for field in column.source)]
             found = dated.across(source, records, dates, known, reader)
-            columns[amount] = columns.get(amount, Column()).model_copy(update={"source": (dated.AMOUNT,)})
+            columns[amount] = columns.get(amount, Column()).model_copy(update={"source": (AMOUNT,)})
         elif dates.series:
             found = dated.series(records, dates, columns[amount].source[0], reader, today)
         else:
@@ -222,8 +225,10 @@ def _checked(entries: list[_Entry], mapping: RowMapping) -> tuple[str, dict[str,
 def _at_source(error: FieldError, entries: list[_Entry], mapping: RowMapping) -> Fault:
     if not (path := _ROW_PATH.fullmatch(error.field)):
         return Fault(error.code, error.message, error.field)
-    field = "/".join(mapping.columns.get(path[2], Column()).source) or path[2]
-    return entries[int(path[1])].record.fault(error.code, error.message, field or None)
+    record = entries[int(path[1])].record
+    wide = record.heading and path[2] == mapping.amounts[0]
+    field = AMOUNT if wide else "/".join(mapping.columns.get(path[2], Column()).source) or path[2]
+    return record.fault(error.code, error.message, field or None)
 
 
 def _bounded(items: Iterator[_T], source: Source) -> list[_T]:

@@ -12,11 +12,10 @@ from qualplan.fab.faults import Fault
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.dates import Span
 from qualplan.mapping.cells import CellReader
-from qualplan.mapping.records import Record, Source
+from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Dates, Length
 from qualplan.messages.tidy import fold
 
-AMOUNT = "(amount)"  # the field under which a wide row's cell is handed on
 _STEPS: Mapping[Length, relativedelta] = {
     "day": relativedelta(days=1),
     "week": relativedelta(weeks=1),
@@ -95,7 +94,10 @@ def across(
         )
         for name, span in spans.items():
             if text_of(cell := record.cells.get(name, "")):
-                yield _with_cell(record, AMOUNT, cell), _lasting(span, own)
+                yield (
+                    _with_cell(record, AMOUNT, cell)._replace(heading=text_of(headings[name])),
+                    _lasting(span, own),
+                )
 
 
 def _heading_spans(place: str, headings: Mapping[str, Cell], reader: CellReader) -> dict[str, Span]:

@@ -13,6 +13,7 @@ from qualplan.files.grid import Grid
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.tidy import fold, odata_rows
 
+AMOUNT = "(amount)"  # the field under which one cell of a wide row is handed on
 _HEADER_WITHIN = 50  # rows from the top of a sheet
 
 
@@ -20,12 +21,14 @@ class Record(NamedTuple):
     place: str  # a file, a sheet or a path in a message
     row: int | None
     cells: ChainMap[str, Cell]  # by folded name; its own before its parents'
+    heading: str | None = None  # under which the AMOUNT stood
 
     def cell(self, field: str) -> Cell:
         return self.cells.get(fold(field), "")
 
     def fault(self, code: str, message: str, field: str | None = None) -> Fault:
-        return Fault(code, message, self.place, self.row, field and printable(field))
+        column = self.heading if field == AMOUNT else field
+        return Fault(code, message, self.place, self.row, column and printable(column))
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Source:
     def lacks(self, mapping: RowMapping) -> list[Fault]:
         """A fault for each field that the mapping reads and no row has."""
         known = [text_of(heading) for heading in self.headings.values()]
-        found = f" Found: {printable(', '.join(known))[:300]}."
+        found = f" Found: {printable(', '.join(known))[:300] or 'nothing'}."
         missing = [field for field in mapping.fields if fold(field) not in self.headings]
         return [
             Fault("missing-field", f"No row has {quoted(field)}.{hint(field, known) or found}", self.place)

@@ -58,6 +58,10 @@ def _payload(path: Path) -> Any:
 
 def read_sample(path: Path, today: date) -> Message:
     """A message in our own shape, read as the worker would read it."""
+    if not _is_message(path):
+        raise InputError(
+            [Fault("not-json", "It is not a message in JSON. A sheet needs a mapping.", path.name)]
+        )
     message = read_message(_delivery(path), Limits(), today=today)
     if isinstance(message, Refusal):
         with _reading(path):

@@ -21,10 +21,7 @@ def snapshot_of(fab: Fab) -> dict[str, Any]:
     """The `data` of a `master.data` that leaves the store equal to the fab. Empty tables are part of it."""
 
     def cells(row: Any) -> dict[str, Any]:
-        # A snapshot clears the columns that it leaves out, all but a machine's work center.
-        return {
-            name: cell for name, cell in row._asdict().items() if cell is not None or name == "work_center"
-        }
+        return {name: cell for name, cell in row._asdict().items() if cell is not None}
 
     return {"mode": "replace"} | {table: [cells(row) for row in getattr(fab, table)] for table in TABLES}
 

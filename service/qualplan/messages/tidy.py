@@ -29,9 +29,15 @@ def as_number(value: Any) -> Any:
 def odata_rows(value: Any) -> Any:
     """The list inside OData's wrappers: `d`, `results` and `value`; and .NET's `$values`."""
     for wrapper in ("d", "results", "value", "$values"):
-        if isinstance(value, dict) and isinstance(value.get(wrapper), dict | list):
+        wraps = isinstance(value, dict) and isinstance(value.get(wrapper), dict | list)
+        if wraps and all(name == wrapper or _is_annotation(name) for name in value):
             value = value[wrapper]
     return value
+
+
+def _is_annotation(name: str) -> bool:
+    """A field that a serializer adds, such as __metadata, @odata.etag or $type."""
+    return name.startswith(("__", "$", "odata.")) or "@" in name
 
 
 @cache
@@ -70,7 +76,7 @@ def _for_object(fields: dict[str, _Tidy]) -> _Tidy:
             name = given if given in fields else names.get(fold(given))
             if name and (name == given or not (name in value or name in tidied)):
                 tidied[name] = fields[name](item)
-            elif not (given.startswith(("__", "$")) or "@" in given):  # serializers' own annotations
+            elif not _is_annotation(given):
                 tidied[given] = item
         return tidied
 
