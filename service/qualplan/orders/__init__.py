@@ -1,1 +1,1 @@
-"""The worker's judgement: the order life cycle, steadiness, reasons and alerts. No I/O and no calendar clock."""
+"""The worker's judgement: the order life cycle, steadiness, reasons and alerts. No I/O, and no clock."""

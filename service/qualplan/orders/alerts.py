@@ -103,8 +103,8 @@ def urgency(act_by: date, today: date, policy: Policy) -> Severity:
 def solver_failed(book: Book, today: date, cause: str, attempts: int) -> Step:
     ledger = Ledger(book, today)
     summary = (
-        f"Attempt {attempts} to plan {book.work_center} failed: {cause.rstrip('.')}. Its verdict and proposals "
-        "may be out of date. The worker tries again; look at its log and its memory."
+        f"Attempt {attempts} to plan {book.work_center} failed: {cause.rstrip('.')}. "
+        "Its verdict and proposals may be out of date. The worker tries again; look at its log and memory."
     )
     sound(ledger, "solver-failed", "critical" if attempts >= _ATTEMPTS_UNTIL_CRITICAL else "warning", summary)
     return ledger.close()

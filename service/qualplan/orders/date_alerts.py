@@ -89,7 +89,7 @@ def _overdue_work(ledger: Ledger, scene: Scene) -> None:
 
 def _spare_work(ledger: Ledger) -> None:
     items = {
-        order.order_id: f"{_named(order)} is {order.state.replace('_', ' ')} but no longer needed within the horizon."
+        order.order_id: f"{_named(order)} is {order.state.replace('_', ' ')} but no longer needed."
         for order in ledger.book.in_state("accepted", "in_progress")
         if order.spare_since
     }

@@ -10,27 +10,28 @@ from qualplan.orders.book import Book, Task
 from qualplan.orders.effort import Effort
 from qualplan.orders.goal import Goal
 from qualplan.orders.measuring import diagnosis, measured_cover
+from qualplan.orders.plans import judged, keeps_limits, still_possible
 from qualplan.orders.reasons import Reasoner
 from qualplan.orders.recommending import COVERING, list_changed
 from qualplan.orders.releasing import needed_expiries, release, spare_work
-from qualplan.orders.results import Account, Draft
+from qualplan.orders.results import PLAN_CHOSEN, Account, Draft
 from qualplan.orders.scene import Scene
-from qualplan.orders.steadiness import choose, judged
-from qualplan.solving.limits import keeps_limits
+from qualplan.orders.steadiness import choose
 
 _QUICK_SECONDS = 2.0
+_GRACE_SECONDS = 2.0  # to check what the solver found in its last moment
 
 
-def draft(task: Task, scene: Scene, book: Book, effort: Effort) -> Draft:
+def draft(task: Task, scene: Scene, book: Book, seconds: float, effort: Effort) -> Draft:
     started, policy = time.monotonic(), scene.policy
-    seconds = scene.options.time_limit if task == "solve" else policy.review_seconds
     reviewed = not book.shelved
 
     def report(plan: CenterPlan) -> None:
         effort.run.report(Draft(task, scene.basis, plan, reviewed=reviewed))
 
-    plan = choose(scene, book, seconds, effort, report)
+    plan = choose(scene, book, seconds, effort.within(seconds + _GRACE_SECONDS), report)
     report(plan)
+    effort.run.report(PLAN_CHOSEN)
     goal = Goal.reached_by(scene.center.with_orders(plan.orders), scene.options.alpha, effort)
     plan = _as_checked(scene, plan, goal)
     account = _account(scene, book, plan, goal, policy.analysis_seconds, effort)
@@ -40,7 +41,7 @@ def draft(task: Task, scene: Scene, book: Book, effort: Effort) -> Draft:
 def recheck(old: Draft, scene: Scene, book: Book, effort: Effort) -> Draft | None:
     """A draft that was cut short or made for older data, as it stands today. None: it does not do the job."""
     center, same = scene.center, old.basis == scene.basis
-    orders = scene.still_possible(old.plan.orders)
+    orders = still_possible(scene.center, old.plan.orders)
     if not keeps_limits(center, scene.options, orders):
         return None
     goal = Goal.reached_by(center.with_orders(orders), scene.options.alpha, effort)
@@ -49,7 +50,7 @@ def recheck(old: Draft, scene: Scene, book: Book, effort: Effort) -> Draft | Non
     elif _still_serves(old.plan, goal, scene, effort):
         if not scene.errors:
             orders = release(scene, book, orders, goal, effort.within(scene.policy.review_seconds / 2))
-        plan = judged(scene, orders, goal, hopeless=True)
+        plan = judged(scene.center, orders, goal, hopeless=True)
     else:
         return None
     account = _account(scene, book, plan, goal, scene.policy.review_seconds / 2, effort)
@@ -58,7 +59,7 @@ def recheck(old: Draft, scene: Scene, book: Book, effort: Effort) -> Draft | Non
 
 def _as_checked(scene: Scene, plan: CenterPlan, goal: Goal) -> CenterPlan:
     """Whatever the solver said, the status is the one that the check of the whole plan allows."""
-    return judged(scene, plan.orders, goal, plan.status == "infeasible", plan.bound or 0.0)
+    return judged(scene.center, plan.orders, goal, plan.status == "infeasible", plan.bound or 0.0)
 
 
 def _still_serves(plan: CenterPlan, goal: Goal, scene: Scene, effort: Effort) -> bool:
@@ -76,7 +77,8 @@ def _account(
 ) -> Account:
     """Takes about 1.5 times `seconds` at most. What does not fit is left as it was, or unmeasured."""
     center, planned = scene.center, scene.center.with_orders(plan.orders)
-    reasons = Reasoner(center, plan.orders, goal, effort.within(0.6 * seconds), scene.timing).reasons()
+    dates = scene.timing.start_dates(plan.orders)
+    reasons = Reasoner(center, plan.orders, goal, effort.within(0.6 * seconds), dates).reasons(plan.orders)
     theta_seconds = 0.2 * seconds if _is_news(plan, scene, book) and not scene.errors else 0.0
     before = measured_cover(center, effort, theta_seconds)
     after = measured_cover(planned, effort, theta_seconds) if plan.orders else before
@@ -95,5 +97,7 @@ def _account(
 
 def _is_news(plan: CenterPlan, scene: Scene, book: Book) -> bool:
     told = book.recommendation.status if book.recommendation else "optimal"
-    same_list = set(plan.orders) == set(scene.still_possible(book.proposed)) and not list_changed(book)
+    same_list = set(plan.orders) == set(still_possible(scene.center, book.proposed)) and not list_changed(
+        book
+    )
     return not same_list or (told != plan.status and not (told in COVERING and plan.status in COVERING))

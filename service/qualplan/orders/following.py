@@ -86,8 +86,7 @@ def _follow_state(ledger: Ledger, order: TrackedOrder, timing: Timing) -> None:
         "blocked",
         "in_progress",
     ):  # in progress, but no longer in this work center
-        ending = "withdrawn" if order.state == "proposed" else "failed"
-        ledger.move(order, ending, "The pair is blocked, or no longer part of this work center.")
+        ledger.give_up(order, "The pair is blocked, or no longer part of this work center.")
     elif row.state == "qualified" and not _awaits_renewal(order, row, timing):
         ledger.move(order, "completed", "The MES reports it qualified.")
     elif order.state == "in_progress":

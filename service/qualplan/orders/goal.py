@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from qualplan.analysis.variants import covered_part
 from qualplan.engine.period import PeriodProof
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.results import PeriodCheck
@@ -38,8 +37,9 @@ class Goal:
         for t in range(len(center.periods)):
             proof = effort.prove(center, t)
             if not proof.robust:
-                level = effort.prove(covered_part(center, t), t, _LEVEL_GAP)
-                goal.limit[t], goal.excused[t, proof.uncovered] = max(level.peak, 1.0), True
+                goal.excused[t, proof.uncovered] = True
+                level = effort.prove(replace(center, waived=goal.excused.copy()), t, _LEVEL_GAP)
+                goal.limit[t] = max(level.peak, 1.0)
                 failing.append(period_check(center, t, proof if len(proof.uncovered) else level))
         return cls(goal.limit, goal.excused, np.minimum(machine_counts(center), alpha), tuple(failing))
 
@@ -56,34 +56,26 @@ class Goal:
         """The goal with some leeway in the periods that are overloaded anyway."""
         return replace(self, limit=np.where(self.limit > 1, self.limit * (1 + share), self.limit))
 
-    def view(self, center: WorkCenter, t: int) -> WorkCenter:
-        """A work center whose period t is robust exactly if `center` keeps the goal's loads there."""
-        if (self.limit[t] == 1).all() and not self.excused[t].any():
+    def view(self, center: WorkCenter) -> WorkCenter:
+        """A work center that is robust exactly where `center` keeps the goal's loads."""
+        if (self.limit == 1).all() and not self.excused.any():
             return center
-        keep = ~self.excused[t, center.route_operation]
-        return replace(
-            center,
-            hours=center.hours * self.limit,
-            route_product=center.route_product[keep],
-            route_operation=center.route_operation[keep],
-            route_visits=center.route_visits[keep],
-        )
-
-    def loads_hold(self, center: WorkCenter, t: int, effort: Effort) -> bool:
-        return effort.prove(self.view(center, t), t).robust
+        return replace(center, hours=center.hours * self.limit, waived=self.excused)
 
     def is_met(self, center: WorkCenter, effort: Effort, periods: Iterable[int] | None = None) -> bool:
-        periods = range(len(center.periods)) if periods is None else periods
-        return self.has_machines(center) and all(self.loads_hold(center, t, effort) for t in periods)
+        periods, view = range(len(center.periods)) if periods is None else periods, self.view(center)
+        return self.has_machines(center) and all(effort.prove(view, t).robust for t in periods)
 
     def has_machines(self, center: WorkCenter) -> bool:
         return not self.machines.any() or bool((machine_counts(center) >= self.machines).all())
 
 
 def machine_counts(center: WorkCenter) -> Ints:
-    """T × R: the machines that each operation is qualified on; 0 where it has no demand."""
+    """T × R: the machines that each operation is qualified on, where alpha applies, and else 0."""
+    last = len(center.periods) - 1
     counts = [
-        np.bincount(center.pair_operation[qualified], minlength=len(center.operations)) * center.needed(t)
+        np.bincount(center.pair_operation[qualified], minlength=len(center.operations))
+        * (center.needed(t) | (t == last))
         for t, qualified in enumerate(center.qualified)
     ]
     return np.array(counts, dtype=np.int64)
@@ -92,7 +84,7 @@ def machine_counts(center: WorkCenter) -> Ints:
 def bottleneck(center: WorkCenter, proof: PeriodProof) -> tuple[str, ...]:
     """The machines that cannot pass their work on, as the proof of an overload weighs them."""
     heavy = np.flatnonzero(proof.weights >= _BOTTLENECK_SHARE * proof.weights.max(initial=1e-300))
-    return tuple(center.machines[m] for m in sorted(heavy, key=lambda m: -round(proof.weights[m], 2)))
+    return tuple(center.machines[m] for m in sorted(heavy, key=lambda m: -round(float(proof.weights[m]), 2)))
 
 
 def without_pair(center: WorkCenter, pair: int, first: int = 0) -> WorkCenter:

@@ -45,5 +45,8 @@ class Ledger:
         self.log(order.order_id, order.state, state, note)
         return self.amend(order, state=state, changed_on=self.today, note=note, **fields)
 
+    def give_up(self, order: TrackedOrder, note: str) -> None:
+        self.move(order, "withdrawn" if order.state == "proposed" else "failed", note)
+
     def close(self) -> Step:
         return Step(self.book, tuple(self.events), tuple(self.history))

@@ -1,4 +1,4 @@
-"""Alerts about overloads. They clear only with hours to spare, so a forecast at the limit cannot flap them."""
+"""Alerts about overloads. They clear only with hours to spare, so a hovering forecast cannot flap them."""
 
 import math
 from collections.abc import Sequence
@@ -20,8 +20,8 @@ from qualplan.solving.verdict import CHECK_GAP, period_check
 _ADVICE = "Review the orders proposed for it, or add hours."
 _DANGERS: dict[Danger, str] = {
     "confirmed": "The danger is confirmed.",
-    "disproved": "The danger is disproved: no fixed split of the work is safe, but each plausible demand fits "
-    "if the work is split to suit it.",
+    "disproved": "The danger is disproved: no fixed split of the work is safe, but each plausible demand "
+    "fits if the work is split to suit it.",
     "undecided": "Whether any one plausible demand overloads, however the work is split, is undecided.",
 }
 
@@ -43,7 +43,7 @@ def find_overload(center: WorkCenter, periods: Sequence[int], effort: Effort) ->
     if not proofs:
         return None
     checks = {t: period_check(center, t, proof) for t, proof in proofs.items()}
-    worst = max(proofs, key=lambda t: proofs[t].peak)
+    worst = max(proofs, key=lambda t: round(proofs[t].peak, 6))
     strained = [bottleneck(center, proofs[t]) for t in (worst, *proofs) if math.isfinite(proofs[t].peak)]
     check = checks[worst]
     if check.uncovered_operations:

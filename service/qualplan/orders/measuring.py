@@ -26,7 +26,9 @@ def assessment(scene: Scene, effort: Effort, gap: float | None) -> Assessment:
     return Assessment(
         work_center=scene.center.name,
         robust=check.robust and sound,
-        periods=tuple(PeriodAssessment(**asdict(p) | {"robust": p.robust and sound}) for p in check.periods),
+        periods=tuple(
+            replace(PeriodAssessment(**asdict(p)), robust=p.robust and sound) for p in check.periods
+        ),
         as_of=scene.today,
         data_problems=tuple(map(str, scene.errors[:_MOST_PROBLEMS])),
     )

@@ -50,7 +50,7 @@ def with_decisions(facts: Facts, books: Iterable[Book], timing: Timing) -> Fab:
         for pair in (rejection.pair for rejection in book.rejections if rejection.pair in rows):
             rows[pair] = barred(rows[pair], never)
             changed.add(pair)
-        work = [(w.pair, w.ready, w.due) for w in book.started]
+        work: list[tuple[Pair, date | None, date | None]] = [(w.pair, w.ready, w.due) for w in book.started]
         work += [(o.pair, timing.ready_date(o.ready_period), o.due) for o in book.in_state("accepted")]
         for pair, ready, due in work:
             if pair in rows:

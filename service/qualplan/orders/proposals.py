@@ -5,10 +5,9 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
-import numpy as np
-
 from qualplan.fab.results import Order
 from qualplan.orders.ledger import Ledger
+from qualplan.orders.plans import as_it_stands, soonest
 from qualplan.orders.records import Reason, TrackedOrder
 from qualplan.orders.scene import Scene
 
@@ -18,7 +17,7 @@ def retime(ledger: Ledger, scene: Scene) -> None:
     for order in ledger.book.proposed:
         late = order.start_by < scene.today
         missed = order.missed_start or (order.start_by if late else None)
-        renewed = (None if late else scene.current(order)) or _soonest(order, scene)
+        renewed = (None if late else as_it_stands(scene.center, order)) or soonest(scene.center, order.pair)
         if late and order.spare_since is not None:
             ledger.move(order, "withdrawn", "Its start date passed while it was not needed.")
         elif renewed is None:
@@ -43,15 +42,6 @@ def adopt(ledger: Ledger, scene: Scene, orders: Sequence[Order], reasons: Sequen
             _reschedule(ledger, kept, order, scene, **_standing(kept, reason, scene.today))
 
 
-def _soonest(order: TrackedOrder, scene: Scene) -> Order | None:
-    center = scene.center
-    if (pair := center.pair_index.get(order.pair)) is None:
-        return None
-    ready = center.ready_if_started[:, pair]
-    start = int(np.flatnonzero(ready == ready.min())[-1])
-    return center.order(pair, start) if ready[start] < len(center.periods) else None
-
-
 def _reschedule(ledger: Ledger, order: TrackedOrder, terms: Order, scene: Scene, **fields: Any) -> None:
     moved = ledger.amend(order, **asdict(terms), start_by=scene.timing.start_by(terms), **fields)
     if (moved.start_by, moved.ready_period, moved.cost) != (order.start_by, order.ready_period, order.cost):
@@ -74,7 +64,7 @@ def _proposal(ledger: Ledger, order: Order, reason: Reason, scene: Scene) -> Tra
 
 
 def _standing(order: TrackedOrder, reason: Reason, today: date) -> dict[str, Any]:
-    """A spare proposal remembers where it was last needed: that is where headroom must show before it goes."""
+    """A spare proposal remembers where it was last needed: headroom must show there before it goes."""
     if reason.needed is None:
         return {}
     if reason.needed:

@@ -1,18 +1,19 @@
 """Why each order is in a plan, found by taking it away."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
-from qualplan.analysis.variants import covered_part
 from qualplan.engine.memory import Memory
 from qualplan.engine.period import PeriodProof
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import Order
 from qualplan.fab.run import OutOfTime, Run
+from qualplan.orders.book import Pair
 from qualplan.orders.effort import Effort
 from qualplan.orders.goal import Goal, bottleneck, without_pair
 from qualplan.orders.records import Reason, Relief
@@ -38,7 +39,9 @@ def give_reasons(
     effort = Effort(memory, run)
     with suppress(OutOfTime):
         goal = Goal.reached_by(center.with_orders(orders), alpha, effort)
-        return Reasoner(center, orders, goal, effort, timing).reasons()
+        return Reasoner(center, orders, goal, effort, timing.start_dates(orders) if timing else {}).reasons(
+            orders
+        )
     return tuple(unexplained(order) for order in orders)
 
 
@@ -61,31 +64,37 @@ class Reasoner:
     """Reasons for the orders of one plan. `center` is without them, and `goal` is what they reach."""
 
     def __init__(
-        self, center: WorkCenter, orders: Sequence[Order], goal: Goal, effort: Effort, timing: Timing | None
+        self,
+        center: WorkCenter,
+        orders: Sequence[Order],
+        goal: Goal,
+        effort: Effort,
+        start_dates: Mapping[Pair, date],
     ) -> None:
-        self._center, self._orders, self._goal = center, orders, goal
-        self._effort, self._timing = effort, timing
-        self._planned = center.with_orders(orders)
+        self._center, self._goal = center, goal
+        self._effort, self._start_dates = effort, start_dates
+        # Operations that the whole plan leaves without a machine are left out, so that loads compare.
+        self._planned = replace(center.with_orders(orders), waived=goal.excused)
         self._loads_with: dict[int, float | None] = {}
 
-    def reasons(self) -> tuple[Reason, ...]:
+    def reasons(self, orders: Sequence[Order]) -> tuple[Reason, ...]:
         found = []
         with suppress(OutOfTime):
-            for order in self._orders:
-                found.append(self.reason(order))
-        return (*found, *map(unexplained, self._orders[len(found) :]))
+            for order in orders:
+                found.append(self._reason(order))
+        return (*found, *map(unexplained, orders[len(found) :]))
 
-    def reason(self, order: Order) -> Reason:
+    def _reason(self, order: Order) -> Reason:
         without, ready = self._without(order)
-        later = range(ready, len(without.periods))
-        harmed = [t for t in later if not self._goal.loads_hold(without, t, self._effort)]
+        view = self._goal.view(without)
+        harmed = [t for t in range(ready, len(view.periods)) if not self._effort.prove(view, t).robust]
         if not harmed:
             return self._no_relief(order, without)
-        proofs = {t: self._measure(without, t) for t in harmed}
+        proofs = {t: self._effort.prove(without, t, CHECK_GAP) for t in harmed}
         reliefs = {
             t: Relief(without.periods[t].period, self._load_with(t), _load(p)) for t, p in proofs.items()
         }
-        worst = max(harmed, key=lambda t: proofs[t].peak)
+        worst = max(harmed, key=lambda t: round(proofs[t].peak, 6))
         strained = [bottleneck(without, proofs[t]) for t in (worst, *harmed) if math.isfinite(proofs[t].peak)]
         reason = Reason(
             summary="",
@@ -101,23 +110,22 @@ class Reasoner:
             reason, summary=_sentence(order, reason, reliefs[worst], strained[0] if strained else ())
         )
 
-    def drivers(self, order: Order, period: str) -> tuple[Driver, ...]:
-        without, t = self._without(order)[0], self._center.period_index[period]
-        return _drivers(without, t, self._measure(without, t))
+    def drivers(self, order: Order, reason: Reason) -> tuple[Driver, ...]:
+        """Those of the period that is worst off without the order."""
+        worst = [relief.period for relief in reason.periods if relief.load_without == reason.load_without]
+        if not worst:
+            return ()
+        without, t = self._without(order)[0], self._center.period_index[worst[0]]
+        return _drivers(without, t, self._effort.prove(without, t, CHECK_GAP))
 
     def _without(self, order: Order) -> tuple[WorkCenter, int]:
         pair = self._center.pair_index[order.operation, order.machine]
         ready = int(self._center.ready_if_started[self._center.period_index[order.start_period], pair])
         return without_pair(self._planned, pair, ready), ready
 
-    def _measure(self, center: WorkCenter, t: int) -> PeriodProof:
-        """Operations that the whole plan leaves without a machine are left out, so that loads compare."""
-        plain = replace(self._goal, limit=np.ones_like(self._goal.limit))
-        return self._effort.prove(plain.view(center, t), t, CHECK_GAP)
-
     def _load_with(self, t: int) -> float | None:
         if t not in self._loads_with:
-            self._loads_with[t] = _load(self._effort.prove(covered_part(self._planned, t), t, CHECK_GAP))
+            self._loads_with[t] = _load(self._effort.prove(self._planned, t, CHECK_GAP))
         return self._loads_with[t]
 
     def _no_relief(self, order: Order, without: WorkCenter) -> Reason:
@@ -133,7 +141,8 @@ class Reasoner:
             center.pair_index[order.operation, order.machine],
             center.period_index[order.start_period],
         )
-        when = f"by {self._timing.start_by(order)}" if self._timing else f"in {order.start_period}"
+        day = self._start_dates.get((order.operation, order.machine))
+        when = f"by {day}" if day else f"in {order.start_period}"
         needed = center.periods[first_needed].period
         in_time = [
             s
@@ -182,4 +191,5 @@ def _sentence(order: Order, reason: Reason, worst: Relief, machines: Sequence[st
     else:
         harm = f"{listed(machines)} can reach {load_text(worst.load_without)} load in {worst.period}"
     cause = f", driven by {listed(reason.products)}" if reason.products else ""
-    return f"Without it {harm}{cause}; with it the peak load is {load_text(worst.load_with)}{also}. {reason.timing}"
+    relief = f"with it the peak load is {load_text(worst.load_with)}{also}"
+    return f"Without it {harm}{cause}; {relief}. {reason.timing}"

@@ -1,9 +1,10 @@
 """Telling the world the current proposals, when they have changed."""
 
+import math
 from collections.abc import Iterable
 from datetime import date
 
-from qualplan.fab.results import Order, Status
+from qualplan.fab.results import Status
 from qualplan.orders.alerts import open_alert, silence
 from qualplan.orders.book import Book, Step
 from qualplan.orders.events import Cover, Event, Recommendation
@@ -11,10 +12,6 @@ from qualplan.orders.ledger import Ledger
 from qualplan.orders.records import TrackedOrder
 
 COVERING: tuple[Status, ...] = ("optimal", "feasible")
-
-
-def total_cost(orders: Iterable[Order]) -> float:
-    return float(f"{sum(order.cost for order in orders):.12g}")
 
 
 def list_changed(book: Book) -> bool:
@@ -32,7 +29,7 @@ def recommend(ledger: Ledger, before: Cover, after: Cover) -> None:
     recommendation = Recommendation(
         work_center=book.work_center,
         status=book.status,
-        cost=total_cost(book.proposed),
+        cost=round(math.fsum(order.cost for order in book.proposed), 9),
         bound=book.bound,
         revision=book.revision + 1,
         orders=tuple(sorted(book.proposed, key=lambda order: (order.start_by, order.pair))),
@@ -51,7 +48,7 @@ def retire(book: Book, today: date) -> Step:
     """The work center has no machine any more. Its book stays, so that revisions never go back."""
     ledger = Ledger(book, today)
     for order in book.open_orders:
-        ledger.move(order, "withdrawn" if order.state == "proposed" else "failed", "The work center is gone.")
+        ledger.give_up(order, "The work center is gone.")
     for alert in book.alerts:
         silence(ledger, alert.kind, alert.subject)
     ledger.set(status="optimal", bound=0.0)
@@ -70,4 +67,6 @@ def _status_changed(book: Book) -> bool:
     if book.status in COVERING:
         # While the alert is held for a forecast that hovers at the limit, the status must not flap either.
         return told not in COVERING and open_alert(book, "no-plan") is None
-    return book.status != told and (book.status == "infeasible" or bool(book.shortfall) and told in COVERING)
+    return book.status != told and (
+        book.status == "infeasible" or (bool(book.shortfall) and told in COVERING)
+    )

@@ -12,9 +12,9 @@ from qualplan.orders.book import Book, Pair
 from qualplan.orders.effort import Effort
 from qualplan.orders.following import is_overdue
 from qualplan.orders.goal import Goal, without_pair
+from qualplan.orders.plans import as_it_stands, keeps_limits, still_possible
 from qualplan.orders.records import TrackedOrder
 from qualplan.orders.scene import Scene, supply_changed, supply_of
-from qualplan.solving.limits import keeps_limits
 
 
 def headroom(goal: Goal, scene: Scene, order: TrackedOrder) -> Goal:
@@ -33,12 +33,12 @@ def is_calm(since: date | None, scene: Scene) -> bool:
 def release(
     scene: Scene, book: Book, orders: Sequence[Order], goal: Goal, effort: Effort
 ) -> tuple[Order, ...]:
-    """Drop, dearest first, the orders that the goal can clearly do without, and put off those that can wait."""
+    """Drop, dearest first, the orders that the goal can clearly do without. Put off those that can wait."""
     center = scene.center
     proposed = {order.pair: order for order in book.proposed}
     chosen = {(order.operation, order.machine): order for order in orders}
     added = chosen.keys() - proposed.keys()
-    supply = supply_of(center.with_orders(scene.still_possible(book.proposed)))
+    supply = supply_of(center.with_orders(still_possible(scene.center, book.proposed)))
     with suppress(OutOfTime):
         for pair in sorted(chosen, key=lambda pair: (pair in proposed, -chosen[pair].cost, pair)):
             old, bar = proposed.get(pair), goal
@@ -68,7 +68,7 @@ def _put_off(scene: Scene, order: Order, others: Sequence[Order], bar: Goal, eff
     center, best = scene.center, order
     ready = center.period_index[order.ready_period]
     for period in center.periods[center.period_index[order.start_period] + 1 :]:
-        later = scene.current(replace(order, start_period=period.period))
+        later = as_it_stands(scene.center, replace(order, start_period=period.period))
         if (
             later is None
             or later.cost > order.cost

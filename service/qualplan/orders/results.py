@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from qualplan.fab.results import CenterPlan
+from qualplan.fab.run import Progress
 from qualplan.orders.book import Finding, Pair, Task
 from qualplan.orders.events import Assessment, Cover
 from qualplan.orders.facts import Facts
@@ -50,8 +51,15 @@ class Diagnosed:
 Result = Draft | Measurement | Diagnosed
 
 
+PLAN_CHOSEN = Progress("The plan is chosen")  # reported when the solver's part of a solve is over
+
+
+def planning_seconds(task: Task, facts: Facts) -> float | None:
+    """The solver's part of `time_allowed`; None for a task that chooses no plan."""
+    return {"solve": facts.options.time_limit, "review": facts.policy.review_seconds}.get(task)
+
+
 def time_allowed(task: Task, facts: Facts) -> float:
     """Seconds within which `work` ends by itself."""
-    analysis = facts.policy.analysis_seconds
-    planning = {"solve": facts.options.time_limit, "review": facts.policy.review_seconds}
-    return 5 + (planning[task] + 2 * analysis if task in planning else analysis)
+    planning, analysis = planning_seconds(task, facts), facts.policy.analysis_seconds
+    return 5 + (analysis if planning is None else planning + 2 * analysis)

@@ -12,7 +12,6 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.faults import Fault
 from qualplan.fab.horizon import roll
 from qualplan.fab.options import Options
-from qualplan.fab.results import Order
 from qualplan.orders.book import Book, Pair, Supply
 from qualplan.orders.facts import Facts
 from qualplan.orders.feeds import data_faults, is_error, is_waiting
@@ -41,20 +40,8 @@ class Scene:
     def can_plan(self) -> bool:
         return bool(self.center.periods) and all(map(is_waiting, self.errors))
 
-    def current(self, order: Order) -> Order | None:
-        """The order with today's lead time and cost; None if it cannot start in its period and be of use."""
-        center = self.center
-        pair = center.pair_index.get((order.operation, order.machine))
-        start = center.period_index.get(order.start_period)
-        if pair is None or start is None or center.ready_if_started[start, pair] >= len(center.periods):
-            return None
-        return center.order(pair, start)
-
-    def still_possible(self, orders: Iterable[Order]) -> tuple[Order, ...]:
-        return tuple(filter(None, map(self.current, orders)))
-
     def expiries(self) -> dict[Pair, date]:
-        """The qualifications that are lost within the horizon, or were before it, and are not being renewed."""
+        """The qualifications that are lost by the end of the horizon and are not being renewed."""
         center, found = self.center, {}
         for pair, row in self.timing.pairs.items():
             if row.state == "qualified" and pair in center.pair_index:

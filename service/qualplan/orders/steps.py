@@ -17,10 +17,11 @@ from qualplan.orders.goal import Goal
 from qualplan.orders.ledger import Ledger
 from qualplan.orders.load_alerts import watch_loads, watch_shortfall
 from qualplan.orders.measuring import assessment, cover_of, diagnosis, with_theta
+from qualplan.orders.plans import keeps_alpha, keeps_limits
 from qualplan.orders.proposals import adopt, retime
 from qualplan.orders.recommending import list_changed, recommend
 from qualplan.orders.releasing import is_calm
-from qualplan.orders.results import Account, Diagnosed, Draft, Measurement, Result
+from qualplan.orders.results import Account, Diagnosed, Draft, Measurement, Result, planning_seconds
 from qualplan.orders.scene import Scene, supply_of, survey
 
 _UNLIMITED = Run()
@@ -39,13 +40,14 @@ def work(
     """Do one pending task. It changes nothing, so data and decisions may move on meanwhile."""
     ledger, scene = _open(facts, book)
     effort, seconds = Effort(memory, run), facts.policy.analysis_seconds
-    if task == "theta" or not scene.can_plan:
-        return Measurement(
-            task, scene.basis, with_theta(scene, effort.within(seconds)) if scene.can_plan else None
-        )
-    if task == "diagnose":
-        return Diagnosed(task, scene.basis, diagnosis(scene, book.status == "infeasible", seconds, effort))
-    return draft(task, scene, ledger.book, effort)
+    planning = planning_seconds(task, facts)
+    if not scene.can_plan:
+        return Measurement(task, scene.basis, None)
+    if planning is not None:
+        return draft(task, scene, ledger.book, planning, effort)
+    if task == "theta":
+        return Measurement(task, scene.basis, with_theta(scene, effort.within(seconds)))
+    return Diagnosed(task, scene.basis, diagnosis(scene, book.status == "infeasible", seconds, effort))
 
 
 def apply(
@@ -119,7 +121,8 @@ def _revalidate(ledger: Ledger, scene: Scene, verdict: Assessment, effort: Effor
     covered = Goal.robust(center).is_met(center.with_orders(book.proposed), effort, failing)
     if covered and not scene.errors:
         ledger.set(status="feasible" if book.proposed else "optimal")
-    if not covered or scene.options.alpha or list_changed(book) or (book.proposed and not failing):
+    lawful = all(rule(center, scene.options, book.proposed) for rule in (keeps_limits, keeps_alpha))
+    if not (covered and lawful) or list_changed(book) or (book.proposed and not failing):
         _ask(ledger, "solve")
     elif book.open_orders:
         _ask(ledger, "review")

@@ -1,10 +1,12 @@
 """The days that matter to an order: by when it must start, and when it is due."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from qualplan.fab.horizon import LeadTimes, days_after
 from qualplan.fab.results import Order
 from qualplan.fab.tables import Fab, Qualification
+from qualplan.orders.book import Pair
 
 
 class Timing:
@@ -27,6 +29,9 @@ class Timing:
             return min(days_after(self.calendar.midpoints[ready], -lead.length), period.end)
         slack = start + lead.length < ready or self._today > middle
         return period.end if slack else middle
+
+    def start_dates(self, orders: Iterable[Order]) -> dict[Pair, date]:
+        return {(order.operation, order.machine): self.start_by(order) for order in orders}
 
     def ready_and_due(self, pair: Qualification, begun: date) -> tuple[date, date]:
         """A lead time of 0 stands for up to half a period, so such work is not due on the day it begins."""
