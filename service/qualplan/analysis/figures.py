@@ -1,0 +1,30 @@
+"""Numbers and lists as results give them."""
+
+import math
+from collections.abc import Sequence
+
+
+def tidy(value: float) -> float:
+    """Without the solver's noise in the last digits."""
+    return float(f"{value:.9g}") + 0.0
+
+
+def rounded_up(value: float, scale: float) -> float:
+    """To six significant digits. What is below a billionth of `scale` is the solver's noise."""
+    value -= 1e-9 * scale
+    if value <= 0:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(value)) - 5)
+    return tidy(math.ceil(value / unit) * unit)
+
+
+def amount(value: float) -> str:
+    """For a sentence, and never less than the value, so that acting on it is enough."""
+    digits = 1 if value >= 1 else 4
+    return f"{math.ceil(value * 10**digits - 1e-6) / 10**digits:,.10g}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,91 @@
+"""The largest theta that a set of qualifications absorbs: the paper's section 4.
+
+Algorithm 1 halves an interval with one LP a step. Here each solve moves both ends: its split stays
+valid up to some theta, and its prices rule out every theta from some point on. Thetas are counted in
+whole steps of 1e-4, so the answer is rounded down and both it and the next step are proved.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+
+import numpy as np
+
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import PeriodProof, prove
+from qualplan.fab.center import WorkCenter
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.fab.run import Run
+from qualplan.proof.prices import price_bound
+from qualplan.proof.split import worst_loads
+
+STEPS = 10_000  # in a theta of 1
+_ROUGH_GAP = 0.005
+_NEAR = 400  # steps between the ends below which a rough solve no longer tells them apart
+
+
+def center_theta(center: WorkCenter, *, memory: Memory | None = None, run: Run = Run()) -> float | None:
+    """The largest theta at which every period is robust; None if one fails even at theta 0."""
+    memory = memory or Memory()
+    if not all(holds_at_zero(center, t, memory, run) for t in range(len(center.periods))):
+        return None
+    return common_step(center, 0, memory, run)[0] / STEPS
+
+
+def period_theta(center: WorkCenter, t: int, memory: Memory, run: Run) -> float | None:
+    if not holds_at_zero(center, t, memory, run):
+        return None
+    return _largest_step(center, t, 0, STEPS, memory, run) / STEPS
+
+
+def holds_at_zero(center: WorkCenter, t: int, memory: Memory, run: Run) -> bool:
+    run.require_time()
+    return prove(center.at_theta(0), t, memory=memory, run=run).robust
+
+
+def common_step(center: WorkCenter, safe: int, memory: Memory, run: Run) -> tuple[int, int | None]:
+    """The largest step that all periods absorb, given one that they do, and the period that limits it."""
+    uncertain = [t for t in range(len(center.periods)) if center.theta_base[t].any()]
+    widest = center.at_theta(1)
+    # With the likely limit first, each other period needs only one easy verdict.
+    uncertain.sort(key=lambda t: -prove(widest, t, gap=0.02, memory=memory, run=run).peak)
+    step, limiting = STEPS, None
+    for t in uncertain:
+        reached = _largest_step(center, t, safe, step, memory, run)
+        if reached < step:
+            step, limiting = reached, t
+    return step, limiting
+
+
+def _largest_step(center: WorkCenter, t: int, safe: int, ceiling: int, memory: Memory, run: Run) -> int:
+    unsafe, step = ceiling + 1, ceiling
+    gap: float | None = None
+    while unsafe - safe > 1:
+        run.require_time()
+        probe = center.at_theta(step / STEPS)
+        proof = prove(probe, t, gap=gap, memory=memory, run=run)
+        safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
+        safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
+        step, gap = (safe + unsafe) // 2, _ROUGH_GAP if unsafe - safe > _NEAR else 0.0
+    return safe
+
+
+def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: int) -> tuple[int, int]:
+    """Move both ends as far as this proof carries."""
+    deviation = probe.deviation[t]
+    swing = (proof.demands - probe.nominal[t]) / np.where(deviation > 0, deviation, 1.0)
+
+    def split_fails(step: int) -> bool:
+        return bool(worst_loads(probe.at_theta(step / STEPS), t, proof.split).max() > ROBUST_LIMIT)
+
+    def prices_hold(step: int) -> bool:
+        there = probe.at_theta(step / STEPS)
+        demands = there.nominal[t] + swing * there.deviation[t]  # price_bound cuts them back into the set
+        return price_bound(there, t, proof.weights, demands) > ROBUST_LIMIT
+
+    safe = _first(split_fails, safe + 1, unsafe) - 1
+    return safe, _first(prices_hold, safe + 1, unsafe)
+
+
+def _first(holds: Callable[[int], bool], start: int, stop: int) -> int:
+    """The first step from start on at which something holds that then goes on holding; else stop."""
+    return start + bisect_left(range(start, stop), True, key=holds)

@@ -1,0 +1,107 @@
+"""Views and variations of a work center that several analyses need."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from qualplan.fab.center import NO_ORDER, DemandSet, Flags, Floats, WorkCenter
+from qualplan.fab.results import Order
+from qualplan.proof.packing import into_set
+
+
+def route_matrix(center: WorkCenter) -> sp.csr_array:
+    """R × P: the paper's re-entrant flow factors."""
+    shape = (len(center.operations), len(center.products))
+    return sp.csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
+
+
+def open_pairs(center: WorkCenter, t: int) -> Flags:
+    """K: the pairs that can carry work in period t."""
+    pairs: Flags = center.qualified[t] & (center.usable_hours[t, center.pair_machine] > 0)
+    return pairs
+
+
+def served(center: WorkCenter, pairs: Flags) -> Flags:
+    """R: the operations that have one of these pairs (K)."""
+    return np.bincount(center.pair_operation[pairs], minlength=len(center.operations)) > 0
+
+
+def visitors(center: WorkCenter, operations: Flags) -> Flags:
+    """P: the products whose routes come to these operations (R)."""
+    return (
+        np.bincount(center.route_product[operations[center.route_operation]], minlength=len(center.products))
+        > 0
+    )
+
+
+def only_operations(center: WorkCenter, operations: Flags) -> WorkCenter:
+    """The work center with no work but that of these operations (R)."""
+    keep = operations[center.route_operation]
+    return replace(
+        center,
+        route_product=center.route_product[keep],
+        route_operation=center.route_operation[keep],
+        route_visits=center.route_visits[keep],
+    )
+
+
+def covered_part(center: WorkCenter, t: int) -> WorkCenter:
+    """The work center less the operations that have no machine in period t, so its loads are finite."""
+    return only_operations(center, served(center, open_pairs(center, t)))
+
+
+def with_fixed_theta(center: WorkCenter, products: Flags, theta: float) -> WorkCenter:
+    """These products (P) keep this theta, whatever the work center's becomes."""
+    fixed = center.theta_base * products
+    given = center.given_deviation + theta * fixed
+    return replace(center, given_deviation=given, theta_base=center.theta_base - fixed)
+
+
+def plausible_forecast(demand_set: DemandSet, forecast: Floats) -> Floats:
+    """The forecast (P), lowered evenly in the families whose budget is below it."""
+    inside: Floats = demand_set.low + into_set(demand_set, (forecast - demand_set.low)[None])[0]
+    return inside
+
+
+def raised_budgets(center: WorkCenter) -> Flags:
+    """T × F: where a budget is below its family's least demand, and so counts as that demand."""
+    least = (center.nominal - center.deviation) @ center.member.T
+    raised: Flags = center.budget < least * (1 - 1e-9)
+    return raised
+
+
+def budget_warnings(center: WorkCenter) -> tuple[str, ...]:
+    """For commands that vary theta: a sentence for each family whose budget is raised at theta 0."""
+    raised = raised_budgets(center.at_theta(0))
+    return tuple(
+        f'The budget of family "{family}" is below its least demand at a low theta, first in '
+        f"{center.periods[int(raised[:, f].argmax())].period}. There it is raised to that demand."
+        for f, family in enumerate(center.families)
+        if raised[:, f].any()
+    )
+
+
+def own_orders(center: WorkCenter, orders: Iterable[Order]) -> tuple[Order, ...]:
+    """Those of these orders that are for this work center, once each, at the cost that its tables give."""
+    starts = center.starts_of(order for order in orders if order.machine in center.machines)
+    # Not `orders_of`: a given order may be ready only after the last period.
+    return tuple(
+        Order(
+            center.name,
+            *center.pair_names(k),
+            center.periods[start].period,
+            "",
+            center.cost[k] * center.discount[start],
+        )
+        for k, start in enumerate(starts.tolist())
+        if start != NO_ORDER
+    )
+
+
+def related_products(center: WorkCenter) -> Flags:
+    """P: the products that come to the work center, or share a budget with one that does."""
+    visiting = visitors(center, np.ones(len(center.operations), dtype=bool))
+    related: Flags = visiting | center.member[center.member @ visiting].any(axis=0)
+    return related

@@ -1,0 +1,70 @@
+"""`qualplan diagnose`: is an overload real, and what are the ways out?"""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from qualplan.cli.flags import json_flag, orders_flag, plan_flags
+from qualplan.cli.output import counted, percent, print_json, print_table, progress_line, say
+from qualplan.cli.source import fab_input
+from qualplan.fab.options import Options
+from qualplan.fab.results import Order
+from qualplan.fab.tables import Fab
+
+if TYPE_CHECKING:
+    from qualplan.analysis.ways_out import WaysOut
+
+
+@click.command("diagnose")
+@fab_input
+@plan_flags
+@orders_flag
+@json_flag
+def command(
+    fab: Fab, options: Options, work_centers: tuple[str, ...], orders: tuple[Order, ...], as_json: bool
+) -> int:
+    """Say whether each overload is real, and what helps where no plan does.
+
+    The danger is confirmed if one plausible demand overloads however the work is split, disproved if
+    none does, and otherwise undecided. Where no plan covers everything, it lists the critical machines
+    and the ways out: extra hours, a cut in demand, a lower theta, shorter lead times.
+
+    Exits with 1 if some work center has no robust plan.
+    """
+    from qualplan.analysis.diagnosis import diagnose
+
+    with progress_line() as watcher:
+        result = diagnose(fab, options, work_centers=work_centers, orders=orders, progress=watcher)
+    if as_json:
+        print_json(result)
+        return int(not result.coverable)
+    for center in sorted(result.work_centers, key=lambda center: not center.coverable):
+        if center.danger is not None:
+            title = f"{center.work_center} is not robust as it stands. The danger is {center.danger.verdict}."
+            rows = [[row.period, row.verdict, row.summary] for row in center.danger.periods]
+            print_table(title, ["period", "danger", "why"], rows)
+            if center.ways_out is None:
+                say("New qualifications can make it robust. `qualplan plan` finds the cheapest.\n")
+            else:
+                _print(center.ways_out)
+    if robust := sum(center.robust for center in result.work_centers):
+        say(f"{counted(robust, 'work center')} of {len(result.work_centers)}: robust, nothing to diagnose.")
+    return int(not result.coverable)
+
+
+def _print(ways: "WaysOut") -> None:
+    if ways.critical_machines:
+        loads = [[row.machine, row.period, percent(row.load)] for row in ways.critical_machines]
+        print_table(
+            "Critical machines, with the best qualifications possible", ["machine", "period", "load"], loads
+        )
+    if ways.extra_hours:
+        hours = [[row.machine, row.period, row.hours] for row in ways.extra_hours]
+        print_table("Way out: extra hours", ["machine", "period", "add"], hours)
+    if ways.demand_cuts:
+        cuts = [[row.product, row.period, row.cut, row.quantity] for row in ways.demand_cuts]
+        print_table("Way out: less demand", ["product", "period", "cut", "leaves"], cuts)
+    if ways.rushed:
+        rushed = [[row.operation, row.machine, row.needed_in] for row in ways.rushed]
+        print_table("Way out: qualify faster", ["operation", "machine", "ready by"], rushed)
+    say(f"{ways.summary}\n")
