@@ -10,21 +10,137 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qualplan.analysis.calibration import Calibration, Observation, calibrate
+    from qualplan.analysis.diagnosis import Diagnosis, diagnose
+    from qualplan.analysis.frontier import Frontier, frontier
     from qualplan.analysis.plan import check, plan
+    from qualplan.analysis.robustness import Robustness, robustness
+    from qualplan.analysis.sensitivity import Sensitivity, sensitivity
+    from qualplan.analysis.simulation import Simulation, simulate
     from qualplan.fab.faults import Fault, InputError
     from qualplan.fab.options import Options
+    from qualplan.fab.results import CenterCheck, CenterPlan, Check, Order, PeriodCheck, Plan
+    from qualplan.fab.run import OutOfTime, Progress
+    from qualplan.fab.synthetic import generate
+    from qualplan.fab.tables import (
+        Budget,
+        Capacity,
+        Demand,
+        Fab,
+        Family,
+        LeadTime,
+        Period,
+        Qualification,
+        Route,
+    )
+    from qualplan.files.history import History, read_history
+    from qualplan.files.reading import read_fab
+    from qualplan.files.style import Style
+    from qualplan.files.writing import write_fab
+    from qualplan.orders.changes import BanOrder, ChangeDemand, ForceOrder, MachineDown
+    from qualplan.orders.explanation import Explanation, explain
+    from qualplan.orders.what_if import WhatIf, whatif
+    from qualplan.report.of_fab import report_html
 
 _HOMES = {
+    "analysis.calibration": ("Calibration", "Observation", "calibrate"),
+    "analysis.diagnosis": ("Diagnosis", "diagnose"),
+    "analysis.frontier": ("Frontier", "frontier"),
     "analysis.plan": ("check", "plan"),
+    "analysis.robustness": ("Robustness", "robustness"),
+    "analysis.sensitivity": ("Sensitivity", "sensitivity"),
+    "analysis.simulation": ("Simulation", "simulate"),
     "fab.faults": ("Fault", "InputError"),
     "fab.options": ("Options",),
+    "fab.results": ("CenterCheck", "CenterPlan", "Check", "Order", "PeriodCheck", "Plan"),
+    "fab.run": ("OutOfTime", "Progress"),
+    "fab.synthetic": ("generate",),
+    "fab.tables": (
+        "Budget",
+        "Capacity",
+        "Demand",
+        "Fab",
+        "Family",
+        "LeadTime",
+        "Period",
+        "Qualification",
+        "Route",
+    ),
+    "files.history": ("History", "read_history"),
+    "files.reading": ("read_fab",),
+    "files.style": ("Style",),
+    "files.writing": ("write_fab",),
+    "orders.changes": ("BanOrder", "ChangeDemand", "ForceOrder", "MachineDown"),
+    "orders.explanation": ("Explanation", "explain"),
+    "orders.what_if": ("WhatIf", "whatif"),
+    "report.of_fab": ("report_html",),
 }
-__all__ = ["Fault", "InputError", "Options", "check", "plan"]
+__all__ = [
+    "BanOrder",
+    "Budget",
+    "Calibration",
+    "Capacity",
+    "CenterCheck",
+    "CenterPlan",
+    "ChangeDemand",
+    "Check",
+    "Demand",
+    "Diagnosis",
+    "Explanation",
+    "Fab",
+    "Family",
+    "Fault",
+    "ForceOrder",
+    "Frontier",
+    "History",
+    "InputError",
+    "LeadTime",
+    "MachineDown",
+    "Observation",
+    "Options",
+    "Order",
+    "OutOfTime",
+    "Period",
+    "PeriodCheck",
+    "Plan",
+    "Progress",
+    "Qualification",
+    "Robustness",
+    "Route",
+    "Sensitivity",
+    "Simulation",
+    "Style",
+    "WhatIf",
+    "calibrate",
+    "check",
+    "diagnose",
+    "explain",
+    "frontier",
+    "generate",
+    "plan",
+    "read_fab",
+    "read_history",
+    "report_html",
+    "robustness",
+    "sensitivity",
+    "simulate",
+    "whatif",
+    "write_fab",
+]
 
+# Hidden from type checkers, which would otherwise accept any name.
 if not TYPE_CHECKING:
 
     def __getattr__(name):
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("qualplan")
         for module, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f"qualplan.{module}"), name)
         raise AttributeError(f"module 'qualplan' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__"]
+
+else:
+    __version__: str
