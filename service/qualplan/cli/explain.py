@@ -11,7 +11,7 @@ from qualplan.cli.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
 from qualplan.fab.tables import Fab
-from qualplan.orders.explanation import ExplainedOrder, Explanation, explain
+from qualplan.orders.explanation import ExplainedOrder, Explanation, explain_dated
 from qualplan.orders.records import TrackedOrder
 from qualplan.orders.wording import load_text
 
@@ -50,15 +50,8 @@ def command(
     if name:
         operation, machine = today.pair(name, fab)
     with progress_line() as progress:
-        result = explain(
-            fab,
-            options,
-            work_centers=work_centers,
-            orders=today.orders,
-            operation=operation,
-            machine=machine,
-            timing=today.timing,
-            progress=progress,
+        result = explain_dated(
+            fab, options, today.timing, work_centers, today.orders, operation, machine, progress
         )
     ids = {order.pair: order.order_id for order in today.tracked if order.state == "proposed"}
     if as_json:

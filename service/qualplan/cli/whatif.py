@@ -109,7 +109,6 @@ def _print(result: WhatIf) -> None:
         "Every plausible demand is" if result.status in ("optimal", "feasible") else "Not every demand is"
     )
     say(f"Orders cost {result.cost_today:.10g} today and {result.cost:.10g} after the changes.")
-
     say(f"{covered} then covered.")
 
 

@@ -82,6 +82,7 @@ class Book:
     serial: int = 0  # ids given out so far
     basis: str = ""  # digest of the problem that was last assessed
     solved: str = ""  # digest of the problem that the proposals were last chosen for
+    solved_on: date | None = None  # the day of that choice
     supply: Supply = ()  # with the proposals in place, then
     shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed

@@ -83,6 +83,11 @@ def _faults(fab: Fab, change: Variation, changes: Collection[Variation]) -> Iter
     if isinstance(change, ForceOrder) and change.start_period is not None:
         yield from _unknown("period", change.start_period, labels)
     pair = change.operation, change.machine
+    if isinstance(change, BanOrder) and any(
+        row[:2] == pair and row.state == "qualified" and row.expires is None for row in fab.qualifications
+    ):
+        name = f"{quoted(pair[0])} on {quoted(pair[1])}"
+        yield Fault("bad-change", f"{name} is qualified already, so there is no order to ban.")
     if sum(isinstance(c, ForceOrder | BanOrder) and (c.operation, c.machine) == pair for c in changes) > 1:
         yield Fault("bad-change", f"{quoted(pair[0])} on {quoted(pair[1])} is named twice. Keep one change.")
 

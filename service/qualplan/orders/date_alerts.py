@@ -31,6 +31,10 @@ def _named(order: TrackedOrder) -> str:
 def _near_starts(ledger: Ledger, scene: Scene) -> None:
     last = days_after(scene.today, scene.policy.start_notice_days)
     waiting = ledger.book.in_state("proposed", "accepted")
+    if {"solve", "review"} & set(ledger.book.pending) and open_alert(ledger.book, "solver-failed") is None:
+        # A proposal that is about to be put off or withdrawn must not be announced first.
+        told = alert.order_ids if (alert := open_alert(ledger.book, "start-near")) else ()
+        waiting = tuple(order for order in waiting if order.state == "accepted" or order.order_id in told)
     near = sorted(
         (o for o in waiting if scene.today <= o.start_by <= last), key=lambda o: (o.start_by, o.pair)
     )
@@ -102,13 +106,10 @@ def _expiries(ledger: Ledger, scene: Scene) -> None:
     expiries = sorted(
         (day, pair) for pair, day in scene.expiries().items() if pair in book.expiring and day <= last
     )
-    items = {
-        pair_text(
-            pair
-        ): f"The qualification of {pair_text(pair)} {'expired' if day < scene.today else 'expires'} "
-        f"on {day}, and the demand needs it."
-        for day, pair in expiries
-    }
+    items = {}
+    for day, pair in expiries:
+        name, verb = pair_text(pair), "expired" if day < scene.today else "expires"
+        items[name] = f"The qualification of {name} {verb} on {day}, and the demand needs it."
     renewals = [order.start_by for order in book.proposed if order.pair in book.expiring]
     act_by = min([*renewals, *(day for day, _ in expiries)], default=last)
     severity: Severity = "critical" if urgency(act_by, scene.today, scene.policy) == "critical" else "warning"

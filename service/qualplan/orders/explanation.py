@@ -61,13 +61,26 @@ def explain(
     orders: Sequence[Order] | None = None,
     operation: str | None = None,
     machine: str | None = None,
-    timing: Timing | None = None,
     progress: Watcher = ignore,
 ) -> Explanation:
     """Explain the given `orders`, or else the cheapest plan: all of it, or one operation's or machine's part.
 
     If `operation` and `machine` name a pair that is not in the plan, say why not.
     """
+    return explain_dated(fab, options, None, work_centers, orders, operation, machine, progress)
+
+
+def explain_dated(
+    fab: Fab,
+    options: Options,
+    timing: Timing | None,
+    work_centers: Sequence[str],
+    orders: Sequence[Order] | None,
+    operation: str | None,
+    machine: str | None,
+    progress: Watcher,
+) -> Explanation:
+    """`timing` gives the start-by dates where `fab` is rolled to a day, and so has lost its lead times."""
     deadline = time.monotonic() + options.time_limit
     centers = _concerned(fab, checked_centers(fab, options, work_centers), operation, machine)
     plans = todays_plans(fab, centers, options, orders, options.time_limit / 2, progress)

@@ -82,10 +82,8 @@ def _carry_on(ledger: Ledger, order: TrackedOrder, work: Started, timing: Timing
 
 def _follow_state(ledger: Ledger, order: TrackedOrder, timing: Timing) -> None:
     row = timing.pairs.get(order.pair)
-    if row is None or row.state in (
-        "blocked",
-        "in_progress",
-    ):  # in progress, but no longer in this work center
+    # Work in progress comes here only if its machine has left this work center.
+    if row is None or row.state in ("blocked", "in_progress"):
         ledger.give_up(order, "The pair is blocked, or no longer part of this work center.")
     elif row.state == "qualified" and not _awaits_renewal(order, row, timing):
         ledger.move(order, "completed", "The MES reports it qualified.")

@@ -30,6 +30,16 @@ def is_calm(since: date | None, scene: Scene) -> bool:
     return since is not None and (scene.today - since).days >= scene.policy.calm_days
 
 
+def is_near(order: TrackedOrder, day: date | None, scene: Scene) -> bool:
+    return day is not None and (order.start_by - day).days <= scene.policy.start_notice_days
+
+
+def needs_second_look(order: TrackedOrder, book: Book, scene: Scene) -> bool:
+    """Whether the date alone may have changed what is best for a proposal: to let it go, or to put it off."""
+    came_near = is_near(order, scene.today, scene) and not is_near(order, book.solved_on, scene)
+    return came_near or is_calm(order.spare_since, scene)
+
+
 def release(
     scene: Scene, book: Book, orders: Sequence[Order], goal: Goal, effort: Effort
 ) -> tuple[Order, ...]:
@@ -50,11 +60,7 @@ def release(
             others = [order for key, order in chosen.items() if key != pair]
             if bar.is_met(center.with_orders(others), effort, _from_ready(chosen[pair], center)):
                 del chosen[pair]
-            elif (
-                old is not None
-                and not added
-                and (old.start_by - scene.today).days <= scene.policy.start_notice_days
-            ):
+            elif old is not None and not added and is_near(old, scene.today, scene):
                 chosen[pair] = _put_off(scene, chosen[pair], others, bar, effort)
     return tuple(chosen.values())
 

@@ -42,10 +42,8 @@ def choose(scene: Scene, book: Book, seconds: float, effort: Effort, listener: L
         return cheapest(scene.center, scene.options, effort.within(seconds), listener)
     orders, goal, hopeless = _top_up(scene, kept, effort, 0.6 * seconds, listener)
     listener(judged(scene.center, orders, goal, hopeless))
-    if scene.errors:
-        return judged(
-            scene.center, orders, goal, hopeless
-        )  # missing rows may hide the need: take nothing away
+    if scene.errors:  # missing rows may hide the need: take nothing away
+        return judged(scene.center, orders, goal, hopeless)
     orders = release(scene, book, orders, goal, effort.within(0.2 * seconds))
     steady = judged(scene.center, orders, goal, hopeless)
     listener(steady)

@@ -20,7 +20,7 @@ from qualplan.orders.measuring import assessment, cover_of, diagnosis, with_thet
 from qualplan.orders.plans import keeps_alpha, keeps_limits
 from qualplan.orders.proposals import adopt, retime
 from qualplan.orders.recommending import list_changed, recommend
-from qualplan.orders.releasing import is_calm
+from qualplan.orders.releasing import needs_second_look
 from qualplan.orders.results import Account, Diagnosed, Draft, Measurement, Result, planning_seconds
 from qualplan.orders.scene import Scene, supply_of, survey
 
@@ -114,7 +114,7 @@ def _revalidate(ledger: Ledger, scene: Scene, verdict: Assessment, effort: Effor
     if book.solved == scene.basis:
         if list_changed(book):
             _ask(ledger, "solve")
-        elif any(is_calm(order.spare_since, scene) for order in book.proposed):
+        elif any(needs_second_look(order, book, scene) for order in book.proposed):
             _ask(ledger, "review")
         return
     failing = _overloaded(verdict)
@@ -183,6 +183,7 @@ def _write(ledger: Ledger, scene: Scene, found: Draft, account: Account) -> None
         shortfall=plan.failing_periods,
         expiring=account.expiring or held,
         solved=scene.basis,
+        solved_on=scene.today,
         supply=supply_of(scene.center.with_orders(plan.orders)),
         shelved=None,
     )
