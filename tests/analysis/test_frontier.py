@@ -85,6 +85,10 @@ def test_the_plot_is_one_svg_element_with_its_words_as_text():
     assert {"Dearer beyond 0.5", "No plan covers all beyond 0.75"} <= set(root.itertext())
 
 
+def test_the_plot_marks_no_limit_where_every_theta_can_be_covered():
+    assert "No plan covers" not in frontier_svg(frontier(small_fab({"A": [40]}), OPEN, step=0.5))
+
+
 def test_a_bad_step_is_refused():
     with pytest.raises(InputError, match="step"):
         frontier(ladder(), step=0)

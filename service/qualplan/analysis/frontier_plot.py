@@ -39,12 +39,12 @@ def _figure(frontier: Frontier) -> Figure:
         axes.annotate(str(point.orders), (theta, cost), (-3, 7), textcoords="offset points", ha="right")
     if frontier.knee_theta is not None:
         axes.axvline(frontier.knee_theta, color=_GREY, ls=":", label=f"Dearer beyond {frontier.knee_theta:g}")
-    if frontier.ideal_theta is not None:
+    if frontier.ideal_theta is not None and frontier.ideal_theta < 1:
         label = f"No plan covers all beyond {frontier.ideal_theta:g}"
         axes.axvline(frontier.ideal_theta, color="#a33", ls="-.", lw=1, label=label)
     axes.set(xlabel="θ: how far each forecast may move, as a share of itself", ylabel="Cost")
     axes.set_ylim(0, 1.15 * max(costs, default=0) or 1)
     axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="best", frameon=False)
+    axes.legend(loc="best", framealpha=1, edgecolor="none")
     return figure

@@ -102,6 +102,8 @@ def _print(result: "Frontier") -> None:
         say(f"More cover becomes dear beyond theta {result.knee_theta:g}.")
     if result.ideal_theta is None:
         say("No plan covers everything even at theta 0. `qualplan diagnose` shows the ways out.")
+    elif result.ideal_theta == 1:
+        say("Every theta can be covered.")
     else:
         say(f"The ideal theta is {result.ideal_theta:g}: no plan covers more.")
     if several and any(point.uncovered_work_centers for point in result.points):
