@@ -1,22 +1,11 @@
 """A period's least peak load by linear programming."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from qualplan.engine.counterpart import add_counterpart
-from qualplan.engine.highs import Program
-from qualplan.engine.loads import Loads
-from qualplan.fab.center import Floats
+from qualplan.engine.highs import Program, SolverError
+from qualplan.engine.loads import Loads, Point
 from qualplan.fab.run import OutOfTime, Run
-
-
-class Point(NamedTuple):
-    """A move for each side: a split, and a weight for each machine with the demand that it faces."""
-
-    split: Floats  # by pair in play
-    weights: Floats  # by machine
-    use: Floats  # by cell
 
 
 def least_peak(loads: Loads, run: Run) -> Point:
@@ -26,6 +15,8 @@ def least_peak(loads: Loads, run: Run) -> Point:
     peak = int(program.add_columns(1, cost=1.0)[0])
     rows = add_counterpart(program, loads, peak=peak)
     solution = program.solve(run)
+    if solution.status == "infeasible":
+        raise SolverError("HiGHS found no split of the work, though there always is one.")
     if solution.status != "optimal":
         raise OutOfTime("The time limit passed before a verdict. Raise it with --time-limit.")
     weights = np.maximum(-solution.duals[rows.load_rows], 0)

@@ -5,10 +5,19 @@ and an uncertain product that can reach it) how much of the product's range is u
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from qualplan.fab.center import DemandSet, Flags, Floats, Ints, WorkCenter
+
+
+class Point(NamedTuple):
+    """A move for each side: a split, and a weight for each machine with the demand that it faces."""
+
+    split: Floats  # by pair in play
+    weights: Floats  # by machine
+    use: Floats  # by cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +48,23 @@ class Loads:
     def size(self) -> int:
         return len(self.pairs) + len(self.entry_cell)
 
+    @property
+    def overlapping(self) -> bool:
+        """Some cell is under two budgets."""
+        return bool(np.bincount(self.member_cell).max(initial=0) > 1)
+
     def demands_at(self, use: Floats) -> Floats:
         """M × P: each machine's demand when its cells use these shares of their range."""
         demands = np.tile(self.demands.low, (self.machine_count, 1))
         width = (self.demands.high - self.demands.low)[self.cell_product]
         demands[self.cell_machine, self.cell_product] += use * width
         return demands
+
+    def use_at(self, demands: Floats) -> Floats:
+        """The reverse of `demands_at`."""
+        low, high = self.demands.low[self.cell_product], self.demands.high[self.cell_product]
+        use: Floats = np.clip((demands[self.cell_machine, self.cell_product] - low) / (high - low), 0, 1)
+        return use
 
 
 def owners(first: Ints) -> Ints:

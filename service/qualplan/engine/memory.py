@@ -1,5 +1,153 @@
-"""What the engine keeps about one work center between calls."""
+"""What the engine keeps about one work center between calls.
+
+Nothing here is taken as true. It is matched to the data at hand by name, and then checked or priced anew.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
+
+_CERTIFICATES_A_PERIOD = 3  # today's qualifications, those with the plan, and one more
+_MOST_PRICE_VALUES = 300_000  # bounds what the kept cuts take: 2.4 MB
+
+
+class Certificate(NamedTuple):
+    split: Floats  # K
+    weights: Floats  # M
+    demands: Floats  # M × P
+
+
+class Prices(NamedTuple):
+    """The source of a cut: some machines, a weight for each, and the share of each product's range it faces."""
+
+    period: int
+    machines: Ints
+    weights: Floats
+    use: Floats  # machines × P
+
+    def as_certificate(self, center: WorkCenter) -> tuple[Floats, Floats]:
+        plausible = center.demand_set(self.period)
+        weights, demands = np.zeros(len(center.machines)), np.tile(plausible.low, (len(center.machines), 1))
+        weights[self.machines] = self.weights
+        demands[self.machines] += self.use * (plausible.high - plausible.low)
+        return weights, demands
+
+
+@dataclass(frozen=True, eq=False)
+class _Names:
+    """What the indices meant when something was stored."""
+
+    periods: tuple[str, ...]
+    machines: tuple[str, ...]
+    operations: tuple[str, ...]
+    products: tuple[str, ...]
+    pair_operation: Ints
+    pair_machine: Ints
+
+    @classmethod
+    def of(cls, center: WorkCenter) -> "_Names":
+        names = center.machines, center.operations, center.products
+        return cls(tuple(center.period_index), *names, center.pair_operation, center.pair_machine)
+
+    def same_pairs(self, center: WorkCenter) -> bool:
+        return (
+            (self.machines, self.operations) == (center.machines, center.operations)
+            and np.array_equal(self.pair_operation, center.pair_operation)
+            and np.array_equal(self.pair_machine, center.pair_machine)
+        )
+
+    def pairs_now(self, center: WorkCenter) -> Ints:
+        """For each of the work center's pairs its stored index, or -1."""
+        if self.same_pairs(center):
+            return np.arange(len(center.cost))
+        stored = np.full((len(self.operations) + 1, len(self.machines) + 1), -1)
+        stored[self.pair_operation, self.pair_machine] = np.arange(len(self.pair_machine))
+        operation, machine = (
+            _where(self.operations, center.operations),
+            _where(self.machines, center.machines),
+        )
+        pairs: Ints = stored[operation[center.pair_operation], machine[center.pair_machine]]
+        return pairs
+
+
+def _where(stored: tuple[str, ...], names: tuple[str, ...]) -> Ints:
+    if stored == names:
+        return np.arange(len(names))
+    index = {name: i for i, name in enumerate(stored)}
+    return np.array([index.get(name, -1) for name in names], dtype=np.int64)
+
+
+def _pick(values: Floats, index: Ints, axis: int = 0) -> Floats:
+    """Zero where the index is -1."""
+    shape = [1 if i == axis else size for i, size in enumerate(values.shape)]
+    return np.take(np.concatenate([values, np.zeros(shape)], axis), index, axis)
+
+
+class _Kept(NamedTuple):
+    names: _Names
+    is_open: Flags
+    certificate: Certificate
 
 
 class Memory:
-    """Splits, prices and cuts. They are checked against the data at hand before any use."""
+    """Splits, prices, cuts and the last plan. Bounded in size, and safe to use from one thread a period."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, list[_Kept]] = {}
+        self._search: tuple[_Names, list[Prices], Ints] | None = None
+
+    def certificate(self, center: WorkCenter, t: int) -> Certificate | None:
+        """The one kept for this period whose open pairs were most like today's."""
+        kept = self._kept.get(center.periods[t].period)
+        if not kept:
+            return None
+        names, _, (split, weights, demands) = min(kept, key=lambda entry: _distance(entry, center, t))
+        machines, products = _where(names.machines, center.machines), _where(names.products, center.products)
+        demands = _pick(_pick(demands, machines), products, axis=1)
+        return Certificate(_pick(split, names.pairs_now(center)), _pick(weights, machines), demands)
+
+    def keep_certificate(self, center: WorkCenter, t: int, certificate: Certificate) -> None:
+        label = center.periods[t].period
+        others = [entry for entry in self._kept.get(label, ()) if _distance(entry, center, t) > 0]
+        # Of the others the one with the fewest open pairs stays longest: it is what revalidation asks about.
+        lasting = sorted(others, key=lambda entry: int(entry.is_open.sum()))[:1]
+        others = lasting + [entry for entry in others if entry is not lasting[0]]
+        new = _Kept(_Names.of(center), center.qualified[t].copy(), certificate)
+        self._kept[label] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
+        for past in set(self._kept.copy()) - set(center.period_index):
+            self._kept.pop(past, None)
+
+    def last_search(self, center: WorkCenter) -> tuple[list[Prices], Flags]:
+        """The prices behind the last search's cuts, and the pairs of its plan."""
+        if self._search is None:
+            return [], np.zeros(len(center.cost), dtype=bool)
+        names, kept, starts = self._search
+        periods, machines = (
+            _where(tuple(center.period_index), names.periods),
+            _where(center.machines, names.machines),
+        )
+        products = _where(names.products, center.products)
+        prices = []
+        for old in kept:
+            here = machines[old.machines] >= 0
+            if periods[old.period] >= 0 and here.any():
+                use = _pick(old.use[here], products, axis=1)
+                prices.append(
+                    Prices(int(periods[old.period]), machines[old.machines[here]], old.weights[here], use)
+                )
+        return prices, np.append(starts, NO_ORDER)[names.pairs_now(center)] != NO_ORDER
+
+    def keep_search(self, center: WorkCenter, prices: Sequence[Prices], starts: Ints) -> None:
+        """`prices` come with the most useful first."""
+        fitting = int((np.cumsum([entry.use.size for entry in prices]) <= _MOST_PRICE_VALUES).sum())
+        self._search = _Names.of(center), list(prices[:fitting]), starts
+
+
+def _distance(kept: _Kept, center: WorkCenter, t: int) -> int:
+    if not kept.names.same_pairs(center):
+        return len(center.cost) + 1
+    return int(np.count_nonzero(kept.is_open != center.qualified[t]))

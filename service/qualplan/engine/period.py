@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qualplan.engine import routing
 from qualplan.engine.exact import least_peak
-from qualplan.engine.loads import period_loads, uncovered
-from qualplan.engine.memory import Memory
+from qualplan.engine.loads import Point, period_loads, uncovered
+from qualplan.engine.memory import Certificate, Memory
 from qualplan.fab.center import Floats, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.proof.prices import price_bound
-from qualplan.proof.split import worst_loads
+from qualplan.proof.split import legal_split, worst_loads
 
 _UNLIMITED = Run()
+_WIDEST_GAP, _EXACT_GAP = 0.08, 1e-9
+_FEWEST_PAIRS_TO_KEEP = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +45,60 @@ def prove(
     memory: Memory | None = None,
     run: Run = _UNLIMITED,
 ) -> PeriodProof:
-    """Judge period t exactly. With `gap`, also bring peak and bound within that share of each other."""
-    loads = period_loads(center, t, center.qualified[t])
-    point = least_peak(loads, run)
-    split = np.zeros(len(center.cost))
-    split[loads.pairs] = np.maximum(point.split, 0)
-    demands = loads.demands_at(point.use)
-    worst = worst_loads(center, t, split)
+    """Judge period t exactly. With `gap`, also bring peak and bound within that share of each other.
+
+    A gap of 0 asks for the exact LP, which at the paper's size costs a hundred times a verdict.
+    """
     lacking = uncovered(center, t, center.qualified[t])
-    bound = math.inf if len(lacking) else price_bound(center, t, point.weights, demands)
-    return PeriodProof(float(worst.max()), bound, split, worst, point.weights, demands, lacking)
+    if len(lacking):
+        machines = len(center.machines)
+        nothing = np.zeros(len(center.cost)), np.full(machines, math.inf), np.zeros(machines)
+        return PeriodProof(math.inf, math.inf, *nothing, np.tile(center.nominal[t], (machines, 1)), lacking)
+    gap = _WIDEST_GAP if gap is None else max(gap, _EXACT_GAP)
+    kept = memory.certificate(center, t) if memory is not None and _is_large(center, t) else None
+    proof = None if kept is None else _checked(center, t, kept)
+    if proof is None or not _enough(proof.bound, proof.peak, gap):
+        proof = _solved(center, t, gap, kept, run)
+    if memory is not None and _is_large(center, t):
+        memory.keep_certificate(center, t, Certificate(proof.split, proof.weights, proof.demands))
+    return proof
+
+
+def _is_large(center: WorkCenter, t: int) -> bool:
+    """A smaller period costs about as much to solve as to recall."""
+    return int(np.count_nonzero(center.qualified[t])) > _FEWEST_PAIRS_TO_KEEP
+
+
+def _solved(center: WorkCenter, t: int, gap: float, start: Certificate | None, run: Run) -> PeriodProof:
+    loads = period_loads(center, t, center.qualified[t])
+
+    def checked(point: Point) -> PeriodProof:
+        split = np.zeros(len(center.cost))
+        split[loads.pairs] = np.maximum(point.split, 0)
+        return _checked(center, t, Certificate(split, point.weights, loads.demands_at(point.use)))
+
+    if routing.by_kernels(loads):
+        from qualplan.engine.saddle import Saddle  # Numba takes half a second to load
+
+        point = start and Point(start.split[loads.pairs], start.weights, loads.use_at(start.demands))
+        most_sweeps = routing.sweeps_before_lp(loads, gap)
+        for low, high, point, sweeps in Saddle(loads, point).estimates(run):  # noqa: B020
+            # With overlapping families the kernels' peak is too high, so look at the true one now and then.
+            if _enough(low, high, gap) or (loads.overlapping and sweeps > 50):
+                proof = checked(point)
+                if _enough(proof.bound, proof.peak, gap):
+                    return proof
+            if sweeps >= most_sweeps:
+                break
+    return checked(least_peak(loads, run))
+
+
+def _enough(low: float, high: float, gap: float) -> bool:
+    return math.isfinite(high) and not low <= ROBUST_LIMIT < high and high - low <= gap * low
+
+
+def _checked(center: WorkCenter, t: int, certificate: Certificate) -> PeriodProof:
+    split, (_, weights, demands) = legal_split(center, t, certificate.split), certificate
+    worst = worst_loads(center, t, split)
+    bound = price_bound(center, t, weights, demands)
+    return PeriodProof(float(worst.max()), bound, split, worst, weights, demands, np.zeros(0, dtype=np.int64))

@@ -26,17 +26,22 @@ def unit_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
     return loads.astype(np.float64).reshape(machines, products)
 
 
-def worst_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
-    """Each machine's worst-case load in period t, over its usable hours.
-
-    `split` (K) is first made legal: work on pairs that cannot be used is dropped, and each operation's
-    shares are scaled to sum to 1. If that leaves a needed operation with no machine, all loads are infinite.
-    """
+def legal_split(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """`split` (K) without work on pairs that cannot be used, and each operation's shares scaled to sum to 1."""
     usable = center.qualified[t] & (center.usable_hours[t, center.pair_machine] > 0)
     shares = np.where(usable & (split > 0) & np.isfinite(split), split, 0.0)
     total = np.bincount(center.pair_operation, shares, len(center.operations))
-    if (center.needed(t) & (total <= 0)).any():
+    return shares / np.where(total > 0, total, 1.0)[center.pair_operation]
+
+
+def worst_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """Each machine's worst-case load in period t, over its usable hours.
+
+    `split` is first made legal. If that leaves a needed operation with no machine, all loads are infinite.
+    """
+    split = legal_split(center, t, split)
+    if (center.needed(t) & (np.bincount(center.pair_operation, split, len(center.operations)) <= 0)).any():
         return np.full(len(center.machines), np.inf)
-    loads = unit_loads(center, t, shares / np.where(total > 0, total, 1.0)[center.pair_operation])
+    loads = unit_loads(center, t, split)
     demands = center.demand_set(t)
     return loads @ demands.low + rise_ceiling(demands, loads)

@@ -33,7 +33,7 @@ def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNL
     def stretch(t: int) -> float:
         if prove(ideal, t, memory=memory, run=run).robust:
             return 1.0
-        return _WITHIN * prove(ideal, t, gap=0.0, memory=memory, run=run).bound
+        return _WITHIN * prove(ideal, t, gap=1e-5, memory=memory, run=run).bound
 
     factors = np.array(in_threads(stretch, range(len(center.periods)), run.threads))
     if (factors == 1).all() and (waived == center.waived).all():
