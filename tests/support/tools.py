@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 def tool(*names):
     """The path of the first of these programs that is installed, or a skip."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+    found = next(filter(None, (shutil.which(str(name), path=path) for name in names)), None)
     return found or pytest.skip(f"{names[0]} is not installed")
 
 

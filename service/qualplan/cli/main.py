@@ -1,11 +1,14 @@
 """The `qualplan` command. Subcommands load on demand, so that `--help` needs none of the solvers."""
 
+import difflib
 import importlib
 import os
 import sys
 import time
+from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from qualplan.fab.faults import InputError
 
@@ -59,6 +62,27 @@ class _LazyGroup(click.Group):
         command: click.Command = importlib.import_module(f"qualplan.cli.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        near = difflib.get_close_matches(args[0], self.list_commands(ctx), 1)
+        if near and near != args[:1] and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. Did you mean {near[0]!r}?")
+        return super().resolve_command(ctx, args)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """Click's own would import every command, which takes seconds."""
+        listed = (entry for section in SECTIONS.values() for entry in section.items())
+        names = [CompletionItem(name, help=text) for name, text in listed if name.startswith(incomplete)]
+        return names + click.Command.shell_complete(self, ctx, incomplete)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # as after `| head`, which click would end with status 1
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+            return EXIT_OTHER
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in SECTIONS.items():
             with formatter.section(title):
@@ -94,6 +118,13 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("QUALPLAN_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
-        click.echo(f"Error: {str(error) or type(error).__name__}", err=True)
+        click.echo(f"Error: {_in_words(error)}", err=True)
         status = EXIT_OTHER
     sys.exit(status if isinstance(status, int) else 0)
+
+
+def _in_words(error: Exception) -> str:
+    foreseen = isinstance(error, OSError | RuntimeError) or type(error).__module__.startswith("qualplan.")
+    if foreseen and str(error):
+        return str(error)
+    return f"{error!r}. That was not foreseen; QUALPLAN_TRACEBACK=1 shows where it happened."
