@@ -15,6 +15,7 @@ from qualplan.worker.rules import Rules
 log = structlog.get_logger()
 
 TICK_SECONDS = 0.5
+PING_SECONDS = 5.0
 PRUNE_SECONDS = 3600.0
 
 
@@ -32,6 +33,7 @@ class Housekeeping:
     def turn(self) -> None:
         context = self._context
         try:
+            context.health.asking("database", within=PING_SECONDS)
             context.db.ping()
             self._roll()
             context.health.connected("database", True)

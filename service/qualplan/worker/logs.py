@@ -2,9 +2,20 @@
 
 import logging
 import sys
+from contextlib import suppress
 
 import structlog
 from structlog.typing import EventDict, Processor
+
+
+class _LossyLogger(structlog.WriteLogger):
+    """A full disk or a closed pipe costs the line, and never the work that it tells of."""
+
+    def msg(self, message: str) -> None:
+        with suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = exception = critical = msg
 
 
 def configure_logs(level: str, style: str) -> None:
@@ -22,7 +33,7 @@ def configure_logs(level: str, style: str) -> None:
             *render,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _LossyLogger(sys.stderr),
     )
     # These libraries log a traceback for each outage, which we tell in one line; pika also logs bodies.
     for name in ("pika", "sqlalchemy", "psycopg", "alembic"):

@@ -28,6 +28,7 @@ from qualplan.worker.outbox import Outbox
 from qualplan.worker.planning import Lane
 from qualplan.worker.review import Recall
 from qualplan.worker.settings import Settings
+from qualplan.worker.solver import SolverFailed
 
 log = structlog.get_logger()
 
@@ -160,6 +161,8 @@ class Worker:
                 outage.pause("broker_away", error)
             except StoreUnavailable as error:
                 outage.pause("database_away", error)
+            except SolverFailed as error:  # while it started, so no work center is to blame
+                outage.pause("solver_away", error)
             except StoreError as error:
                 self._fail(error)
             except Exception as error:

@@ -77,7 +77,10 @@ class Settings(Rules):
         description="How long a silent worker keeps its work centers before others take over.",
     )
     retention_days: float = Field(
-        30, gt=0, le=36_500, description="How long message ids and sent events are remembered."
+        30,
+        gt=0,
+        le=36_500,
+        description="How long message ids, and the parts of an incomplete snapshot, are kept.",
     )
     history_days: float = Field(
         730, gt=0, le=36_500, description="How long the history of orders and alerts is kept."
