@@ -41,12 +41,22 @@ def wait_until(condition, what, seconds=120, every=0.05):
     return value
 
 
+def lives(process):
+    """A process's first thread is a zombie while the others may still hold its sockets."""
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+    return False
+
+
 def kill_tree(pid):
+    """Returns once all are dead, and so have let go of their ports."""
     with suppress(psutil.NoSuchProcess):
         parent = psutil.Process(pid)
-        for process in [parent, *parent.children(recursive=True)]:
+        tree = [parent, *parent.children(recursive=True)]
+        for process in tree:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+        wait_until(lambda: not any(map(lives, tree)), "killed processes to end", every=0.01)
 
 
 def _program(name, *patterns):

@@ -13,6 +13,8 @@ import psutil
 from qualplan.messages.sending import snapshot_of
 from tests.support.services import kill_tree, wait_until
 
+PROGRAM = (sys.executable, "-m", "qualplan")
+
 
 def fetch(port, path):
     """The status and text of one of the worker's pages."""
@@ -31,18 +33,18 @@ def environment(**settings):
 
 
 def qualplan(*arguments, **settings):
-    command = [sys.executable, "-m", "qualplan", *map(str, arguments)]
+    command = [*PROGRAM, *map(str, arguments)]
     return subprocess.run(command, env=environment(**settings), capture_output=True, text=True, check=False)
 
 
 class WorkerProcess:
-    """`qualplan worker` with these settings in its environment. `launcher` goes in front of the command."""
+    """`qualplan worker` with these settings in its environment. `program` stands for `qualplan`."""
 
-    def __init__(self, log_file, *, launcher=(), **settings):
+    def __init__(self, log_file, *, program=PROGRAM, **settings):
         assert {"broker_url", "database_url"} <= settings.keys(), "never the services on the default ports"
         self.log_file = log_file
         with log_file.open("w") as log:
-            command = [*launcher, sys.executable, "-m", "qualplan", "worker"]
+            command = [*program, "worker"]
             self.process = subprocess.Popen(command, env=environment(http_port=0, **settings), stderr=log)
 
     def __enter__(self):

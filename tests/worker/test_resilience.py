@@ -1,29 +1,39 @@
-"""`qualplan worker` on RabbitMQ while its solver, its peers and other workers fail.
-
-A solve is made long by pausing its process, which costs no computing.
-"""
+"""`qualplan worker` on RabbitMQ while its solver, its peers and other workers fail."""
 
 import sqlite3
+import sys
 import time
 
 import psutil
 import pytest
 
 from qualplan.broker.topology import Topology
-from qualplan.demo.fab import ramp
+from qualplan.demo.fab import after_ramp, ramp
+from qualplan.messages.sending import snapshot_of
 from tests.support.proxy import Proxy
 from tests.support.services import fresh_database, wait_until
 from tests.support.workers import heard, load, of_kind, qualplan, send_rows
+from tests.worker import snagged
+
+
+@pytest.fixture
+def start_snagged(start_worker, tmp_path, monkeypatch, request):
+    def start(snag="pause", **settings):
+        (tmp_path / "snag").write_text(snag)
+        monkeypatch.setenv(snagged.VARIABLE, str(tmp_path / "snag"))
+        path = f"import sys; sys.path.append({str(request.config.rootpath)!r})"
+        program = (sys.executable, "-c", f"{path}; from tests.worker.snagged import main; main()")
+        return start_worker(program=program, **settings)
+
+    return start
 
 
 def begin_long_solve(worker, outside, fab):
     """The paused process that has been given the implanters' solve."""
     solver = worker.solver("solver-1")
     load(outside, fab)
-    time.sleep(1)  # the last task gives back its lease after its event is out
-    solver.suspend()
     send_rows(outside, "demand.update", demand=ramp(fab))
-    worker.wait_for("task_started", task="solve", work_center="implant")
+    wait_until(lambda: solver.status() == psutil.STATUS_STOPPED, "the solve to begin")
     return solver
 
 
@@ -34,9 +44,9 @@ def break_etch(outside, fab):
 
 
 def test_a_two_second_heartbeat_survives_a_long_solve_that_holds_up_nothing(
-    start_worker, broker_url, outside, fab
+    start_snagged, broker_url, outside, fab
 ):
-    worker = start_worker(broker_url=f"{broker_url}?heartbeat=2", lease_seconds=10, time_limit=600)
+    worker = start_snagged(broker_url=f"{broker_url}?heartbeat=2", lease_seconds=10, time_limit=600)
     solver = begin_long_solve(worker, outside, fab)
     started = time.monotonic()
     break_etch(outside, fab)
@@ -55,15 +65,16 @@ def test_a_two_second_heartbeat_survives_a_long_solve_that_holds_up_nothing(
     assert len(worker.logged("broker_connected")) == 2
 
 
-def run_out_of_memory(solver):
-    solver.rlimit(psutil.RLIMIT_DATA, (2**20, 2**20))
-    solver.resume()
-
-
-@pytest.mark.parametrize(("fault", "time_limit"), [(id, 3), (psutil.Process.kill, 60)], ids=["hang", "crash"])
-def test_a_failing_solver_costs_one_attempt_with_an_alert(start_worker, outside, fab, fault, time_limit):
-    worker = start_worker(time_limit=time_limit)
-    fault(begin_long_solve(worker, outside, fab))
+@pytest.mark.parametrize(
+    ("snag", "time_limit", "told"),
+    [("pause", 3, "no answer"), ("crash", 60, "status -9"), ("allocate", 60, "out of memory")],
+)
+def test_a_failing_solver_costs_one_attempt_with_an_alert(
+    start_snagged, outside, fab, snag, time_limit, told
+):
+    worker = start_snagged(snag, time_limit=time_limit)
+    outside.send("master.data", snapshot_of(after_ramp(fab)))
+    assert told in outside.expect("alert.raised", "implant", of_kind("solver-failed"))["summary"]
     break_etch(outside, fab)
     assert outside.expect("orders.recommended", "etch")["orders"]
     assert outside.expect("orders.recommended", "implant")["after"]["robust"]
@@ -72,8 +83,10 @@ def test_a_failing_solver_costs_one_attempt_with_an_alert(start_worker, outside,
     assert (failure["work_center"], failure["attempt"], failure["retry_in"]) == ("implant", 1, 5)
 
 
-def test_another_worker_takes_over_from_a_paused_one_that_then_publishes_nothing(start_worker, outside, fab):
-    first = start_worker(lease_seconds=3)
+def test_another_worker_takes_over_from_a_paused_one_that_then_publishes_nothing(
+    start_snagged, start_worker, outside, fab
+):
+    first = start_snagged(lease_seconds=3)
     solver = begin_long_solve(first, outside, fab)
     outside.expect("alert.raised", "implant")
     with sqlite3.connect(first.log_file.parent / "store.db", timeout=60) as store:
@@ -104,9 +117,10 @@ def test_messages_wait_out_outages_and_readiness_tells_of_them(
             peer.cut()
             wait_until(lambda name=name: name in worker.get("/readyz")[1], f"the {name} to be missed")
             assert (worker.get("/readyz")[0], worker.get("/healthz")[0]) == (503, 200)
-            break_etch(outside, fab) if peer is broker else send_rows(
-                outside, "demand.update", demand=ramp(fab)
-            )
+            if peer is broker:
+                break_etch(outside, fab)
+            else:
+                send_rows(outside, "demand.update", demand=ramp(fab))
             time.sleep(1)
             peer.resume()
             outside.expect("orders.recommended", "etch" if peer is broker else "implant")
@@ -114,8 +128,10 @@ def test_messages_wait_out_outages_and_readiness_tells_of_them(
     assert session.waiting(Topology(prefix).rejected) == session.waiting(Topology(prefix).inbox) == 0
 
 
-def test_sigterm_ends_the_worker_mid_solve_and_frees_its_work_at_once(start_worker, outside, fab):
-    worker = start_worker(lease_seconds=3600)
+def test_sigterm_ends_the_worker_mid_solve_and_frees_its_work_at_once(
+    start_snagged, start_worker, outside, fab
+):
+    worker = start_snagged(lease_seconds=3600)
     begin_long_solve(worker, outside, fab)
     worker.terminate()
     start_worker()
@@ -123,13 +139,13 @@ def test_sigterm_ends_the_worker_mid_solve_and_frees_its_work_at_once(start_work
     assert not [alert for alert in heard(outside, "alert.raised") if alert["data"]["kind"] == "solver-failed"]
 
 
-def test_sigterm_ends_the_worker_while_its_links_are_stalled(start_worker, broker_url, postgres_url):
+def test_stalled_links_fail_readiness_and_do_not_hold_up_sigterm(start_worker, broker_url, postgres_url):
     with fresh_database(postgres_url) as url, Proxy(url) as database, Proxy(broker_url) as broker:
         worker = start_worker(database_url=database.url, broker_url=broker.url)
         worker.wait_until_ready()
         database.stall()
         broker.stall()
-        time.sleep(1)
+        wait_until(lambda: "database is away" in worker.get("/readyz")[1], "the stall to show", seconds=60)
         worker.terminate()
 
 

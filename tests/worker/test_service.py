@@ -53,6 +53,8 @@ def test_an_order_goes_from_a_forecast_to_its_completion(run, outside, fab):
         verdict = next(e for e in heard(outside, "robustness.assessed", "implant") if not e["data"]["robust"])
         (recommendation,) = heard(outside, "orders.recommended")
         assert outside.heard.index(verdict) < outside.heard.index(recommendation)
+        assert plan["before"]["theta"] < 0.2 <= plan["after"]["theta"]
+        assert not verdict["data"]["theta_measured"]  # the verdict did not wait for it
         assert verdict["causationid"] == recommendation["causationid"] == cause
 
         refused = plan["orders"][0]
@@ -70,6 +72,17 @@ def test_an_order_goes_from_a_forecast_to_its_completion(run, outside, fab):
     assert 'qualplan_messages_total{kind="order.decision",outcome="applied"} 1.0' in metrics
     revisions = [event["data"]["revision"] for event in heard(outside, "orders.recommended")]
     assert revisions == list(range(1, len(revisions) + 1))
+
+
+def test_the_alert_on_a_work_center_that_no_plan_covers_names_the_ways_out(run, outside, fab):
+    last = fab.periods[-1].period
+    down = [row._replace(period=last, hours=100) for row in fab.capacity if row.work_center == "etch"]
+    with run():
+        outside.send("master.data", snapshot_of(replace(fab, capacity=(*fab.capacity, *down))))
+        alert = outside.expect("alert.raised", "etch", lambda data: data["ways_out"])
+        plan = outside.expect("orders.recommended", "etch")
+    assert (alert["kind"], alert["periods"], plan["status"]) == ("no-plan", [last], "infeasible")
+    assert "hours" in " ".join(alert["ways_out"])
 
 
 def test_bad_messages_are_kept_with_their_reasons_and_block_nothing(run, session, outside, fab, monkeypatch):

@@ -1,0 +1,36 @@
+"""`qualplan worker` whose first full solve of the implanters hits the snag that a file names."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+from qualplan.fab.run import OutOfTime
+from qualplan.worker import agenda, jobs
+
+VARIABLE = "SNAG_FILE"
+SNAGS = {
+    "pause": lambda: os.kill(os.getpid(), signal.SIGSTOP),  # a long solve that costs no computing
+    "crash": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "allocate": lambda: bytearray(5 * 2**30),  # more than the default of solver_memory_mb
+}
+_work = jobs.work
+
+
+def work(task, facts, book, memory, *, run):
+    file = Path(os.environ[VARIABLE])
+    if (task, book.work_center) == ("solve", "implant") and file.exists():
+        if run.remaining() <= agenda.TRIES_SECONDS[0]:  # the quick lane's try, too short for a hard solve
+            time.sleep(run.remaining())
+            raise OutOfTime
+        snag = SNAGS[file.read_text()]
+        file.unlink()
+        snag()
+    return _work(task, facts, book, memory, run=run)
+
+
+def main():
+    from qualplan.cli.main import main
+
+    jobs.work = work
+    main()
