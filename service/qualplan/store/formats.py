@@ -26,7 +26,7 @@ def known_format(connection: Connection, name: str) -> str | None:
     return found
 
 
-def migrate(connection: Connection) -> None:
+def migrate(connection: Connection, to: str = FORMATS[-1]) -> None:
     """Within the caller's transaction, so that a migration is done whole or not at all."""
     from alembic import command  # slow to import, and needed once in a store's life
     from alembic.config import Config
@@ -34,4 +34,4 @@ def migrate(connection: Connection) -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     with _MIGRATING:
-        command.upgrade(config, "head")
+        command.upgrade(config, to)

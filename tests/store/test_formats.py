@@ -1,0 +1,69 @@
+"""A store of every format that was ever released opens whole, and goes on where it stopped."""
+
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from sqlalchemy import MetaData, create_engine, text
+
+from qualplan.orders import steps
+from qualplan.orders.facts import Facts
+from qualplan.store import formats, snapshot
+from qualplan.store.database import Database
+from tests.store.building import dirty, drain, event, send
+from tests.store.specimen import FOLDER, TODAY, contents, half
+
+
+@pytest.fixture(params=formats.FORMATS)
+def format(request):
+    return request.param
+
+
+@pytest.fixture
+def specimen(format, database_url, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "store.db")) as file:
+        file.executescript((FOLDER / f"{format}.sql").read_text())
+    if database_url.startswith("postgresql"):
+        copy(tmp_path / "store.db", database_url, format)
+    with Database.open(database_url) as database:
+        yield database
+
+
+def copy(file, postgres_url, format):
+    source, target = create_engine(f"sqlite:///{file}"), create_engine(postgres_url)
+    with source.connect() as old, target.begin() as new:
+        formats.migrate(new, format)
+        metadata = MetaData()
+        metadata.reflect(old)
+        for table in metadata.sorted_tables:
+            rows = [row._asdict() for row in old.execute(table.select())]
+            assert rows, f"the specimen has nothing in {table.name}"
+            new.execute(table.delete())
+            new.execute(table.insert(), rows)
+        for name in ("history", "outbox"):
+            new.execute(text(f"SELECT setval('{name}_number_seq', max(number)) FROM {name}"))
+    source.dispose()
+    target.dispose()
+
+
+def known_in(old, new):
+    """`new` without the fields that were added since."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {name: known_in(old[name], new[name]) for name in old.keys() & new.keys()}
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(map(known_in, old, new))
+    return new
+
+
+def test_it_opens_whole_and_goes_on_where_it_stopped(specimen, format):
+    expected = json.loads((FOLDER / f"{format}.json").read_text())
+    assert known_in(expected, contents(specimen)) == expected
+    assert drain(specimen) == [event("unsent")]
+    assert dirty(specimen) >= {"etch", "implant"}
+    assert send(specimen, half(1), half(2)) == ["duplicate", "applied"]
+    view = snapshot.read_center(specimen, "implant")
+    assert {2601, 2602} <= {row.quantity for row in view.fab.demand}
+    book = steps.assess(Facts(view.fab, TODAY, started=view.started), view.book).book
+    assert {"rejected", "in_progress"} <= {order.state for order in book.orders}
+    assert [order.order_id for order in book.orders] == [order.order_id for order in view.book.orders]
