@@ -60,13 +60,11 @@ class Installed:
         self.command = str(home / "bin/qualplan")
 
     def take_kernels(self):
-        """The checkout's compiled kernels. Numba accepts them for a source file of the same size and time."""
+        """The checkout's, to save compiling them again. Numba accepts them for the same source."""
         for kernel in SOURCE.rglob("*.nb[ic]"):
             target = self.packages / kernel.relative_to(SOURCE)
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(kernel, target)
-        for module in self.packages.glob("qualplan/**/*.py"):
-            shutil.copystat(SOURCE / module.relative_to(self.packages), module)
 
     def where(self, **settings):
         variables = {name: value for name, value in environment(**settings).items() if name != "PYTHONPATH"}
