@@ -1,6 +1,7 @@
 """The whole worker, with real solver processes, on the in-process broker and SQLite."""
 
 import json
+import pickle
 from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
@@ -11,12 +12,16 @@ from qualplan.broker.memory import MemoryBroker
 from qualplan.broker.port import Message
 from qualplan.demo.fab import after_ramp, ramp
 from qualplan.demo.outside import Outside
+from qualplan.fab.build import work_centers
+from qualplan.fab.options import Options
 from qualplan.fab.tables import Demand
 from qualplan.messages.sending import snapshot_of
 from qualplan.store import intake
+from qualplan.worker import jobs
 from qualplan.worker.rejected import browse
 from qualplan.worker.service import Worker
 from qualplan.worker.settings import Settings
+from qualplan.worker.solver import Solver
 from tests.support.services import wait_until
 from tests.support.workers import fetch, heard, load, of_kind, send_rows
 
@@ -83,6 +88,29 @@ def test_the_alert_on_a_work_center_that_no_plan_covers_names_the_ways_out(run, 
         plan = outside.expect("orders.recommended", "etch")
     assert (alert["kind"], alert["periods"], plan["status"]) == ("no-plan", [last], "infeasible")
     assert "hours" in " ".join(alert["ways_out"])
+
+
+def test_each_work_center_starts_from_the_splits_of_its_last_verdict(run, outside, fab, monkeypatch):
+    given = {"etch": [], "implant": []}
+
+    def call(self, job, *arguments, real=Solver.call, **limits):
+        if job is jobs.assess:
+            _, book, memory = arguments
+            given[book.work_center].append(memory)
+        return real(self, job, *arguments, **limits)
+
+    monkeypatch.setattr(Solver, "call", call)
+    with run():
+        load(outside, fab)
+        send_rows(outside, "demand.update", demand=[fab.demand[0]._replace(quantity=4242)])
+        for name in given:
+            outside.expect("robustness.assessed", name)
+    for center in work_centers(fab, Options()):
+        first, second = given[center.name]
+        assert first == b""
+        assert pickle.loads(second).certificate(center, 1).split.sum() == pytest.approx(
+            len(center.operations)
+        )
 
 
 def test_bad_messages_are_kept_with_their_reasons_and_block_nothing(run, session, outside, fab, monkeypatch):

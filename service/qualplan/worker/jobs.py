@@ -28,7 +28,10 @@ def within(seconds: float, job: Callable[..., Value], *arguments: object, run: R
 
 def warm_up(*, run: Run) -> None:
     """Imports and compilation must not count against a work center's time."""
+    from qualplan.engine.warmup import compile_kernels
     from qualplan.orders import steps  # noqa: F401
+
+    compile_kernels()
 
 
 def assess(facts: Facts, book: Book, memory: bytes, *, run: Run) -> tuple[Step, bytes]:
