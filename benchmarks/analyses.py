@@ -1,6 +1,6 @@
 """Theta against Algorithm 1 on LPs, and simulation against one LP a scenario and period.
 
-python -m benchmarks.analyses [--quick] [FOLDER ...]
+python -m benchmarks.analyses [--quick] [--periods N] [FOLDER ...]
 
 Both sides run in this process on one core and are timed in CPU seconds. Their answers are compared too.
 """
@@ -63,9 +63,10 @@ def algorithm_1(center: WorkCenter, t: int) -> float | None:
     return low
 
 
-def theta_row(center: WorkCenter, quick: bool) -> tuple[float, float]:
-    periods, memory = range(len(center.periods))[-2 if quick else 0 :], Memory()
-    found, ours = timed(lambda: [period_theta(center, t, memory, Run()) for t in periods])
+def theta_row(center: WorkCenter, count: int) -> tuple[float, float]:
+    """Over the last `count` periods. Each starts cold, so that a few periods stand for all."""
+    periods = range(len(center.periods))[-count:]
+    found, ours = timed(lambda: [period_theta(center, t, Memory(), Run()) for t in periods])
     expected, theirs = timed(lambda: [algorithm_1(center, t) for t in periods])
     if not np.allclose(
         np.array(found, float), np.array(expected, float), atol=1.01 * EPSILON, rtol=0, equal_nan=True
@@ -77,7 +78,7 @@ def theta_row(center: WorkCenter, quick: bool) -> tuple[float, float]:
 def simulation_row(center: WorkCenter, quick: bool) -> tuple[float, float]:
     """The LPs are timed on a sample of the scenarios and scaled up. They leave out the balancing."""
     trial = Trial(("today",), scenarios=SCENARIOS // 4 if quick else SCENARIOS)
-    sample = Scenarios(center, trial.seed).draw(10 if quick else 100)
+    sample = Scenarios(center, trial.seed).draw(10 if quick else 50)
     found = Judge(center, trial.gamma, Run()).judge(sample, Run()).overtime
     flows = [Flows(center, t) for t in range(len(center.periods))]
     expected, theirs = timed(
@@ -92,34 +93,33 @@ def simulation_row(center: WorkCenter, quick: bool) -> tuple[float, float]:
     return ours, theirs * trial.scenarios / len(sample)
 
 
-def rows(center: WorkCenter, quick: bool) -> Iterator[tuple[str, int, float, float]]:
-    orders = plan_center(center.at_demand(center.nominal), Options(), run=Run.lasting(60)).orders
+def rows(center: WorkCenter, periods: int, quick: bool) -> Iterator[tuple[str, int, float, float]]:
+    orders = plan_center(center.at_demand(center.nominal), Options(), run=Run.lasting(30)).orders
     nominal = center.with_orders(orders)
     period_theta(nominal, len(center.periods) - 1, Memory(), Run())  # loads the kernels
-    yield "theta, nominal plan", 10, *theta_row(nominal, quick)
-    yield "theta, ideal", 10, *theta_row(center.ideal(), quick)
+    yield f"θ of {periods} periods, nominal plan", 10, *theta_row(nominal, periods)
+    yield f"θ of {periods} periods, ideal", 10, *theta_row(center.ideal(), periods)
     yield "simulate, nominal plan", 5, *simulation_row(nominal, quick)
     yield "simulate, today's qualifications", 5, *simulation_row(center, quick)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folders", nargs="*", type=Path, help="fabs to use in place of generated ones")
-    parser.add_argument(
-        "--quick", action="store_true", help="one fab, two periods, a quarter of the scenarios"
-    )
+    parser.add_argument("folders", nargs="*", type=Path, help="fabs to use in place of a generated one")
+    parser.add_argument("--kind", choices="ab", default="a", help="of the generated fab")
+    parser.add_argument("--periods", type=int, default=7, help="how many of the last periods get a theta")
+    parser.add_argument("--quick", action="store_true", help="a small fab and fewer scenarios, as a trial")
     flags = parser.parse_args()
     fabs = {path.name: read_fab(path) for path in flags.folders} or {
-        f"generated {kind}": generate(kind=kind, seed=1) for kind in ("a" if flags.quick else "ab")
+        f"generated {flags.kind}": generate(flags.kind, scale=0.1 if flags.quick else 1)
     }
     print("| fab | work | ours (s) | plain LPs (s) | ratio | target |\n|---|---|---|---|---|---|")
     for name, fab in fabs.items():
         largest = max(work_centers(fab, Options(theta=SIMULATED_THETA)), key=lambda center: len(center.cost))
-        for work, target, ours, theirs in rows(largest, flags.quick):
-            print(
-                f"| {name} | {work} | {ours:.2f} | {theirs:.1f} | {theirs / ours:.1f}× | {target}× |",
-                flush=True,
-            )
+        periods = min(flags.periods, len(largest.periods))
+        for work, target, ours, theirs in rows(largest, periods, flags.quick):
+            figures = f"{ours:.2f} | {theirs:.1f} | {theirs / ours:.1f}× | {target}×"
+            print(f"| {name} | {work} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -137,6 +137,15 @@ def test_a_split_that_the_prices_do_not_prove_best_goes_to_the_lp(monkeypatch):
     assert overtime.overtimes(Flows(center, 0), center.nominal, Run()).sum() == pytest.approx(2)
 
 
+def test_given_loads_count_only_where_prices_prove_their_overtime_least(monkeypatch):
+    # Of 230 units E1 and E2 can run 200. All on E1 is 130 hours over, and an even split the least: 30.
+    center = paper.center_of(small_fab({"A": [230]}, [qualified("etch", "E1"), qualified("etch", "E2")]))
+    flows, demands = Flows(center, 0), center.nominal
+    assert overtime.overtimes(flows, demands, Run(), np.array([[2.3, 0]])).sum() == pytest.approx(30)
+    monkeypatch.setattr("qualplan.analysis.overtime.least_overtime", None)
+    assert overtime.overtimes(flows, demands, Run(), np.array([[1.15, 1.15]])).sum() == pytest.approx(30)
+
+
 def test_balancing_gives_the_faster_machine_a_little_more():
     # Marginal costs meet where U1 / U2 = (rate 1 / rate 2)^(1 / (γ - 1)) = 2, and 400 U1 + 100 U2 = 450.
     center = paper.center_of(small_fab({"A": [450]}, [qualified("etch", "E1", 4), qualified("etch", "E2")]))

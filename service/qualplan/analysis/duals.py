@@ -5,8 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from qualplan.analysis.knapsacks import best_demands
+from qualplan.engine.memory import Memory
+from qualplan.engine.period import PeriodProof, prove
 from qualplan.fab.center import Floats, WorkCenter
+from qualplan.fab.run import Run
 from qualplan.proof.split import unit_loads
+
+_MOST_PAIRS_FOR_THE_LP = 15_000  # it takes seconds up to here, and minutes at five times as many
+_CLOSE_GAP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,14 @@ class LoadRates:
     def per_deviation(self) -> Floats:
         """M × P: y_max + y_min."""
         return np.abs(self.net)
+
+
+def close_proof(center: WorkCenter, t: int, memory: Memory, run: Run) -> PeriodProof:
+    """A proof whose split and weights can be read as the LP's: exact, or nearly so in a very large period."""
+    in_play = np.count_nonzero(center.qualified[t] & center.needed(t)[center.pair_operation])
+    return prove(
+        center, t, gap=0.0 if in_play <= _MOST_PAIRS_FOR_THE_LP else _CLOSE_GAP, memory=memory, run=run
+    )
 
 
 def load_rates(center: WorkCenter, t: int, split: Floats) -> LoadRates:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qualplan.analysis.duals import close_proof
 from qualplan.analysis.variants import only_operations, open_pairs, served
 from qualplan.engine.memory import Memory
 from qualplan.engine.period import prove
@@ -42,7 +43,9 @@ def balance_overload(center: WorkCenter, t: int, memory: Memory, run: Run) -> Ov
         proof = prove(rest, t, memory=memory, run=run)
         if proof.robust:
             return Overload(t, loads, ~movable, proof.split)
-        proof = prove(rest, t, gap=0.0, memory=memory, run=run)
-        critical = (proof.weights > 1e-7 * proof.weights.max()) & (proof.loads > proof.peak * (1 - 1e-5))
+        proof = close_proof(rest, t, memory, run)
+        full = proof.loads > proof.peak * (1 - 1e-5) - 20 * (proof.peak - proof.bound)
+        critical = (proof.weights > 1e-7 * proof.weights.max()) & full
+        critical[np.argmax(proof.weights)] = True
         loads[critical] = proof.peak
         pairs = pairs & ~critical[center.pair_machine]

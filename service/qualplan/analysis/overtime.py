@@ -5,7 +5,7 @@ import numpy as np
 from qualplan.analysis.flows import Flows
 from qualplan.analysis.interior import least_overtime
 from qualplan.engine.highs import Program, SolverError
-from qualplan.fab.center import Floats
+from qualplan.fab.center import Floats, Ints
 from qualplan.fab.run import OutOfTime, Run
 
 _PRECISION = 1e-7  # of the largest machine's hours
@@ -24,27 +24,34 @@ def overtime_by_lp(flows: Flows, demand: Floats, run: Run) -> Floats:
     return overtime
 
 
-def overtimes(flows: Flows, demands: Floats, run: Run) -> Floats:
-    """n × M: the same for demands n × P, many times faster.
+def overtimes(flows: Flows, demands: Floats, run: Run, loads: Floats | None = None) -> Floats:
+    """n × M: the same for demands n × P, many times faster. `loads` (n × M) are those of a good split.
 
-    The split gives an overtime that can be reached and the prices one that cannot be beaten. Both are
+    A split gives an overtime that can be reached and prices give one that cannot be beaten. Both are
     worked out here, apart from the kernel, and where they do not meet the LP goes to HiGHS.
     """
     usable = flows.usable_hours
     cost = np.where(usable > 0, usable / (usable.max() or 1.0), 1.0)
-    hours = np.empty((len(demands), len(usable)))
-    for rows, whole in flows.batches(demands):
+    over = np.zeros((len(demands), len(usable))) if loads is None else np.maximum(loads - 1, 0)
+
+    def in_doubt(whole: Floats, over: Floats, prices: Floats) -> Ints:
+        cheapest = np.minimum.reduceat(whole * prices[:, flows.machine], flows.first[:-1], axis=1)
+        return np.flatnonzero(~(over @ cost - (cheapest.sum(axis=1) - prices.sum(axis=1)) <= _PRECISION))
+
+    for rows, batch in flows.batches(demands):
+        # Often the overloaded machines run only work that cannot move. Pricing just them proves that.
+        left = (
+            np.arange(len(batch)) if loads is None else in_doubt(batch, over[rows], cost * (over[rows] > 0))
+        )
+        whole, left = batch[left], left + rows.start
         splits, prices = np.empty_like(whole), np.empty((len(whole), len(usable)))
         for load, split, price in zip(np.maximum(whole, 1e-14), splits, prices, strict=True):
             run.require_time()
             least_overtime(flows.first, flows.machine, load, cost, split, price)
-        over, prices = np.maximum(flows.loads(whole, splits) - 1, 0), np.clip(prices, 0, cost)
-        cheapest = np.minimum.reduceat(whole * prices[:, flows.machine], flows.first[:-1], axis=1)
-        proved = over @ cost - (cheapest.sum(axis=1) - prices.sum(axis=1)) <= _PRECISION
-        hours[rows] = over * usable
-        for i in rows.start + np.flatnonzero(~proved):
-            hours[i] = overtime_by_lp(flows, demands[i], run)
-    return hours
+        over[left] = np.maximum(flows.loads(whole, splits) - 1, 0)
+        for i in left[in_doubt(whole, over[left], np.clip(prices, 0, cost))]:
+            over[i] = overtime_by_lp(flows, demands[i], run) / np.where(usable > 0, usable, 1.0)
+    return over * usable
 
 
 def solved(program: Program, run: Run) -> Floats:

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qualplan.analysis.duals import load_rates
+from qualplan.analysis.duals import close_proof, load_rates
 from qualplan.analysis.theta import STEPS, common_step
 from qualplan.analysis.variants import related_products, with_fixed_theta
 from qualplan.engine.memory import Memory
-from qualplan.engine.period import prove
 from qualplan.fab.center import Flags, WorkCenter
 from qualplan.fab.run import OutOfTime, Progress, Run
 
@@ -53,7 +52,7 @@ def product_thetas(center: WorkCenter, theta: float, run: Run) -> Iterator[tuple
 
 def _stopped(beyond: WorkCenter, t: int, free: Flags, memory: Memory, run: Run) -> Flags:
     """P: the free products whose deviation adds to the peak load just past the limit."""
-    proof = prove(beyond, t, gap=0.0, memory=memory, run=run)
+    proof = close_proof(beyond, t, memory, run)
     effect = proof.weights @ load_rates(beyond, t, proof.split).per_deviation * beyond.theta_base[t] * free
     stopped: Flags = effect > 1e-6 * effect.max()
     # At a kink the duals may blame only products that are fixed already. One must give way, to get on.

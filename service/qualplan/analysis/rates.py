@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qualplan.analysis.duals import load_rates
+from qualplan.analysis.duals import close_proof, load_rates
 from qualplan.analysis.figures import tidy
 from qualplan.analysis.variants import covered_part, related_products
 from qualplan.engine.memory import Memory
-from qualplan.engine.period import prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.run import Run
 
@@ -58,7 +57,7 @@ def period_rates(
 ) -> tuple[list[ProductSensitivity], list[FamilySensitivity]]:
     """In a period that is overloaded already, "free" means that its peak load does not rise."""
     center, label = covered_part(center, t), center.periods[t].period
-    proof = prove(center, t, gap=0.0, memory=memory, run=run)
+    proof = close_proof(center, t, memory, run)
     rates, peak = load_rates(center, t, proof.split), tidy(proof.peak)
     weights = np.where(proof.weights > 1e-7 * proof.weights.max(), proof.weights, 0.0)
     weights /= weights.sum() or 1.0

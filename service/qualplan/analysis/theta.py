@@ -5,7 +5,7 @@ valid up to some theta, and its prices rule out every theta from some point on. 
 whole steps of 1e-4, so the answer is rounded down and both it and the next step are proved.
 """
 
-from bisect import bisect_left
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -19,8 +19,6 @@ from qualplan.proof.prices import price_bound
 from qualplan.proof.split import worst_loads
 
 STEPS = 10_000  # in a theta of 1
-_ROUGH_GAP = 0.005
-_NEAR = 400  # steps between the ends below which a rough solve no longer tells them apart
 
 
 def center_theta(center: WorkCenter, *, memory: Memory | None = None, run: Run = Run()) -> float | None:
@@ -58,14 +56,13 @@ def common_step(center: WorkCenter, safe: int, memory: Memory, run: Run) -> tupl
 
 def _largest_step(center: WorkCenter, t: int, safe: int, ceiling: int, memory: Memory, run: Run) -> int:
     unsafe, step = ceiling + 1, ceiling
-    gap: float | None = None
     while unsafe - safe > 1:
         run.require_time()
         probe = center.at_theta(step / STEPS)
-        proof = prove(probe, t, gap=gap, memory=memory, run=run)
+        proof = prove(probe, t, memory=memory, run=run)
         safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
         safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
-        step, gap = (safe + unsafe) // 2, _ROUGH_GAP if unsafe - safe > _NEAR else 0.0
+        step = (safe + unsafe) // 2
     return safe
 
 
@@ -74,18 +71,31 @@ def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: 
     deviation = probe.deviation[t]
     swing = (proof.demands - probe.nominal[t]) / np.where(deviation > 0, deviation, 1.0)
 
-    def split_fails(step: int) -> bool:
-        return bool(worst_loads(probe.at_theta(step / STEPS), t, proof.split).max() > ROBUST_LIMIT)
+    def peak(step: int) -> float:
+        return float(worst_loads(probe.at_theta(step / STEPS), t, proof.split).max())
 
-    def prices_hold(step: int) -> bool:
+    def bound(step: int) -> float:
         there = probe.at_theta(step / STEPS)
         demands = there.nominal[t] + swing * there.deviation[t]  # price_bound cuts them back into the set
-        return price_bound(there, t, proof.weights, demands) > ROBUST_LIMIT
+        return price_bound(there, t, proof.weights, demands)
 
-    safe = _first(split_fails, safe + 1, unsafe) - 1
-    return safe, _first(prices_hold, safe + 1, unsafe)
+    safe = _first_overload(peak, safe, unsafe) - 1
+    return safe, _first_overload(bound, safe, unsafe)
 
 
-def _first(holds: Callable[[int], bool], start: int, stop: int) -> int:
-    """The first step from start on at which something holds that then goes on holding; else stop."""
-    return start + bisect_left(range(start, stop), True, key=holds)
+def _first_overload(load: Callable[[int], float], below: int, above: int) -> int:
+    """Where a rising load first passes the limit, strictly between two steps; else `above`.
+
+    Whichever end moves, the load was worked out there. It is nearly linear in theta, so most probes
+    interpolate, and every third halves in case it is not.
+    """
+    seen: list[tuple[int, float]] = []
+    while above - below > 1:
+        step = (above - 1, below + 1)[len(seen)] if len(seen) < 2 else (below + above) // 2
+        if len(seen) >= 2 and len(seen) % 3 != 1:
+            (first, low), (second, high) = seen[-2:]
+            if 0 < (slope := (high - low) / (second - first)) < math.inf:
+                step = min(max(math.ceil(second + (ROBUST_LIMIT - high) / slope), below + 1), above - 1)
+        seen.append((step, load(step)))
+        below, above = (below, step) if seen[-1][1] > ROBUST_LIMIT else (step, above)
+    return above

@@ -85,10 +85,11 @@ class _PeriodJudge:
         doubtful = np.flatnonzero((distinct @ self._unit_loads.T).max(axis=1) > ROBUST_LIMIT)
         doubtful = doubtful[self._balancer.quick_peaks(distinct[doubtful]) > ROBUST_LIMIT]
         allowed = (ROBUST_LIMIT - 1) * self._center.usable_hours[self._t]
-        hours = overtimes(self._flows, distinct[doubtful], run)
+        loads = self._balancer.loads(distinct[doubtful])
+        hours = overtimes(self._flows, distinct[doubtful], run, loads)
         overtime[doubtful] = hours.sum(axis=1) * (hours > allowed).any(axis=1)
-        loads = self._balancer.loads(distinct[overtime > 0])
-        excess[overtime > 0] = np.where(loads > ROBUST_LIMIT, loads - 1, 0.0) * self._limit
+        violated = (loads > ROBUST_LIMIT) & (overtime[doubtful, None] > 0)
+        excess[doubtful] = np.where(violated, loads - 1, 0.0) * self._limit
         every = np.arange(len(demands)) % len(distinct)
         return Judged(overtime[every], excess[every], demands @ self._stranded > 0)
 
