@@ -6,10 +6,12 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from qualplan.cli.flags import json_flag, plan_flags
+from qualplan.cli.flags import json_flag, orders_flag, plan_flags
+from qualplan.cli.given import was_given
 from qualplan.cli.output import print_json, progress_line, say
 from qualplan.cli.source import fab_input
 from qualplan.fab.options import Options
+from qualplan.fab.results import Order
 from qualplan.fab.run import Watcher
 from qualplan.fab.tables import Fab
 from qualplan.report.content import Report
@@ -28,6 +30,7 @@ def _in_a_folder(_context: click.Context, _flag: click.Parameter, path: Path) ->
 @click.command()
 @fab_input
 @plan_flags
+@orders_flag
 @click.option(
     "-o",
     "--output",
@@ -38,17 +41,28 @@ def _in_a_folder(_context: click.Context, _flag: click.Parameter, path: Path) ->
     help="The page to write.",
 )
 @json_flag
-def command(fab: Fab, options: Options, work_centers: tuple[str, ...], output: Path, as_json: bool) -> int:
+def command(
+    fab: Fab,
+    options: Options,
+    work_centers: tuple[str, ...],
+    orders: tuple[Order, ...],
+    output: Path,
+    as_json: bool,
+) -> int:
     """Write one HTML page: the verdict, what to do by when, the loads, the frontier and the risky products.
 
-    For a FOLDER it makes a plan, in half of the time limit. With --store it shows the worker's own orders
-    and alerts, judged by the worker's settings. The page needs no other file and prints on A4 or Letter.
+    For a FOLDER it shows the orders of --plan, or else makes a plan in half of the time limit. With --store
+    it shows the worker's own orders and alerts, judged by the worker's settings. The page needs no other
+    file and prints on A4 or Letter. Exits with 0 if the orders cover every plausible demand, and 1 if not.
     """
+    store, given = click.get_current_context().params["store"], orders if was_given("orders") else None
+    if store and given is not None:
+        raise click.UsageError("--plan goes with a FOLDER. With --store the page shows the worker's orders.")
     with progress_line() as progress:
-        if click.get_current_context().params["store"]:
+        if store:
             report = _of_store(options, work_centers, progress)
         else:
-            report = fab_report(fab, options, work_centers, progress)
+            report = fab_report(fab, options, work_centers, given, progress)
     output.write_text(render(report), "utf-8")
     _, headline, detail = verdict(report)
     if as_json:

@@ -22,8 +22,13 @@ class PeriodLoads:
     uncovered: tuple[str, ...] = ()  # operations with demand and no machine
 
     @property
+    def highest(self) -> float:
+        """From the operations that have a machine."""
+        return max((load or 0.0 for load in self.loads), default=0.0)
+
+    @property
     def peak(self) -> float:
-        return math.inf if self.uncovered else max((load or 0.0 for load in self.loads), default=0.0)
+        return math.inf if self.uncovered else self.highest
 
 
 @dataclass(frozen=True)
@@ -49,10 +54,6 @@ class CenterReport:
     @property
     def peak_before(self) -> float:
         return max((period.peak for period in self.before), default=0.0)
-
-    @property
-    def peak_after(self) -> float:
-        return max((period.peak for period in self.after), default=0.0)
 
     @property
     def standing(self) -> Standing:

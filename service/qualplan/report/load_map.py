@@ -50,4 +50,4 @@ def _cell(load: float | None) -> Cell:
 
 
 def _lack(period: PeriodLoads) -> Cell:
-    return Cell(f"✕ {len(period.uncovered)}", "over") if period.uncovered else Cell("", "easy")
+    return Cell(f"✕ {len(period.uncovered)}", "over") if period.uncovered else Cell("0", "easy")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import date
 
-from qualplan.analysis.plan import plan
-from qualplan.fab import build
+from qualplan.analysis.plan import checked_centers, plan
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import Run, Watcher, ignore
 from qualplan.fab.tables import Fab
+from qualplan.orders.comparing import todays_plans
 from qualplan.orders.reasons import unexplained
 from qualplan.orders.records import TrackedOrder
 from qualplan.orders.timing import Timing
@@ -22,27 +22,38 @@ _DEFAULTS = Options()
 
 
 def report_html(
-    fab: Fab, options: Options = _DEFAULTS, *, work_centers: Sequence[str] = (), progress: Watcher = ignore
+    fab: Fab,
+    options: Options = _DEFAULTS,
+    *,
+    work_centers: Sequence[str] = (),
+    orders: Sequence[Order] | None = None,
+    progress: Watcher = ignore,
 ) -> str:
-    """Plan, and return one self-contained HTML page: verdict, loads, orders, frontier and risky products.
+    """One self-contained HTML page: verdict, loads, orders, frontier and risky products.
 
-    The plan gets half of `options.time_limit`. The page says which parts did not fit into the rest.
+    It shows the given `orders`, or else the cheapest plan found in half of `options.time_limit`. The page
+    says which parts did not fit into the rest.
     """
-    return render(fab_report(fab, options, work_centers, progress))
+    return render(fab_report(fab, options, work_centers, orders, progress))
 
 
 def fab_report(
-    fab: Fab, options: Options, work_centers: Sequence[str] = (), progress: Watcher = ignore
+    fab: Fab, options: Options, work_centers: Sequence[str], orders: Sequence[Order] | None, progress: Watcher
 ) -> Report:
     run = Run.lasting(options.time_limit)
-    brief = replace(options, time_limit=max(_PLAN_SHARE * options.time_limit, 0.001))
-    found = plan(fab, brief, work_centers=work_centers, progress=progress)
-    timing = Timing(_only_pairs(fab, found.orders), lead_time_margin=options.lead_time_margin)
+    seconds = max(_PLAN_SHARE * options.time_limit, 0.001)
+    centers = checked_centers(fab, options, work_centers)
+    if orders is None:
+        brief = replace(options, time_limit=seconds)
+        plans = list(plan(fab, brief, work_centers=work_centers, progress=progress).work_centers)
+    else:
+        plans = todays_plans(fab, centers, options, orders, seconds, progress)
+    shown = [order for center_plan in plans for order in center_plan.orders]
+    timing = Timing(_only_pairs(fab, shown), lead_time_margin=options.lead_time_margin)
     periods = timing.calendar.periods
-    parts = tuple(_part(center_plan, timing, periods[0].start) for center_plan in found.work_centers)
+    parts = tuple(_part(center_plan, timing, periods[0].start) for center_plan in plans)
     report = Report(periods[0].start, periods, options.theta, parts)
-    centers = dict.fromkeys(build.work_centers(fab, options, work_centers), options)
-    return filled(report, fab, options, centers, run, progress, timing)
+    return filled(report, fab, options, dict.fromkeys(centers, options), run, progress, timing)
 
 
 def _only_pairs(fab: Fab, orders: Sequence[Order]) -> Fab:

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import groupby
 from typing import Literal, NamedTuple
 
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.orders.records import TrackedOrder
-from qualplan.report.content import CenterReport, Report
+from qualplan.report.content import CenterReport, PeriodLoads, Report
 
 Tone = Literal["good", "act", "bad"]
 
@@ -53,6 +53,20 @@ def load_text(load: float) -> str:
     return "no machine" if math.isinf(load) else f"{load_points(load)}%"
 
 
+def highest_load(periods: Iterable[PeriodLoads]) -> str:
+    return load_text(max((period.highest for period in periods), default=0.0))
+
+
+def lacking(periods: Iterable[PeriodLoads]) -> str:
+    """What a highest load leaves out, if anything."""
+    operations = {operation for period in periods for operation in period.uncovered}
+    return f"{counted(len(operations), 'operation')} with no machine" if operations else ""
+
+
+def load_summary(periods: Sequence[PeriodLoads]) -> str:
+    return " and ".join(filter(None, (highest_load(periods), lacking(periods))))
+
+
 def failing_periods(report: Report, center: CenterReport) -> list[str]:
     return [row.period for row, loads in zip(report.periods, center.after, strict=True) if not loads.robust]
 
@@ -70,7 +84,10 @@ def verdict(report: Report) -> Verdict:
         f"{named(centers)} {text}."
         for centers, text in (
             (report.standing("uncovered"), "cannot be fully covered by new qualifications"),
-            (report.standing("unsolved"), "cannot be called covered: no full plan has been found yet"),
+            (
+                report.standing("unsolved"),
+                "would still fall short with these orders, though a full plan may exist",
+            ),
             (report.standing("unjudged"), "could not be judged"),
         )
         if centers
@@ -99,16 +116,16 @@ def figures(report: Report) -> list[Figure]:
     if total == 1:
         covered, then = (sum(p.robust for p in side) for side in (judged[0].before, judged[0].after))
         unit, total = "Periods", len(report.periods)
-    before, where = max((center.peak_before, center.name) for center in judged)
-    after = max(center.peak_after for center in judged)
+    before = [period for center in judged for period in center.before]
+    after = [period for center in judged for period in center.after]
+    _, where = max((period.highest, center.name) for center in judged for period in center.before)
+    notes = lacking(before), f"with the orders {load_summary(after)}" * bool(proposed)
     under_way = sum(len(center.open_orders) for center in report.centers) - len(proposed)
     places = f"in {counted(len({order.work_center for order in proposed}), 'work center')}" * bool(proposed)
     return [
         Figure(f"{unit} covered", f"{covered} of {total}", f"{then} with the orders" * bool(proposed)),
         Figure(
-            "Highest worst-case load",
-            load_text(before),
-            f"{load_text(after)} with the orders" if proposed else f"in {where}",
+            "Highest worst-case load", highest_load(before), "; ".join(filter(None, notes)) or f"in {where}"
         ),
         Figure(
             "New orders",
@@ -136,7 +153,8 @@ def _cost_note(report: Report) -> str:
     ordering = [center for center in report.centers if center.proposed]
     if all(center.status == "optimal" for center in ordering):
         return "proved the cheapest"
-    return f"no plan costs under {amount(sum(center.bound or 0.0 for center in ordering))}"
+    bound = sum(center.bound or 0.0 for center in ordering)
+    return f"no plan costs under {amount(bound)}" if bound else "not proved the cheapest"
 
 
 def named(centers: Iterable[CenterReport]) -> str:
