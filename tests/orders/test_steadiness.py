@@ -122,6 +122,14 @@ def test_a_forecast_that_hovers_at_the_limit_flaps_neither_orders_nor_alerts(fab
         assert {event.topic for event in desk.news} == {"robustness.assessed"}
 
 
+def test_of_two_kept_proposals_that_stand_in_for_each_other_only_one_lapses():
+    desk = Desk(two_sizes(9, april=160))
+    desk.forecast(A=[80, 80, 80, 149])
+    assert {order.machine: order.reason.needed for order in desk.book.proposed} == {"E2": True, "E3": False}
+    desk.go_to(day(4, 20))
+    assert desk.machines == ["E2"]
+
+
 def test_proposals_and_alerts_go_at_once_when_the_forecast_falls_clearly():
     desk = Desk(two_sizes(1.9))
     before = ids(desk)

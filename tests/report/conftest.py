@@ -27,7 +27,7 @@ def show(browser, tmp_path):
         )
         page = contexts[-1].new_page()
         page.set_default_timeout(120_000)
-        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("pageerror", lambda error: trouble.append(error.message))
         page.on("console", lambda message: trouble.append(message.text))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request.url))

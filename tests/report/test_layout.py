@@ -1,4 +1,4 @@
-"""The page for a whole fab, on a screen, on a phone and on paper. The loads are made up, so nothing is solved."""
+"""The page for a whole fab, on a screen, a phone and paper. The loads are made up, so nothing is solved."""
 
 import re
 from datetime import date

@@ -39,7 +39,9 @@ def _near_starts(ledger: Ledger, scene: Scene) -> None:
         (o for o in waiting if scene.today <= o.start_by <= last), key=lambda o: (o.start_by, o.pair)
     )
     items = {
-        o.order_id: f"{_named(o)} must start by {o.start_by} to be ready in {o.ready_period}." for o in near
+        o.order_id: f"{_named(o)} must start by {o.start_by} to be ready in {o.ready_period}."
+        + (" It is not needed at present." if o.spare_since else "")
+        for o in near
     }
     act_by = near[0].start_by if near else last
     advice = "Decide on it, and start it in time."

@@ -1,10 +1,11 @@
 """The solve: choose the proposals and account for them. And what is left of that when the data has moved."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from qualplan.fab.results import CenterPlan
+from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.book import Book, Task
 from qualplan.orders.effort import Effort
@@ -13,7 +14,8 @@ from qualplan.orders.measuring import diagnosis, measured_cover
 from qualplan.orders.plans import judged, keeps_limits, still_possible
 from qualplan.orders.reasons import Reasoner
 from qualplan.orders.recommending import COVERING, list_changed
-from qualplan.orders.releasing import needed_expiries, release, spare_work
+from qualplan.orders.records import Reason
+from qualplan.orders.releasing import needed_expiries, release, spare_proposals, spare_work
 from qualplan.orders.results import PLAN_CHOSEN, Account, Draft
 from qualplan.orders.scene import Scene
 from qualplan.orders.steadiness import choose
@@ -77,8 +79,7 @@ def _account(
 ) -> Account:
     """Takes about 1.5 times `seconds` at most. What does not fit is left as it was, or unmeasured."""
     center, planned = scene.center, scene.center.with_orders(plan.orders)
-    dates = scene.timing.start_dates(plan.orders)
-    reasons = Reasoner(center, plan.orders, goal, effort.within(0.6 * seconds), dates).reasons(plan.orders)
+    reasons = _reasons(scene, book, plan.orders, goal, effort.within(0.6 * seconds))
     theta_seconds = 0.2 * seconds if _is_news(plan, scene, book) and not scene.errors else 0.0
     before = measured_cover(center, effort, theta_seconds)
     after = measured_cover(planned, effort, theta_seconds) if plan.orders else before
@@ -95,9 +96,25 @@ def _account(
     return account
 
 
+def _reasons(
+    scene: Scene, book: Book, orders: Sequence[Order], goal: Goal, effort: Effort
+) -> tuple[Reason, ...]:
+    """Orders are called not needed only if all of them can go together: two may stand in for each other."""
+    center, dates = scene.center, scene.timing.start_dates(orders)
+    reasons = dict(zip(orders, Reasoner(center, orders, goal, effort, dates).reasons(orders), strict=True))
+    idle = [order for order in orders if reasons[order].needed is False]
+    if len(idle) > 1:
+        spare = spare_proposals(scene, book, orders, idle, goal, effort)
+        rest, stand_ins = ([order for order in group if order not in spare] for group in (orders, idle))
+        found = Reasoner(center, rest, goal, effort, dates).reasons(stand_ins)
+        for order, reason in zip(stand_ins, found, strict=True):
+            aside = " These loads leave out the orders that are not needed." if reason.needed else ""
+            reasons[order] = replace(reason, summary=reason.summary + aside)
+    return tuple(reasons.values())
+
+
 def _is_news(plan: CenterPlan, scene: Scene, book: Book) -> bool:
     told = book.recommendation.status if book.recommendation else "optimal"
-    same_list = set(plan.orders) == set(still_possible(scene.center, book.proposed)) and not list_changed(
-        book
-    )
+    kept = still_possible(scene.center, book.proposed)
+    same_list = set(plan.orders) == set(kept) and not list_changed(book)
     return not same_list or (told != plan.status and not (told in COVERING and plan.status in COVERING))

@@ -88,6 +88,20 @@ def _put_off(scene: Scene, order: Order, others: Sequence[Order], bar: Goal, eff
     return best
 
 
+def spare_proposals(
+    scene: Scene, book: Book, orders: Sequence[Order], idle: Sequence[Order], goal: Goal, effort: Effort
+) -> set[Order]:
+    """Those of the `idle` orders that the goal can do without together. What was spare before comes first."""
+    center, was = scene.center, {order.pair for order in book.proposed if order.spare_since}
+    spare: set[Order] = set()
+    with suppress(OutOfTime):
+        for order in sorted(idle, key=lambda o: ((o.operation, o.machine) not in was, -o.cost)):
+            others = (other for other in orders if other != order and other not in spare)
+            if goal.is_met(center.with_orders(others), effort, _from_ready(order, center)):
+                spare.add(order)
+    return spare
+
+
 def spare_work(scene: Scene, book: Book, planned: WorkCenter, goal: Goal, effort: Effort) -> tuple[str, ...]:
     """The ids of accepted and started orders that the goal could do without, all of them together."""
     work = [
