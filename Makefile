@@ -20,6 +20,7 @@ help: ## List the targets.
 
 demo: $(RUNTIME) ## Watch the worker look after a synthetic fab. Needs no services.
 	@$(BIN)/qualplan demo $(ARGS)
+	@echo "To have that command in this shell: . $(BIN)/activate" >&2
 
 test: dev kernels ## Run the tests. ARGS go to pytest.
 	$(BIN)/python -m pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
