@@ -1,9 +1,25 @@
 import os
 from pathlib import Path
 
+import hypothesis
 import pytest
 
 pytest_plugins = ["tests.support.services"]
+
+_LONGEST = ("faults", "install", "worker")  # these go first, so that parallel runs end together
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[hypothesis.HealthCheck.too_slow]
+)
+hypothesis.settings.load_profile("seeded")
+
+
+def pytest_configure():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+    # Settings in the developer's shell would point the tests at a real broker or store.
+    for name in list(os.environ):
+        if name.startswith("QUALPLAN_") and not name.startswith("QUALPLAN_TEST_"):
+            del os.environ[name]
 
 
 def pytest_addoption(parser):
@@ -13,6 +29,7 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    items.sort(key=lambda item: item.path.parent.name not in _LONGEST)
     if config.getoption("--shared") is None:
         extra = [item for item in items if "shared" in getattr(item, "fixturenames", ())]
         config.hook.pytest_deselected(items=extra)
