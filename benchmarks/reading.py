@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qualplan.fab.synthetic import generate
+from qualplan.fab.tables import TABLES
 from qualplan.files.reading import inspect_fab
 from qualplan.files.writing import write_fab
 
@@ -36,19 +37,24 @@ def measure(path: Path, repeats: int) -> str:
             sys.exit(done.stderr)
 
     reading, checking = least_seconds(lambda: inspect_fab(path), repeats), least_seconds(check, repeats)
-    return f"| {path.name} | {reading:.2f} | {checking:.2f} | {reading / checking:.0%} |"
+    rows = sum(len(getattr(inspect_fab(path).fab, table)) for table in TABLES)
+    target = "a small part" if path.name == "a-x10" else "none"
+    return (
+        f"| {path.name} | {rows:,} | {reading:.2f} | {checking:.2f} | {reading / checking:.0%} | {target} |"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="How much of `check` goes to reading the files.")
     parser.add_argument("folders", nargs="*", type=Path, help="fabs to use in place of generated ones")
-    parser.add_argument("--quick", action="store_true", help="one run of each")
+    parser.add_argument("--quick", action="store_true", help="one run of each, and no large fab")
     flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        generated = {Path(scratch, "a"): 1, Path(scratch, "a.xlsx"): 1, Path(scratch, "a-x10"): 10}
+        generated = {Path(scratch, "a"): 1, Path(scratch, "a.xlsx"): 1}
+        generated |= {} if flags.quick else {Path(scratch, "a-x10"): 10}
         for path, scale in () if flags.folders else generated.items():
             write_fab(generate(kind="a", seed=1, scale=scale), path)
-        print("| fab | reading (s) | whole `check` (s) | share |\n|---|---|---|---|")
+        print("| fab | rows | reading (s) | whole `check` (s) | share | target |\n|---|---|---|---|---|---|")
         for path in flags.folders or generated:
             print(measure(path, 1 if flags.quick else 3), flush=True)
 

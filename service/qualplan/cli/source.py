@@ -1,6 +1,7 @@
 """Where a command gets its fab: a folder, a workbook or the worker's store."""
 
 import functools
+import gc
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from pathlib import Path
@@ -126,6 +127,7 @@ def read_input(folder: Path, style: Style) -> Fab:
     if inspection.fab is None:
         # Budgets are left to the command, as some vary theta. With other errors they are listed at once.
         raise InputError(inspect_fab(folder, style, _uncertainty()).errors)
+    gc.freeze()  # the tables live as long as the command, so no collection need walk them
     return inspection.fab
 
 

@@ -14,6 +14,8 @@ TOTAL = re.compile(
     r"|sum:?|summe|gesamt(?:ergebnis|summe)?|totale|Σ",
     re.IGNORECASE,
 )
+_PARTS_OF_TOTALS = ("total", "sum", "gesamt", "σ")
+_ALL = re.compile(r"all(?: \w+s)?", re.IGNORECASE)
 _NOTE_SIGNS = ("#", "```", "//")
 _RULE_SIGNS = "-–—=_ "  # a row of nothing else is a drawn line
 _ROUNDING = 0.005
@@ -24,7 +26,8 @@ def drop_clutter(frame: Frame, known: Collection[str] = ()) -> None:
     keys = [frame.columns[name] for name in frame.layout.required if name in frame.columns][:2]
     suspects: set[int] = set()
     for position, column in enumerate(keys or frame.others[:1]):
-        odd = {cell for cell, text in column.texts.items() if _is_odd(text, column, position == 0)}
+        texts = column.texts if _may_be_odd(column) else {}
+        odd = {cell for cell, text in texts.items() if _is_odd(text, column, position == 0)}
         suspects.update(i for i, cell in enumerate(column.cells if odd else ()) if cell in odd)
     if len(frame.rows) > 2:  # notes stand below the table, behind a blank row
         suspects.update(range(max(suspects, default=len(frame.rows)), len(frame.rows))[:20])
@@ -49,6 +52,17 @@ def _drop_sums_of_segments(frame: Frame) -> None:
         if not all(wanted):
             frame.keep(wanted)
             frame.log.note("totals of segments skipped")
+    names = set(frame.columns["segment"].texts.values())
+    if len(names) > 1 and (whole := min(filter(_ALL.fullmatch, names), default=None)):
+        message = f"{quoted(whole)} is added to the other segments. If it is their sum, remove its rows."
+        frame.log.caution("doubtful-total", message, column=segment.heading)
+
+
+def _may_be_odd(column: Column) -> bool:
+    """One look at all names, which spares most columns a look at each."""
+    lines = "\n".join(["", *column.texts.values(), ""]).casefold()
+    parts = (*_PARTS_OF_TOTALS, f"\n{column.heading.casefold()}\n")
+    return any(part in lines for part in parts) or bool(re.search(r"\n[\W_]", lines))
 
 
 def _is_odd(text: str, column: Column, leading: bool) -> bool:
@@ -62,6 +76,7 @@ class _Sieve:
         self._frame, self._keys, self._known = frame, keys, known
         self._columns = [*frame.columns.values(), *frame.others]
         self._last_blank: int | None = None
+        self._totals = 0
         self.dropped: set[int] = set()
 
     def judge(self, index: int) -> None:
@@ -74,6 +89,10 @@ class _Sieve:
             log.note("repeated header skipped")
         elif self._is_total(index):
             log.note(f"total in row {number} skipped")
+            if not self._totals and index == len(self._frame.rows) - 1 and self._falls_short(index):
+                message = "The total is not the sum of the rows above. Is a row missing, or misread?"
+                log.caution("wrong-total", message, number)
+            self._totals += 1
         elif len(given) == 1 and given[0] not in self._known and self._is_note(given[0], index):
             log.caution("skipped-row", f"{quoted(given[0])} is taken for a note and skipped.", number)
         else:
@@ -98,6 +117,13 @@ class _Sieve:
             return False
         verdicts = [self._is_sum(column.cells, index) for column in self._columns]
         return verdicts.count(True) > 0 and verdicts.count(True) >= verdicts.count(False)
+
+    def _falls_short(self, index: int) -> bool:
+        """Only quantities are sure to be added up; other totals may be averages or counts."""
+        frame = self._frame
+        amounts = [frame.columns["quantity"]] if "quantity" in frame.columns else frame.others
+        dated = (c for c in amounts if "quantity" in frame.columns or re.search(r"\d", c.heading))
+        return frame.layout.name == "demand" and False in (self._is_sum(c.cells, index) for c in dated)
 
     def _is_sum(self, cells: Sequence[Cell], index: int) -> bool | None:
         numbers = Numbers(cells[: index + 1])

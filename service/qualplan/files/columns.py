@@ -9,7 +9,7 @@ from typing import Any
 
 from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.checks.values import REPORTED, STATES, Unreadable
-from qualplan.files.cells import Cell, spreadsheet_error, text_of
+from qualplan.files.cells import Cell, are_bare, spreadsheet_error, text_of
 from qualplan.files.frames import Column, Frame
 from qualplan.files.numbers import Number, Numbers
 from qualplan.files.style import DecimalMark, Style
@@ -48,8 +48,11 @@ def state_of(cell: Cell, style: Style) -> str | Unreadable | None:
     given = {word.casefold().strip(): state for word, state in style.states.items()}
     if state := given.get(text.casefold()) or _STATE_OF.get(plain(text)):
         return state
+    # "Not qualified" is nearest to its opposite.
+    denial = re.match("no|un|de|dis", plain(text))
+    near = " It may mean qualifiable or blocked." if denial else hint(text, STATES)
     message = (
-        f"{quoted(text)} is not a state.{hint(text, STATES)} Use {', '.join(STATES)}, "
+        f"{quoted(text)} is not a state.{near} Use {', '.join(STATES)}, "
         f"or say what it means with --state {quoted(text + '=STATE')}."
     )
     return Unreadable("unknown-state", message) if text else None
@@ -60,6 +63,8 @@ def each(column: Column, value_of: Mapping[Cell, Any]) -> list[Any]:
 
 
 def names_in(column: Column) -> list[str | Unreadable | None]:
+    if "" not in column.texts and are_bare(column.texts):
+        return each(column, column.texts)
     return each(column, {cell: name_of(cell, text) for cell, text in column.texts.items()})
 
 
@@ -111,7 +116,7 @@ class NumberReader:
             return next(iter(self.marks)) if len(self.marks) == 1 else None
         index, cell = next((i, cell) for i, cell in enumerate(column.cells) if cell in numbers.doubtful)
         mark: DecimalMark
-        if self.frame.grid.delimiter == ",":
+        if self.frame.grid.delimiter == "," and "," not in self.neighbours:
             mark, reason = ".", "the file is parted by commas"
             if not any("," in str(other) for other in numbers.doubtful):
                 return mark

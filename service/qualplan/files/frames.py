@@ -1,20 +1,23 @@
 """Finds the table in a grid: its header below any titles, and what each column holds."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from operator import itemgetter
 
 from qualplan.fab.checks.hints import plain, printable, quoted
-from qualplan.files.cells import Cell, text_of
+from qualplan.fab.faults import Fault
+from qualplan.files.cells import Cell, are_bare, text_of
 from qualplan.files.grid import Grid
 from qualplan.files.headings import Headings, Meaning, with_unit
 from qualplan.files.log import Log
+from qualplan.files.plain_csv import EvenRows
 from qualplan.files.style import Style
 from qualplan.files.units import factor, unit_words
 from qualplan.files.vocabulary import IGNORE, Layout
+from qualplan.files.years import heads_with_years, with_year
 
 HEADER_WITHIN = 50  # rows
 
@@ -30,7 +33,8 @@ class Column:
     @cached_property
     def texts(self) -> dict[Cell, str]:
         """Of each distinct cell."""
-        return {cell: text_of(cell) for cell in set(self.cells)}
+        distinct = set(self.cells)
+        return dict(zip(distinct, distinct if are_bare(distinct) else map(text_of, distinct), strict=True))  # type: ignore[arg-type]
 
 
 @dataclass
@@ -67,18 +71,34 @@ def frame_of(
     if top:
         grid.log.note(f"header in row {top + 1}")
     heads = grid.rows[top]
+    if top and layout.across and layout.across[0] == "period":
+        heads = heads_with_years(heads, grid.rows[top - 1])
     meanings = [headings.meaning(text_of(head)) for head in heads]
     first = top + 1
     if first < len(grid.rows) and (with_units := _with_units_row(meanings, grid.rows[first])):
         grid.log.note(f"units in row {first + 1}")
         meanings, first = with_units, first + 1
     frame = Frame(grid, layout, top + 1, range(first + 1, len(grid.rows) + 1))
-    body = _same_width(frame, grid.rows[first:], len(heads))
-    columns = [
-        Column(printable(text_of(h)), list(map(itemgetter(i), body)), head=h) for i, h in enumerate(heads)
-    ]
+    if isinstance(grid.rows, EvenRows):
+        below = grid.rows.columns(first)
+    else:
+        body = _same_width(frame, grid.rows[first:], len(heads))
+        below = [list(map(itemgetter(index), body)) for index in range(len(heads))]
+    columns = [Column(printable(text_of(h)), cells, head=h) for h, cells in zip(heads, below, strict=True)]
     _assign(frame, list(zip(meanings, columns, strict=True)))
     return frame
+
+
+def join_year_column(frame: Frame, labels: Collection[str] = ()) -> None:
+    """Puts the year into each period that lacks one and is not one of the calendar's labels."""
+    years = next((c for c in frame.others if plain(c.heading) in ("year", "yr", "calendaryear")), None)
+    if years and (column := frame.columns.get("period")):
+        pairs = list(zip(column.cells, years.cells, strict=True))
+        joined = {p: p[0] if text_of(p[0]) in labels else with_year(*p, column.heading) for p in set(pairs)}
+        if any(cell != pair[0] for pair, cell in joined.items()):
+            frame.columns["period"] = replace(column, cells=list(map(joined.__getitem__, pairs)))
+            frame.others.remove(years)
+            frame.log.note(f"years from {quoted(years.heading)}")
 
 
 def has_header(grid: Grid, layout: Layout, style: Style) -> bool:
@@ -89,6 +109,12 @@ def has_header(grid: Grid, layout: Layout, style: Style) -> bool:
 
 def filled(cells: Sequence[Cell]) -> bool:
     return any(text_of(cell) for cell in cells if cell != "")
+
+
+def too_many_fields(grid: Grid, row: int, count: int, width: int) -> Fault:
+    advice = f"Put a value that holds {quoted(grid.delimiter)} in quotation marks."
+    message = f"The row has {count} fields, but the header {width}. {advice}"
+    return Fault("too-many-fields", message, grid.place, row)
 
 
 def _named(row: Sequence[Cell], headings: Headings) -> set[str]:
@@ -123,7 +149,7 @@ def _with_units_row(meanings: list[Meaning | None], row: Sequence[Cell]) -> list
     return changed if changed != meanings else None
 
 
-def _same_width(frame: Frame, body: list[list[Cell]], width: int) -> list[list[Cell]]:
+def _same_width(frame: Frame, body: Sequence[list[Cell]], width: int) -> Sequence[list[Cell]]:
     lengths = list(map(len, body))
     if set(lengths) <= {width}:
         return body
@@ -135,11 +161,7 @@ def _same_width(frame: Frame, body: list[list[Cell]], width: int) -> list[list[C
                     "no-heading", "A value stands right of the last heading and is not read.", number
                 )
         elif filled(row[width:]) or (len(row) > max(usual, width) and filled(row)):
-            message = (
-                f"The row has {len(row)} fields, but the header {width}. Put a value that holds "
-                f"{quoted(frame.grid.delimiter)} in quotation marks."
-            )
-            frame.log.refuse("too-many-fields", message, number)
+            frame.log.faults.add(too_many_fields(frame.grid, number, len(row), width))
         elif 1 < len(row) < min(usual, width) and filled(row):
             message = f"The row has only {len(row)} of {width} fields. The rest is taken as blank."
             frame.log.caution("short-row", message, number)
@@ -176,6 +198,7 @@ def _choose(frame: Frame, name: str, claims: list[tuple[int, Column]]) -> Column
         if rank > best_rank or other.cells == best.cells:
             frame.log.note(f"{quoted(other.heading)} not read, as {quoted(best.heading)} is {name}")
         else:
-            advice = f'Remove one, or choose with --column "{name}={best.heading}".'
+            choice = f', or choose with --column "{name}={best.heading}"'
+            advice = f"Remove one{choice * (plain(best.heading) != plain(other.heading))}."
             frame.log.refuse("duplicate-column", f"{both} {advice}", frame.header_row, other.heading)
     return best

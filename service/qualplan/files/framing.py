@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.clutter import drop_clutter
-from qualplan.files.frames import Frame, filled, frame_of
+from qualplan.files.frames import Frame, filled, frame_of, join_year_column
 from qualplan.files.grid import Grid
 from qualplan.files.header_checks import check_header, report_no_header
 from qualplan.files.headings import Headings
 from qualplan.files.lost_zeros import spellings_by_number
 from qualplan.files.periods import PeriodFinder
+from qualplan.files.stated_units import take_unit_columns, warn_of_units_in_titles
 from qualplan.files.style import Style
 from qualplan.files.unfolding import fold_machines, fold_periods, split_entries
 from qualplan.files.vocabulary import LAYOUTS, Layout
@@ -38,13 +39,25 @@ class Framer:
         if key and not known and len(frame.others) > 1 and {key, value}.isdisjoint(frame.columns):
             return None  # its headings cannot be judged until the table that defines them is mended
         drop_clutter(frame, self.products | self.machines)
+        if layout.name != "periods":
+            join_year_column(frame, self.finder.labels)
         if key == "period" and key not in frame.columns:
             self._fold_periods(frame, value)
         elif key == "machine" and key not in frame.columns and self._fold_machines(frame):
             self._join_matrices(frame)
             split_entries(frame, self.style)
+        take_unit_columns(frame, self.style)
+        warn_of_units_in_titles(frame)
+        self._hours_per_period(frame)
         check_header(frame, self.style)
         return frame
+
+    def _hours_per_period(self, frame: Frame) -> None:
+        """`Hours per month` are those of a period if the calendar has only months."""
+        if column := frame.columns.get("hours"):
+            unit, _, length = f" {column.unit}".partition(" per ")
+            if self.finder.has_only(length):
+                frame.columns["hours"] = replace(column, unit=unit.strip())
 
     def _fold_periods(self, frame: Frame, value: str) -> None:
         if value not in frame.columns or not filled(frame.columns[value].cells):
@@ -60,7 +73,11 @@ class Framer:
         found = {cell: text_of(cell) for cell in cells if text_of(cell) in self.machines}
         numbers = [cell for cell in cells if isinstance(cell, int | float) and cell not in found]
         spellings = spellings_by_number(self.machines) if numbers else {}
-        return found | {cell: spellings[cell] for cell in numbers if cell in spellings}
+        found |= {cell: spellings[cell] for cell in numbers if cell in spellings}
+        for cell in set(cells) - found.keys():  # headings may be in any letter case
+            alike = [name for name in self.machines if name.casefold() == text_of(cell).casefold()]
+            found |= {cell: alike[0]} if len(alike) == 1 else {}
+        return found
 
     def _fold_machines(self, frame: Frame) -> bool:
         return fold_machines(frame, self._machines_among([c.head for c in frame.others]), self.machines)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from qualplan.fab.faults import Fault, InputError
 from qualplan.files.cells import Cell
 from qualplan.files.decoding import decode
 from qualplan.files.log import Log
+from qualplan.files.plain_csv import even_rows
 from qualplan.files.style import DETECT, Style
 
 LARGEST_FILE = 2**30  # bytes, also of a workbook once unpacked
@@ -25,7 +27,7 @@ _DELIMITER_SIGNS = {"\t": "\t", ";": ";", ",": r"(?<!\d),|,(?!\d)", "|": r"\|"}
 class Grid:
     place: str  # for messages: the file, and the sheet in it
     name: str  # the sheet's name, or the file's less its extension
-    rows: list[list[Cell]]  # rows[i] is the spreadsheet's row i + 1; rows may differ in length
+    rows: Sequence[list[Cell]]  # rows[i] is the spreadsheet's row i + 1; rows may differ in length
     log: Log
     delimiter: str | None = None  # None for a sheet
 
@@ -64,16 +66,22 @@ def grid_of_text(data: bytes, place: str, style: Style = DETECT) -> Grid:
     declared = re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text)  # Excel's way to name the delimiter
     delimiter = declared[1] if declared else _delimiter(text[:20_000], style.delimiter)
     log.note(f"parted by {_DELIMITER_NAMES.get(delimiter, printable(delimiter))}")
+    text = text[declared.end() if declared else 0 :]
+    rows = even_rows(text, delimiter) or _parsed(text, delimiter, log)
+    return Grid(log.place, Path(place).stem, rows, log, delimiter)
+
+
+def _parsed(text: str, delimiter: str, log: Log) -> list[list[Cell]]:
     if '" ' in text:  # a space after the closing quote would pass for a broken field
         text = re.sub(rf'((?<![^{re.escape(delimiter)} \r\n])"(?:[^"]|"")*+") *', r"\1", text)
     rows: list[list[Cell]] = []
-    lines = io.StringIO(text[declared.end() if declared else 0 :], newline="")
+    lines = io.StringIO(text, newline="")
     try:
         rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))  # type: ignore[arg-type]
     except csv.Error as error:
         message = f"The row is broken ({error}). Look for a quotation mark that is not closed."
         raise InputError([Fault("bad-csv", message, log.place, len(rows) + 1)]) from None
-    return Grid(log.place, Path(place).stem, rows, log, delimiter)
+    return rows
 
 
 def _delimiter(start: str, given: str | None) -> str:

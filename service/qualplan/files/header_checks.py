@@ -1,6 +1,6 @@
 """Columns that are missing, and columns that we do not know."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from qualplan.fab.checks.findings import Severity
 from qualplan.fab.checks.hints import hint, plain, quoted
@@ -10,7 +10,24 @@ from qualplan.files.frames import HEADER_WITHIN, Column, Frame, filled
 from qualplan.files.grid import Grid
 from qualplan.files.headings import Headings
 from qualplan.files.style import Style
-from qualplan.files.vocabulary import Layout
+from qualplan.files.vocabulary import COLUMN_WORDS, Layout
+
+_HOMES = {
+    "family": "families",
+    "budget": "budgets",
+    "work_center": "capacity",
+    "max_utilization": "capacity",
+    "deviation": "demand",
+}
+_MACHINE_COUNTS = (
+    "count",
+    "qty",
+    "quantity",
+    "toolcount",
+    "machinecount",
+    "numberoftools",
+    "numberofmachines",
+)
 
 
 def report_no_header(grid: Grid, layout: Layout) -> None:
@@ -38,8 +55,32 @@ def check_header(frame: Frame, style: Style) -> None:
         if name in absent and name not in explained:
             choice = f' If it is one of {unused}, say so with --column "{name}=HEADING".' if unused else ""
             other = " (or process_time)" if name == "throughput" else ""
-            message = f"The column {name}{other} is missing. Add it.{choice}"
+            choice += ' For a time, use "process_time=HEADING".' if choice and other else ""
+            message = f"The column {name}{other} is missing. Add it.{choice}{_turned(frame)}"
             frame.log.refuse("missing-column", message, frame.header_row, name)
+
+
+def _turned(frame: Frame) -> str:
+    down, (across, value) = frame.layout.required[0], frame.layout.across or ("", "")
+    if across not in frame.columns or down in frame.columns or value in frame.columns:
+        return ""
+    return f" If each {down} has a column, turn the table so that each {across} has one."
+
+
+def warn_of_misplaced(frames: Sequence[Frame]) -> None:
+    """A column that belongs in another table, and is not there, would have changed the result."""
+    given = {name for frame in frames if frame.rows for name in frame.columns}
+    for frame in frames:
+        for column in frame.others:
+            text = plain(column.heading)
+            name = next((name for name in _HOMES.keys() - given if text in COLUMN_WORDS[name][:3]), None)
+            if name and name not in frame.layout.columns and filled(column.cells):
+                message = f"The column is not read here. Give {name} in the table {_HOMES[name]}."
+            elif frame.layout.name == "capacity" and text in _MACHINE_COUNTS:
+                message = "The column is not read: a row is one machine. For several, give their total hours."
+            else:
+                continue
+            frame.log.caution("unknown-column", message, frame.header_row, column.heading)
 
 
 def unmet_headings(grids: Iterable[Grid], style: Style, severity: Severity) -> list[Fault]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qualplan.fab.checks.hints import misspelling_of, plain
 from qualplan.files.style import Style
-from qualplan.files.units import DAYS_IN, factor, unit_words
+from qualplan.files.units import DAYS_IN, factor, speed_unit, unit_words
 from qualplan.files.vocabulary import ID_ENDINGS, IGNORE, Layout
 
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
@@ -33,9 +33,9 @@ class Headings:
         bracketed = _BRACKETED.fullmatch(heading)
         name, unit = (bracketed[1], unit_words(bracketed[2])) if bracketed else (heading, "")
         if column := self._given.get(plain(heading)) or self._given.get(plain(name)):
-            spelt = self._with_unit(name) if not unit else None
+            spelt = (self._with_unit(name) or self._speed(name)) if not unit else None
             return with_unit(Meaning(column), spelt.unit if spelt else unit)
-        meaning = self._with_unit(name) or self._named(name)
+        meaning = self._with_unit(name) or self._named(name) or self._speed(name)
         return with_unit(meaning, unit or meaning.unit) if meaning else None
 
     def misspelt(self, heading: str) -> str | None:
@@ -46,9 +46,10 @@ class Headings:
         return self._words[word].column if word else None
 
     def akin(self, heading: str, columns: Collection[str]) -> str | None:
-        """One of these columns whose name is part of the heading, as in `estimated cost`."""
+        """One of these columns that is named within the heading (`estimated cost`) or cut short in it."""
         text = plain(heading)
         inside = [m.column for word, m in self._words.items() if len(word) > 3 and word in text]
+        inside += [column for column in columns if len(text) > 2 and plain(column).startswith(text)]
         return next((column for column in inside if column in columns), None)
 
     def _named(self, name: str) -> Meaning | None:
@@ -59,6 +60,10 @@ class Headings:
         meaning = next((self._words[stem] for stem in stems if stem in self._words), None)
         # Where a table has both, "Tool name" is the label for people and "Tool ID" the key.
         return meaning._replace(rank=4 if text.endswith("name") else 3) if meaning else None
+
+    def _speed(self, name: str) -> Meaning | None:
+        said = speed_unit(name) if "process_time" in self._layout.columns else None
+        return Meaning(*said, rank=2) if said else None
 
     def _with_unit(self, name: str) -> Meaning | None:
         """For `process_time_min` and `Lead time in weeks`."""

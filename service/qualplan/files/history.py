@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qualplan.analysis.calibration import Observation
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import look_alikes, quoted
 from qualplan.fab.checks.values import AMOUNT, NAME, Unreadable
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Family
@@ -51,6 +51,8 @@ def read_history(path: str | Path, style: Style = DETECT) -> History:
     _warn_of_repeats(
         frame, list(zip(values["product"], values["period"], values.get("segment", blank), strict=True))
     )
+    for name in values.keys() & {"product", "family"}:
+        _warn_of_look_alikes(frame, name, values[name])
     warnings = warnings_or_raise(frame.log)
     observations = map(Observation, *(values[name] for name in Observation._fields))
     members = set(zip(values["product"], values.get("family", blank), strict=True))
@@ -83,6 +85,13 @@ def _periods(column: Column, style: Style) -> tuple[list[Any], dict[str, Any]]:
 def _are_year_and_count(counts: dict[str, str]) -> bool:
     """202745 is a week and no month, and sorts as it is."""
     return all(text.isdecimal() and len(text) == 6 for text in counts)
+
+
+def _warn_of_look_alikes(frame: Frame, column: str, names: list[Any]) -> None:
+    for name, message in look_alikes(name for name in set(names) if isinstance(name, str)):
+        frame.log.caution(
+            "alike-names", message, frame.rows[names.index(name)], frame.columns[column].heading
+        )
 
 
 def _warn_of_repeats(frame: Frame, keys: Sequence[tuple[Any, Any, Any]]) -> None:

@@ -14,7 +14,7 @@ from qualplan.files.style import DETECT, DecimalMark, Style
 Number = float | Unreadable | None
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _NO_VALUE = ("", "-", "–", "—")
-_CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
+_SIGNS = re.compile(r"^(?:[$€£¥±]|\+/-) ?| ?[$€£¥]$")
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -69,7 +69,7 @@ class Numbers:
             self.sure[cell] = Unreadable("not-a-number", message)
 
     def _read_text(self, cell: str) -> None:
-        text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-")
+        text = _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-")
         if text in _NO_VALUE:
             self.sure[cell] = None
             return

@@ -12,6 +12,14 @@ from qualplan.files.dates import Dates, Span, read_dates, week
 from qualplan.files.style import DETECT, DateOrder, Style
 
 Label = str | Unreadable | None
+_DAYS_OF = {"week": range(7, 8), "month": range(28, 36), "quarter": range(89, 93)}
+# Forms that would be in doubt as a date, but not where a period is asked for.
+_RESPELLINGS = (
+    (r"([2-9]\d)-([^\W\d_]{3,})", r"\2-\1"),  # 27-Jan, as Excel shows a Jan-27 that was typed
+    (r"(0?[1-9]|1[0-2])/([2-9]\d)", r"\1/20\2"),
+    (r"0(\d\d\.2\d{3})", r"\1"),  # SAP's 001.2027
+    (r"(2\d{5})[.,]0+", r"\1"),
+)
 
 
 class PeriodFinder:
@@ -24,10 +32,15 @@ class PeriodFinder:
         """The label for each distinct cell. A single day means the period that it lies in."""
         texts = {cell: text_of(cell) for cell in set(cells)}
         found: dict[Cell, Label] = {cell: self.labelled(text) for cell, text in texts.items()}
-        dates = Dates(cell for cell, text in texts.items() if text and found[cell] is None)
-        for cell, span in dates.spans(self._style.date_order or self._fitting_order(dates)).items():
-            found[cell] = self.named(texts[cell], span)
-        return found
+        others = {cell: _respelt(text) for cell, text in texts.items() if text and found[cell] is None}
+        dates = Dates(others.values())
+        spans = dates.spans(self._style.date_order or self._fitting_order(dates))
+        return found | {cell: self.named(text, spans[text]) for cell, text in others.items()}
+
+    def has_only(self, length: str) -> bool:
+        """Whether every period is a "week", a "month" or a "quarter"."""
+        days = _DAYS_OF.get(length, ())
+        return bool(days) and all((row.end - row.start).days + 1 in days for row in self._periods)
 
     def inner_days(self, cells: Iterable[Cell]) -> list[Cell]:
         """The cells that name a day in the midst of a period: a sign that they count in other buckets."""
@@ -103,6 +116,11 @@ def match_periods(
     cells: Iterable[Cell], periods: Sequence[Period], style: Style = DETECT
 ) -> dict[Cell, Label]:
     return PeriodFinder(periods, style).match(cells)
+
+
+def _respelt(text: str) -> str:
+    matches = ((re.fullmatch(pattern, text), usual) for pattern, usual in _RESPELLINGS)
+    return next((match.expand(usual) for match, usual in matches if match), text)
 
 
 def _as_week(text: str) -> list[Span]:

@@ -15,7 +15,7 @@ from qualplan.fab.tables import TABLES, Fab
 from qualplan.files.columns import NumberReader
 from qualplan.files.frames import Frame, filled
 from qualplan.files.framing import Framer
-from qualplan.files.header_checks import unmet_headings
+from qualplan.files.header_checks import unmet_headings, warn_of_misplaced
 from qualplan.files.lost_zeros import restore_spellings
 from qualplan.files.periods import PeriodFinder
 from qualplan.files.records import calendar_of, rows_of
@@ -69,14 +69,15 @@ def inspect_fab(path: str | Path, style: Style = DETECT, options: Options | None
 
 def _inspect(sources: Sources, style: Style, options: Options | None) -> Inspection:
     tables, framer = _read_tables(sources, style)
-    judged = find_faults(Fab(**tables), options or Options())
+    fab = Fab(**tables)
+    judged = find_faults(fab, options or Options())
     logs = [grid.log for grid in (*sources.tables.values(), *framer.used)]
     faults = [*sources.faults, *(fault for log in logs for fault in log.faults.listed())]
     faults += unmet_headings([*sources.tables.values(), *framer.used], style, "warning")
     lacking = sources.reported | (sources.tables.keys() - tables.keys())
     faults += [_reworded(f, sources) for f in judged if _stands(f, lacking, options)]
     sound = all(fault.severity != "error" for fault in faults)
-    return Inspection(Fab(**tables) if sound else None, _in_order(faults), _readings(sources, tables, framer))
+    return Inspection(fab if sound else None, _in_order(faults), _readings(sources, tables, framer))
 
 
 @contextmanager
@@ -88,6 +89,9 @@ def _no_collection() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if not gc.get_freeze_count():  # makes the new rows old at once, with no walk over them
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 
@@ -101,7 +105,9 @@ def _read_tables(sources: Sources, style: Style) -> tuple[dict[str, Any], Framer
         elif grid and (frame := framer.frame(grid, LAYOUTS[name])):
             readers[name] = NumberReader(frame, style)
             _learn(framer, frame)
-    restore_spellings([reader.frame for reader in readers.values()])
+    frames = [reader.frame for reader in readers.values()]
+    restore_spellings(frames)
+    warn_of_misplaced(frames)
     for reader in readers.values():
         alike = [r for r in readers.values() if r.frame.grid.delimiter == reader.frame.grid.delimiter]
         reader.neighbours = {mark for other in alike for mark in other.marks}

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import repeat
+from math import isclose
 from typing import Any
 
 from qualplan.fab.checks.findings import LocatedRows, Origin
@@ -32,11 +33,12 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
             )
     _derive(frame, numbers, values)
     row = TABLES[frame.layout.name].row
-    columns = [
-        values.get(name, repeat(REPORTED if name in frame.layout.required else None, len(frame.rows)))
+    columns = {
+        name: values.get(name) or [REPORTED if name in frame.layout.required else None] * len(frame.rows)
         for name in row._fields
-    ]
-    rows = LocatedRows(map(tuple.__new__, repeat(row), zip(*columns, strict=True)))
+    }
+    rows = LocatedRows(map(tuple.__new__, repeat(row), zip(*columns.values(), strict=True)))
+    rows.columns = columns
     headings = {name: column.headings or column.heading for name, column in frame.columns.items()}
     headings.setdefault("throughput", headings.get("process_time", "throughput"))
     rows.origin = Origin(frame.grid.place, frame.rows, headings)
@@ -64,7 +66,7 @@ def _are_days(span: Any) -> bool:
 def _words(frame: Frame, name: str, style: Style, finder: PeriodFinder) -> list[Any]:
     column = frame.columns[name]
     if name == "state":
-        return each(column, {cell: state_of(cell, style) for cell in set(column.cells)})
+        return each(column, {cell: state_of(cell, style) for cell in column.texts})
     if name != "period":
         return names_in(column)
     if frame.layout.name == "periods" or not finder.labels:
@@ -134,19 +136,18 @@ def _throughputs(frame: Frame, values: Mapping[str, Sequence[Any]]) -> list[Any]
     frame.log.note(
         "throughput from " + ("batch_size over " if "batch_size" in values else "") + "process_time"
     )
-    return list(
-        map(
-            _throughput,
-            values.get("throughput", blank),
-            values["process_time"],
-            values.get("batch_size", blank),
-        )
-    )
+    derived = list(map(_throughput, values["process_time"], values.get("batch_size", blank)))
+    both = list(zip(values.get("throughput", blank), derived, strict=True))
+    for row, (given, other) in zip(frame.rows, both, strict=True):
+        if isinstance(given, float) and isinstance(other, float) and not isclose(given, other, rel_tol=0.05):
+            message = f"The throughput {given:g} is used, but the process time gives {other:.4g}. Keep one."
+            frame.log.caution("two-speeds", message, row, frame.columns["process_time"].heading)
+    return [other if given is None else given for given, other in both]
 
 
-def _throughput(given: Any, hours: Any, batch: Any) -> Any:
-    if given is not None or not isinstance(hours, float):
-        return hours if given is None else given
+def _throughput(hours: Any, batch: Any) -> Any:
+    if not isinstance(hours, float):
+        return hours
     if isinstance(batch, Unreadable):
         return batch
     if hours <= 0:

@@ -6,7 +6,7 @@ from pathlib import Path
 from qualplan.fab.checks.values import Rule, judge
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.clutter import drop_clutter
-from qualplan.files.frames import Frame, frame_of
+from qualplan.files.frames import Frame, frame_of, join_year_column
 from qualplan.files.grid import read_grids
 from qualplan.files.header_checks import check_header, report_no_header, unmet_headings
 from qualplan.files.log import Log
@@ -23,6 +23,7 @@ def open_table(path: str | Path, layout: Layout, style: Style) -> Frame:
         report_no_header(grid, layout)
         raise InputError(grid.log.faults.listed())
     drop_clutter(frame)
+    join_year_column(frame)
     check_header(frame, style)
     for fault in unmet_headings([grid], style, "error"):
         grid.log.faults.add(fault)

@@ -9,9 +9,12 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.clutter import TOTAL
 from qualplan.files.columns import state_of
+from qualplan.files.dates import Span, read_dates
 from qualplan.files.frames import Column, Frame, filled
+from qualplan.files.headings import Meaning
 from qualplan.files.numbers import read_numbers
 from qualplan.files.periods import PeriodFinder
+from qualplan.files.stated_units import speed_in_titles
 from qualplan.files.style import Style
 
 _PAPER_CODES = {"1": "qualified", "2": "qualifiable"}  # the paper's q; 0 is blocked
@@ -22,7 +25,8 @@ _NO_PAIR = ("", "0", "-", "–", "—", ".", "n/a", "na", "no", "n", "false")
 def fold_periods(frame: Frame, finder: PeriodFinder) -> None:
     """For a table that has neither a period column nor one for the values."""
     labels = finder.match(column.head for column in frame.others)
-    if not any(isinstance(label, str) for label in labels.values()):
+    dated = [span for span in read_dates(labels).values() if isinstance(span, Span)]
+    if not any(isinstance(label, str) for label in labels.values()) and len(dated) < 2:
         return
     if frame.layout.required[0] not in frame.columns and not frame.others[0].heading:
         frame.columns[frame.layout.required[0]] = frame.others.pop(0)  # an empty corner
@@ -64,8 +68,13 @@ def fold_machines(frame: Frame, machines: Mapping[Cell, str], known: Collection[
     """For a matrix with an operation a row. `machines` has the headings that name a known one."""
     if not machines:
         return False
-    if "operation" not in frame.columns and frame.others[0].head not in machines:
-        frame.columns["operation"] = frame.others.pop(0)  # the corner may say anything, or nothing
+    if "operation" not in frame.columns:  # the corner may say anything, or nothing
+        corner = next(cell for cell in frame.grid.rows[frame.header_row - 1] if text_of(cell))
+        claimed = next((name for name, column in frame.columns.items() if column.head == corner), None)
+        if frame.others[0].head not in machines:
+            frame.columns["operation"] = frame.others.pop(0)
+        elif claimed in ("process_time", "throughput"):
+            frame.columns["operation"] = frame.columns.pop(claimed)
     spread: dict[str, Column] = {}
     for column in list(frame.others):
         machine = machines.get(column.head)
@@ -105,16 +114,16 @@ def split_entries(frame: Frame, style: Style) -> None:
     states = [words.get(text_of(parts[cell][0]).casefold(), parts[cell][0]) for cell in entries.cells]
     frame.columns["state"] = replace(entries, cells=_with_default(frame, states))
     if not speed_elsewhere and any(speed != "" for _, speed in parts.values()):
-        frame.columns["throughput"] = replace(entries, cells=[parts[cell][1] for cell in entries.cells])
+        said = speed_in_titles(frame) or Meaning("process_time" if style.time_unit else "throughput")
+        speeds = [parts[cell][1] for cell in entries.cells]
+        frame.columns[said.column] = replace(entries, heading=said.column, cells=speeds, unit=said.unit)
 
 
 def _with_default(frame: Frame, states: list[Cell]) -> list[Cell]:
     if "state" in frame.columns:
         return [own or of_row for own, of_row in zip(states, frame.columns["state"].cells, strict=True)]
     if "" in states:
-        message = (
-            'A bare number is read as the throughput of a qualified pair. Write "qualifiable 12" for others.'
-        )
+        message = 'A pair with a bare number is read as qualified. Write "qualifiable 12" for others.'
         frame.log.caution("guessed-state", message)
     return [state or "qualified" for state in states]
 
@@ -125,6 +134,8 @@ def _parts(cell: Cell, coded: bool = False) -> tuple[Cell, Cell]:
         return cell, ""
     if not isinstance(cell, str):
         return "", cell
+    if match := re.fullmatch(r"(\d[\d.,]*)[\s:;/(]+(\D+?)\)?", text_of(cell)):
+        return match[2], match[1]
     match = re.fullmatch(r"(\D*?)[\s:;/(=]*(-?\d[^)]*)\)?", text_of(cell))
     return (match[1], match[2]) if match and (match[1] or "(" not in cell) else (cell, "")
 

@@ -30,6 +30,27 @@ def unit_words(text: str) -> str:
     return spaced.strip().removeprefix("in ")
 
 
+def speed_unit(text: str) -> tuple[str, str] | None:
+    """The column and the unit of a heading that is only a unit, such as `min/wafer` or `Units per day`."""
+    unit = unit_words(text)
+    columns = ("throughput", "process_time") if " per " in unit else ()
+    return next(((column, unit) for column in columns if factor(column, unit)), None)
+
+
+def speed_unit_in(title: str) -> tuple[str, str] | None:
+    """The same within a longer text. A process time may come with no unit."""
+    words = unit_words(title)
+    if said := next(filter(None, map(speed_unit, re.findall(r"(?=\b(\w+ per \w+))", words))), None):
+        return said
+    if timed := re.search(r"\b(?:process(?:ing)?|proc) ?times?\b(?: in)? ?(\w+(?: per \w+)?)?", words):
+        return "process_time", timed[1] if timed[1] and timed[1].split()[0] in HOURS_IN else ""
+    return ("throughput", "") if re.search(r"\b(?:throughputs?|[uw]ph)\b", words) else None
+
+
+def names_thousands(title: str) -> bool:
+    return bool(re.search(r"\b(?:thousands?|000s|x ?1000|in k|k ?(?:units|wafers|pcs))\b", unit_words(title)))
+
+
 def factor(column: str, unit: str) -> float | None:
     """What to multiply the column's values by. None if this is no unit for it."""
     match column:

@@ -49,38 +49,36 @@ DECISION_WORDS = _each(
 COLUMN_WORDS = _each(
     {
         "period": "periods, month, week, quarter, bucket, time bucket, time period, period label, "
-        "year month, "
-        "work week, fiscal month, calendar month, calendar week",
+        "year month, work week, fiscal month, calendar month, calendar week",
         "start": "start date, from, from date, date from, begin, begin date, first day, period start, starts",
         "end": "end date, to, to date, date to, until, finish, last day, period end, ends",
         "discount": "discount factor, delta",
         "machine": "machines, tool, equipment, eqp, eq, resource, station, workstation",
-        "work_center": "work centre, wc, tool group, tool set, machine group, equipment group, area, "
-        "workshop",
-        "hours": "hrs, capacity, available hours, hours available, capacity hours, available time, ",
+        "work_center": "work centre, work ctr, wc, tool group, tool set, machine group, equipment group, "
+        "area, workshop",
+        "hours": "hrs, capacity, available hours, hours available, capacity hours, available time, available",
         "max_utilization": "max utilisation, maximum utilization, maximum utilisation, max util, "
-        "utilization, "
-        "utilisation, util, utilization limit, utilisation limit, utilization cap, max load, umax",
+        "utilization, utilisation, util, utilization limit, utilisation limit, utilization cap, max load, "
+        "umax",
         "operation": "operations, op, oper, step, process step, recipe, process",
         "state": "status, qualification state, qualification status, qual state, qual status, qualified",
         "throughput": "throughputs, thruput, rate, throughput rate, run rate, speed, uph, wph, "
-        "units per hour, "
-        "wafers per hour",
+        "units per hour, wafers per hour",
         "process_time": "process times, processing time, processing times, proc time, run time, "
-        "time per unit",
+        "time per unit, takt time, tact time",
         "batch_size": "batch, units per run, wafers per run, load size",
         "cost": "costs, qualification cost, qual cost",
         "lead_time": "lead times, lt, qualification lead time, qual lead time, qualification time",
         "lead_time_days": "lead days",
         "ready": "ready date, ready on, ready by, ready period, ready from, eta, available from, valid from",
-        "expires": "expiry, expiry date, expiration, expiration date, expires on, valid until, valid to",
+        "expires": "expiry, expiry date, exp date, expiration, expiration date, expires on, valid until, "
+        "valid to",
         "product": "products, item, part, sku, material, device, article",
         "visits": "visit, passes, number of visits, no of visits, visit count, reentrant factor, "
         "flow factor, count",
         "family": "families, product family, product group, group",
         "quantity": "qty, demand, forecast, volume, units, wafers, wafer starts, nominal demand, "
-        "forecast quantity, "
-        "demand quantity, forecast qty, demand qty, amount",
+        "forecast quantity, demand quantity, forecast qty, demand qty, amount",
         "deviation": "dev, max deviation, maximum deviation, uncertainty",
         "segment": "customer, site, location, distribution center, market, region, channel",
         "budget": "gamma, limit, cap, family budget",

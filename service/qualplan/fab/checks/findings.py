@@ -35,6 +35,7 @@ class LocatedRows(tuple[Any, ...]):
     """A table that knows its origin. It equals the plain tuple, and any change to it gives one."""
 
     origin: Origin
+    columns: Mapping[str, list[Any]]  # the same values, as the reader had them: the checks go by column
 
 
 class Faults:
@@ -67,7 +68,11 @@ class Findings:
         self.faults = Faults()
         tables = {name: getattr(fab, name) for name in TABLES}
         self._origins = {name: rows.origin for name, rows in tables.items() if isinstance(rows, LocatedRows)}
-        self._columns: dict[tuple[str, str], list[Any]] = {}
+        self._columns: dict[tuple[str, str], list[Any]] = {
+            (name, column): values
+            for name in self._origins
+            for column, values in tables[name].columns.items()
+        }
         self._distinct: dict[tuple[str, str], set[Any]] = {}
 
     def rows(self, table: str) -> Sequence[Any]:
@@ -118,6 +123,9 @@ class Findings:
 
     @cached_property
     def centers_of_operation(self) -> dict[str, set[str]]:
+        sole = set(self.center_of_machine.values())
+        if len(sole) == 1 and self.distinct("qualifications", "machine") <= self.center_of_machine.keys():
+            return dict.fromkeys(self.distinct("qualifications", "operation"), sole)
         center_of = self.center_of_machine.get
         pairs = zip(
             self.column("qualifications", "operation"),

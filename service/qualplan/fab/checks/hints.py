@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 _LONGEST = 80
 
@@ -15,6 +15,13 @@ def printable(text: str) -> str:
 def quoted(value: object) -> str:
     text = str(value)
     return f'"{printable(text[:_LONGEST])}{"..." if len(text) > _LONGEST else ""}"'
+
+
+def composed(text: str) -> str:
+    """One spelling for names that look the same: accents joined to their letters, and ordinary spaces."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\u200b\u2060\ufeff")
 
 
 def plain(text: str) -> str:
@@ -38,6 +45,14 @@ def hint(name: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing."""
     other = nearest(name, known)
     return "" if other is None else f" Did you mean {quoted(other)}?"
+
+
+def look_alikes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each name that differs from another only in letter case, spaces or signs, with what to say of it."""
+    first: dict[str, str] = {}
+    for name in sorted(names):
+        if (other := first.setdefault(plain(name) or name, name)) != name:
+            yield name, f"{quoted(name)} and {quoted(other)} count as two. If they are one, spell them alike."
 
 
 def _comparable(name: str) -> str:

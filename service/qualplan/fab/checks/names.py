@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 
 from qualplan.fab.checks.findings import Findings, Severity
-from qualplan.fab.checks.hints import hint, plain, quoted
+from qualplan.fab.checks.hints import hint, look_alikes, quoted
 from qualplan.fab.checks.values import NAME, NO_NAME, RULES
 from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
 
@@ -167,18 +167,18 @@ def _operations_in_two_centers(found: Findings) -> None:
 
 def _look_alikes(found: Findings, table: str, column: str) -> None:
     """No other table vouches for these names, so a slip would quietly make a second group."""
-    first: dict[str, str] = {}
-    for name in sorted(filter(None, found.distinct(table, column))):
-        if (other := first.setdefault(plain(name) or name, name)) != name:
-            message = f"{quoted(name)} and {quoted(other)} count as two. If they are one, spell them alike."
-            index = found.column(table, column).index(name)
-            found.add("alike-names", message, table, index, column, severity="warning")
+    for name, message in look_alikes(filter(None, found.distinct(table, column))):
+        index = found.column(table, column).index(name)
+        found.add("alike-names", message, table, index, column, severity="warning")
 
 
 def _unprintable(found: Findings) -> None:
     for name, table in TABLES.items():
         for column in (column for column in table.row._fields if RULES[column] is NAME):
-            odd = {v for v in found.distinct(name, column) if v and not v.isprintable() and min(v) < " "}
+            names = found.distinct(name, column) - {None}
+            if "".join(names).isprintable():
+                continue
+            odd = {v for v in names if v and min(v) < " "}
             for index in found.where(name, column, odd):
                 value = quoted(found.column(name, column)[index])
                 message = f"{value} holds a line break or control character. Look for a stray quotation mark."

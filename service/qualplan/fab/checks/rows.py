@@ -22,7 +22,7 @@ def check_rows(found: Findings) -> None:
 
 def _duplicates(found: Findings, table: str) -> None:
     keys = [found.column(table, column) for column in TABLES[table].key]
-    if len(set(zip(*keys, strict=True))) == len(found.rows(table)):
+    if len(set(map(hash, zip(*keys, strict=True)))) == len(found.rows(table)):  # quicker than keeping keys
         return
     first: dict[tuple[Any, ...], int] = {}
     for index, key in enumerate(zip(*keys, strict=True)):

@@ -1,7 +1,6 @@
 """Values that are legal but look off by a unit. These are only ever warnings."""
 
 from collections import defaultdict
-from statistics import median_high, median_low
 
 from qualplan.fab.checks.findings import Findings
 from qualplan.fab.checks.hints import quoted
@@ -11,19 +10,24 @@ _THOUSANDS_SLIP = 500
 _LOAD_TOO_HIGH, _LOAD_TOO_LOW = 10.0, 0.02
 _LEAD_TIME_LIKE_DAYS = 14
 _DISCOUNT_LIKE_RATE = 0.25
+_ONE_PERCENT = 0.01
 
 
 def check_scale(found: Findings) -> None:
     speeds: dict[str, list[float]] = defaultdict(list)
-    for operation, _, state, throughput, _, _, _, _, _ in found.fab.qualifications:
-        if state != "blocked" and throughput and throughput > 0:
+    columns = (found.column("qualifications", name) for name in ("operation", "state", "throughput"))
+    for operation, state, throughput in zip(*columns, strict=True):
+        if throughput and throughput > 0 and state != "blocked":
             speeds[operation].append(throughput)
+    for all_ in speeds.values():
+        all_.sort()
     _throughputs(found, speeds)
     _loads(found, speeds)
     _quantities(found)
     _shares_as_deviations(found)
     _days_as_periods(found)
     _rates_as_discounts(found)
+    _tiny_utilizations(found)
 
 
 def _warn(found: Findings, message: str, table: str, index: int, column: str) -> None:
@@ -31,7 +35,7 @@ def _warn(found: Findings, message: str, table: str, index: int, column: str) ->
 
 
 def _throughputs(found: Findings, speeds: dict[str, list[float]]) -> None:
-    usual = {op: median_low(all_) for op, all_ in speeds.items() if max(all_) > _SLIP * min(all_)}
+    usual = {op: all_[(len(all_) - 1) // 2] for op, all_ in speeds.items() if all_[-1] > _SLIP * all_[0]}
     for index in found.where("qualifications", "operation", set(usual)):
         row = found.fab.qualifications[index]
         ratio = (row.throughput or 0) / usual[row.operation]
@@ -49,12 +53,13 @@ def _loads(found: Findings, speeds: dict[str, list[float]]) -> None:
     for row in found.fab.demand:
         quantity[row.product] += row.quantity
     volume: dict[str, float] = defaultdict(float)
-    for product, operation, visits in found.fab.routes:
+    columns = (found.column("routes", name) for name in ("product", "operation", "visits"))
+    for product, operation, visits in zip(*columns, strict=True):
         volume[operation] += visits * quantity[product]
     needed: dict[str, float] = defaultdict(float)
     for operation, centers in found.centers_of_operation.items():
         if operation in speeds:
-            needed[min(centers)] += volume[operation] / max(speeds[operation])
+            needed[min(centers)] += volume[operation] / speeds[operation][-1]
     loads = {center: needed[center] / hours for center, hours in _hours(found).items() if hours > 0}
     all_idle = all(load < _LOAD_TOO_LOW for load in loads.values())
     for center, load in sorted(loads.items()):
@@ -86,7 +91,7 @@ def _quantities(found: Findings) -> None:
         if quantity > 0:
             series[product, segment].append(quantity)
     usual = {
-        key: median_high(all_)
+        key: sorted(all_)[len(all_) // 2]
         for key, all_ in series.items()
         if len(all_) > 2 and max(all_) > _THOUSANDS_SLIP * min(all_)
     }
@@ -124,6 +129,15 @@ def _rates_as_discounts(found: Findings) -> None:
     if discounts and all(value is not None and value < _DISCOUNT_LIKE_RATE for value in discounts):
         message = "The discount is a factor on the cost, not a rate: for 2% off write 0.98."
         _warn(found, message, "periods", 0, "discount")
+
+
+def _tiny_utilizations(found: Findings) -> None:
+    """Such as 0.95 among 90 and 85, in a column of percentages."""
+    tiny = {v for v in found.distinct("capacity", "max_utilization") if v and v <= _ONE_PERCENT}
+    for index in found.where("capacity", "max_utilization", tiny):
+        share = found.fab.capacity[index].max_utilization or 0
+        message = f"The machine may be used for only {share:.2%} of its hours. Is it {share * 100:.0%}?"
+        _warn(found, message, "capacity", index, "max_utilization")
 
 
 def _days_as_periods(found: Findings) -> None:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
-from qualplan.fab.checks.findings import Findings
+from qualplan.fab.checks.findings import Findings, LocatedRows
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.tables import TABLES, State
 
@@ -37,7 +37,7 @@ def check_shapes(found: Findings, whole: bool) -> bool:
     sound = True
     for name, table in TABLES.items():
         rows = found.rows(name)
-        if not _holds_only(rows, table.row):
+        if not isinstance(rows, LocatedRows) and not _holds_only(rows, table.row):
             kind = table.row.__name__
             message = f"Give a tuple of {kind} rows that hold text, numbers and dates."
             found.add("wrong-type", message, name)
