@@ -187,3 +187,34 @@ def test_shares_lose_nothing_whatever_the_calendar(lengths, slack, start, days):
     ]
     expected = {owner: owners.count(owner) / len(owners) for owner in owners}
     assert dict(shares(Span(day(start), day(start + days)), periods[::-1])) == pytest.approx(expected)
+
+
+def test_filters_tell_what_they_leave_out_and_warn_of_near_misses(mapped):
+    mapping = WIDE + 'keep = { version = "00" }'
+    result = mapped(mapping, "item,version,Jan 27\nA,0,5\nB,0,6\nC,07,1\n")
+    assert result.left_out == {"version": {"0": 2, "07": 1}}
+    assert [fault.code for fault in result.warnings] == ["no-rows", "alike-names"]
+
+
+def test_an_unquoted_comma_does_not_shift_a_sheets_amounts(mapped):
+    sheet = "item,Jan 27,Feb 27\nA,5,6\nB,1,200,7\n"
+    assert faults(mapped, WIDE, sheet) == [("too-many-fields", 3, None)]
+
+
+def test_a_month_with_no_year_is_not_dropped(mapped):
+    assert faults(mapped, WIDE, "item,Jan 27,February\nA,5,6\n") == [("bad-date", "sample.csv", None)]
+
+
+def test_a_point_in_a_file_parted_by_commas_is_a_decimal_point(mapped):
+    assert by_period(mapped(WIDE, "item,Jan 27\nA,1.125\n")) == {"Jan": 1.125}
+
+
+def test_start_and_end_settle_day_and_month_together(mapped):
+    mapping = DEMAND + 'format.date_order = "mdy"\ndates = { start = "a", end = "b" }'
+    assert by_period(mapped(mapping, "item,a,b,qty\nA,01/02/2027,28/02/2027,9\n")) == {"Feb": 9}
+    doubtful = mapped(mapping, "item,a,b,qty\nA,01/02/2027,01/03/2027,9\n")
+    assert (by_period(doubtful), doubtful.warnings[0].code) == ({"Jan": 9}, "guessed-date")
+
+
+def test_a_date_may_be_a_list_as_spring_writes_it(mapped):
+    assert by_period(mapped(WEEKLY, [{"item": "A", "day": [2027, 2, 1], "qty": 7}])) == {"Feb": 7}

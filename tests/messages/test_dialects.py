@@ -167,3 +167,46 @@ def test_messages_stamped_in_the_same_second_keep_their_order_of_arrival():
 
 def test_refusal_of_an_unreadable_body_still_has_the_id_from_the_properties():
     assert read(b"{", properties={"message_id": "m7"}).id == "m7"
+
+
+@pytest.mark.parametrize(
+    "day", [[2027, 3, 1], [2027, 3, 1, 6, 30], 1803859200000, "2027-03-01T00:00+01:00[CET]"]
+)
+def test_dates_as_jackson_writes_them(day):
+    pair = {"operation": "etch", "machine": "E1", "state": "IN_PROGRESS", "ready": day}
+    data = {"mode": None, "periods": [{"period": "p", "start": day, "end": day}], "qualifications": [pair]}
+    tables = accepted(data, "master.data").data.tables
+    assert tables["periods"][0]["start"] == tables["qualifications"][0]["ready"] == date(2027, 3, 1)
+
+
+def test_fields_that_a_serializer_left_unset_change_nothing():
+    row = {"machine": "E1", "hours": 5}
+    unset = {"workCenter": None, "period": None, "maxUtilization": None}
+    assert accepted([row | unset], "capacity.update").data.tables == {"capacity": [row]}
+    cleared = row | {"max_utilization": None}
+    assert accepted([cleared], "capacity.update").data.tables == {"capacity": [cleared]}
+
+
+def test_dot_nets_least_date_is_no_date():
+    pair = {"operation": "etch", "machine": "E1", "state": "Qualified", "expires": "0001-01-01T00:00:00"}
+    assert accepted([pair], "qualification.state").data.tables["qualifications"][0]["expires"] is None
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"_msgid": "a1", "topic": "", "payload": {"demand": [ROW]}},
+        {"messageType": ["urn:message:A:B"], "message": {"correlationId": "c", "demand": [ROW]}},
+    ],
+)
+def test_a_senders_own_fields_are_passed_over(body):
+    assert accepted(body).data.tables == {"demand": [ROW]}
+
+
+def test_a_batch_of_events_is_named_as_the_cause():
+    assert refused([event({"demand": [ROW]})]) == {"body": "wrong-type"}
+
+
+def test_a_name_is_spelt_as_in_a_file():
+    (row,) = accepted([ROW | {"product": "\ufeffA\u0308\xa0b"}]).data.tables["demand"]
+    assert row["product"] == "\xc4 b"

@@ -16,6 +16,7 @@ from qualplan.cli.output import counted, print_json, print_table, say
 from qualplan.cli.samples import mapping_flag
 from qualplan.cli.settings import settings_flags
 from qualplan.cli.source import read_input, style_flags, warn_of
+from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
 from qualplan.files.style import Style
@@ -74,7 +75,9 @@ def command(
         changes = intake.preview(database, message)
     unknown = _unknown_names(changes, fab) if folder or store else {}
     if as_json:
-        figures = {name: getattr(mapped, name, None) for name in ("rows_read", "rows_kept", "totals")}
+        figures = {
+            name: getattr(mapped, name, None) for name in ("rows_read", "rows_kept", "left_out", "totals")
+        }
         print_json({"kind": message.kind, **figures, "changes": changes, "unknown": unknown})
     else:
         _print(message, mapped, changes, unknown)
@@ -136,6 +139,9 @@ def _print(
 ) -> None:
     if mapped:
         say(f"Read {counted(mapped.rows_read, 'row')}, of which the filters keep {mapped.rows_kept:,}.")
+        for field, counts in mapped.left_out.items():
+            some = ", ".join(f"{quoted(value)} ({count:,})" for value, count in list(counts.items())[:8])
+            say(f"Left out by {field}: {some}{' and more' * (len(counts) > 8)}.")
     if mapped and (totals := mapped.totals):
         say(f"Total {totals.column}: {totals.read:,.10g} read, {totals.placed:,.10g} placed in periods.")
     for table in TABLES:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from qualplan.fab.checks.hints import quoted
@@ -10,10 +10,10 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import Period
 from qualplan.files.cells import Cell, text_of
-from qualplan.files.dates import Span, read_dates
-from qualplan.files.numbers import read_numbers
+from qualplan.files.dates import Dates, Span, read_dates
+from qualplan.files.numbers import Numbers, read_numbers
 from qualplan.files.periods import match_periods
-from qualplan.files.style import Style
+from qualplan.files.style import DateOrder, Style
 from qualplan.mapping.records import Record
 from qualplan.mapping.spec import NUMBERS, Column
 from qualplan.messages.refusal import MAX_ERRORS
@@ -31,7 +31,9 @@ class CellReader:
     style: Style
     is_sheet: bool
     periods: Sequence[Period]
+    delimiter: str | None = None
     faults: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
 
     def report(self, fault: Fault) -> None:
         self.faults.append(fault)
@@ -58,6 +60,23 @@ class CellReader:
             return self._settled(match_periods(cells, self.periods, self.style), cells, records, source)
         return [text_of(cell) or None for cell in cells]
 
+    def settle_dates(self, cells: Sequence[Cell], place: str) -> None:
+        """All dates of the input settle the order of day and month together."""
+        dates = Dates(map(_without_time, set(cells)))
+        both = {cell: spans for cell, spans in dates.readings.items() if len(set(spans.values())) > 1}
+        given = self.style.date_order
+        if dates.order:
+            self.style = replace(self.style, date_order=dates.order)
+        elif given and both and not any("." in text_of(cell) for cell in both):
+            other: DateOrder = "dmy" if given == "mdy" else "mdy"
+            if all(spans[other].first.day == 1 for spans in both.values()):
+                cell = min(both, key=text_of)
+                message = (
+                    f"{quoted(cell)} is read as {both[cell][given].first}, as the date order is {given}. "
+                    f'With format.date_order = "{other}" every date would be the first of a month.'
+                )
+                self.warnings.append(Fault("guessed-date", message, place, severity="warning"))
+
     def spans(self, cells: Sequence[Cell], records: Sequence[Record], source: str) -> list[Span | None]:
         return self._settled(self.read_spans(cells), cells, records, source)
 
@@ -77,6 +96,8 @@ class CellReader:
         return found
 
     def _numbers(self, cells: Sequence[Cell]) -> dict[Cell, float | Unreadable | None]:
+        if self.delimiter == "," and not any("," in text_of(cell) for cell in cells):
+            return Numbers(cells).values(self.style.decimal or ".")
         if self.is_sheet or self.style.decimal:
             return read_numbers(cells, self.style)
         return {cell: _plain_number(cell) for cell in cells}

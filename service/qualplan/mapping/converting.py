@@ -1,7 +1,7 @@
 """Apply a mapping to foreign rows, and give the `data` of one of our messages."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice, pairwise
@@ -9,11 +9,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Period
-from qualplan.files.cells import text_of
+from qualplan.files.cells import Cell
 from qualplan.files.dates import Span
 from qualplan.files.style import Style
 from qualplan.mapping import dated
 from qualplan.mapping.cells import CellReader
+from qualplan.mapping.filters import apply_filters
 from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Column, RowMapping
 from qualplan.mapping.spreading import covered_in_part, months_around, shares
@@ -48,6 +49,7 @@ class Mapped:
     data: dict[str, Any]
     rows_read: int
     rows_kept: int  # by the filters
+    left_out: Mapping[str, Mapping[str, int]]  # by the filters: rows, for each field and value
     totals: Totals | None
     warnings: tuple[Fault, ...]
 
@@ -66,8 +68,10 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
         message = "There is no calendar to place its dates in. Send the periods, then this again."
         raise InputError([Fault("no-calendar", message, source.place)])
     calendar = () if mapping.table == "periods" else periods or ()
-    reader = CellReader(style_of(mapping), source.is_sheet, calendar)
-    records = _filtered(source.records, mapping)
+    reader = CellReader(style_of(mapping), source.is_sheet, calendar, source.delimiter)
+    filtered = apply_filters(source, mapping)
+    records = filtered.records
+    reader.settle_dates(_date_cells(source, records, mapping), source.place)
     entries = _entries(source, records, mapping, reader, today)
     reader.raise_faults()
     if mapping.repeats == "refuse":
@@ -79,21 +83,25 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     reader.raise_faults()
     kind, data = _checked(placed, mapping)
     totals = _totals(mapping, entries, placed, pieces)
-    warnings = (*source.warnings, *_gaps(mapping, totals, spans, calendar))
-    return Mapped(kind, data, len(source.records), len(records), totals, warnings)
+    warnings = (
+        *source.warnings,
+        *filtered.warnings,
+        *reader.warnings,
+        *_gaps(mapping, totals, spans, calendar),
+    )
+    return Mapped(kind, data, len(source.records), len(records), filtered.left_out, totals, warnings)
 
 
 def style_of(mapping: RowMapping) -> Style:
     return Style(**mapping.format.model_dump())
 
 
-def _filtered(records: Sequence[Record], mapping: RowMapping) -> list[Record]:
-    rules = [(field, values, True) for field, values in mapping.keep.items()]
-    rules += [(field, values, False) for field, values in mapping.drop.items()]
-    for field, values, wanted in rules:
-        words = {value.casefold() for value in values}
-        records = [r for r in records if (text_of(r.cell(field)).casefold() in words) == wanted]
-    return list(records)
+def _date_cells(source: Source, records: list[Record], mapping: RowMapping) -> list[Cell]:
+    dated = ("start", "end", "ready", "expires")
+    fields = [field for name, column in mapping.columns.items() if name in dated for field in column.source]
+    fields += filter(None, [mapping.dates.start, mapping.dates.end] if mapping.dates else [])
+    headings = source.headings.values() if mapping.dates and mapping.dates.across else ()
+    return [*headings, *(record.cell(field) for field in fields for record in records)]
 
 
 def _entries(

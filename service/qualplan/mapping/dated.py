@@ -11,6 +11,7 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.faults import Fault
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.dates import Span
+from qualplan.files.month_names import month_number
 from qualplan.mapping.cells import CellReader
 from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Dates, Length
@@ -82,6 +83,10 @@ def across(
     """One amount under each heading that is a date. `known` are the fields that are none."""
     headings = {name: cell for name, cell in source.headings.items() if name not in map(fold, known)}
     spans = _heading_spans(source.place, headings, reader)
+    for name in sorted(headings.keys() - spans.keys()) if spans else ():
+        text = text_of(headings[name])
+        if month_number(text):
+            reader.report(Fault("bad-date", f"The heading {quoted(text)} has no year. Add it.", source.place))
     length = dates.length or _spacing(sorted(spans.values()))
     if not spans and records and not reader.faults:
         reader.report(Fault("no-dates", "No heading is a date or a period.", source.place))

@@ -1,6 +1,6 @@
 """Find the rows of a foreign message or sheet."""
 
-from collections import ChainMap
+from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,9 +9,11 @@ from qualplan.fab.checks.hints import hint, printable, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.cells import Cell, text_of
 from qualplan.files.clutter import TOTAL
+from qualplan.files.frames import filled, too_many_fields
 from qualplan.files.grid import Grid
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.tidy import fold, odata_rows
+from qualplan.messages.values import jackson_date
 
 AMOUNT = "(amount)"  # the field under which one cell of a wide row is handed on
 _HEADER_WITHIN = 50  # rows from the top of a sheet
@@ -38,6 +40,7 @@ class Source:
     headings: Mapping[str, Cell]  # as written, by folded name
     is_sheet: bool
     warnings: Sequence[Fault] = ()
+    delimiter: str | None = None  # of a CSV file
 
     def lacks(self, mapping: RowMapping) -> list[Fault]:
         """A fault for each field that the mapping reads and no row has."""
@@ -93,7 +96,8 @@ class _Walk:
             yield from self.descend(node[key], steps[1:], f"{place}.{printable(key)}", inherited)
 
     def _cells(self, node: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Cell]]:
-        for key, value in node.items():
+        for key, given in node.items():
+            value = jackson_date(given) if isinstance(given, list) else given
             if isinstance(value, dict):
                 yield from self._cells(value, f"{prefix}{key}.")
             elif not isinstance(value, list):
@@ -134,14 +138,17 @@ def _below_header(grid: Grid, mapping: RowMapping) -> Source:
     if twice := [n for n in names if n and names.count(n) > 1 and (wide or n in wanted)]:
         message = f"Two columns are headed {quoted(grid.rows[header][names.index(twice[0])])}. Keep one."
         raise InputError([Fault("repeated-field", message, grid.place, header + 1)])
+    usual = max(len(names), Counter(map(len, grid.rows[header:])).most_common(1)[0][0])
     records, warnings = [], list(grid.log.faults.listed())
     for number, row in enumerate(grid.rows[header + 1 :], start=header + 2):
         record = Record(grid.place, number, ChainMap(dict(zip(names, row, strict=False))))
         given = list(filter(None, map(text_of, row)))
+        if grid.delimiter and (filled(row[len(names) :]) or (given and len(row) > usual)):
+            raise InputError([too_many_fields(grid, number, len(row), len(names))])
         if given and (TOTAL.fullmatch(given[0]) or (len(given) == 1 and len(wanted) > 1)):
             message = f"{quoted(given[0])} is taken for a total or a note, and skipped."
             warnings.append(Fault("skipped-row", message, grid.place, number, severity="warning"))
         elif given and row != grid.rows[header]:
             records.append(record)
     headings = {name: cell for name, cell in zip(names, grid.rows[header], strict=True) if name}
-    return Source(grid.place, records, headings, is_sheet=True, warnings=warnings)
+    return Source(grid.place, records, headings, is_sheet=True, warnings=warnings, delimiter=grid.delimiter)

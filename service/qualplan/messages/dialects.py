@@ -42,6 +42,10 @@ def from_headers(delivery: Delivery) -> Unwrapped:
 def unwrap(delivery: Delivery, outer: Unwrapped, limits: Limits) -> Unwrapped:
     """Read the body. It is recognized by its shape, as many senders set no content type or a wrong one."""
     document = _undouble(read_json(read_text(delivery, limits), limits), limits, "body")
+    if isinstance(document, list) and document and isinstance(document[0], dict) and _is_event(document[0]):
+        raise Unreadable.at("body", "It is a batch of CloudEvents. Send each as a message.", "wrong-type")
+    if isinstance(document, dict) and "_msgid" in document and "payload" in document:
+        document = _undouble(document["payload"], limits, "payload")  # all of Node-RED's msg was sent
     if not isinstance(document, dict):
         return replace(outer, payload=document)
     media_type = delivery.text("content_type").lower()

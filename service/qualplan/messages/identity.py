@@ -111,8 +111,8 @@ def _label(value: object, field: str, errors: list[FieldError]) -> str:
 def _time(value: object, received: datetime, today: date | None, limits: Limits) -> datetime:
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < 2.5e14:
         time = _EPOCH + timedelta(seconds=value / 1000 if value >= _MILLISECONDS_FROM else value)
-    else:
-        time = parse_moment(value)
+    else:  # not a list: as a date it would lose its time of day
+        time = parse_moment(None if isinstance(value, list) else value)
     latest = max(received.date(), today or date.min)
     if (time.date() - latest).days > limits.max_future_days:
         ahead = f"more than {limits.max_future_days:g} days in the future"

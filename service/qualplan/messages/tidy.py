@@ -37,7 +37,7 @@ def odata_rows(value: Any) -> Any:
 
 def _is_annotation(name: str) -> bool:
     """A field that a serializer adds, such as __metadata, @odata.etag or $type."""
-    return name.startswith(("__", "$", "odata.")) or "@" in name
+    return name.startswith(("__", "$", "odata.")) or "@" in name or name == "correlationId"  # MassTransit's
 
 
 @cache
@@ -75,7 +75,8 @@ def _for_object(fields: dict[str, _Tidy]) -> _Tidy:
         for given, item in value.items():
             name = given if given in fields else names.get(fold(given))
             if name and (name == given or not (name in value or name in tidied)):
-                tidied[name] = fields[name](item)
+                if item is not None or name != "mode":  # unset, as serializers write it
+                    tidied[name] = fields[name](item)
             elif not _is_annotation(given):
                 tidied[given] = item
         return tidied

@@ -9,7 +9,16 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from qualplan.fab.tables import TABLES
-from qualplan.messages.incoming import KINDS, OrderDecision, Part, QualificationState, Row, Scope, TableData
+from qualplan.messages.incoming import (
+    KINDS,
+    CapacityUpdate,
+    OrderDecision,
+    Part,
+    QualificationState,
+    Row,
+    Scope,
+    TableData,
+)
 from qualplan.messages.limits import Limits
 from qualplan.messages.refusal import MAX_ERRORS, FieldError, Unreadable, printable, shown
 from qualplan.messages.rows import ROWS
@@ -54,17 +63,20 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
     if isinstance(data, TableData) and (errors := list(islice(broken_rules(data), MAX_ERRORS))):
         raise Unreadable(errors)
     if isinstance(data, QualificationState):
-        _drop_unset_fields(data.tables["qualifications"])
+        _drop_unset_fields(data.tables["qualifications"], "throughput")
+    elif isinstance(data, CapacityUpdate):
+        _drop_unset_fields(data.tables["capacity"], "work_center")
     return data
 
 
-def _drop_unset_fields(rows: list[Row]) -> None:
-    """Jackson and .NET write null for each field that is not set, which would clear the pair's master data.
+def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
+    """Jackson and .NET write null for each field that is not set, which would clear master data.
 
-    No MES means to clear a throughput, so a null there tells such a row from one with a deliberate null.
+    No feed means to clear a throughput or a work center, so a null there tells such a row from one with a
+    deliberate null.
     """
     for index, row in enumerate(rows):
-        if row.get("throughput", 0) is None:
+        if row.get(telltale, 0) is None:
             rows[index] = {name: value for name, value in row.items() if value is not None}
 
 
