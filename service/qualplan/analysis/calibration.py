@@ -201,6 +201,7 @@ def _test(record: Record, earlier: Record, cut: int, fitted_before: Callable[[in
         try_out(fitted_before(t), record.during(t, t + step)) for t in range(cut, len(record.forecast), step)
     ]
     refitted = Outcome(*map(np.vstack, zip(*rounds, strict=True)))
+    all_held = np.logical_and.reduce(np.hstack([inside, within]), axis=1)
     return Holdout(
         len(earlier.forecast),
         len(later.forecast),
@@ -210,7 +211,7 @@ def _test(record: Record, earlier: Record, cut: int, fitted_before: Callable[[in
         sparse=_reached(inside, cases & (known > 0) & (known < BORROWED)),
         new=_reached(inside, cases & (known == 0)),
         budgets=_reached(within, family_cases),
-        whole_periods=_reached(np.hstack([inside, within]).all(axis=1), cases.any(axis=1)),
+        whole_periods=_reached(all_held, cases.sum(axis=1) > 0),
         ceiling=_reached(widest.inside, cases),
         refit_every=step,
         products_refitted=_reached(refitted.inside, refitted.cases),
