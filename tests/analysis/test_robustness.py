@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from qualplan.analysis import theta as module
 from qualplan.analysis.product_theta import product_thetas
 from qualplan.analysis.robustness import center_robustness, robustness
 from qualplan.analysis.theta import center_theta
@@ -113,6 +114,38 @@ def test_theta_agrees_with_algorithm_1_on_the_papers_lp(seed):
         expected = paper.algorithm_1(center, t)
         assert period.theta is None if expected is None else -2e-5 < expected - period.theta < 1.1e-4
     assert center_theta(center) == result.theta
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_theta_from_the_saddle_solver_is_the_last_step_at_which_the_papers_lp_is_robust(seed, monkeypatch):
+    monkeypatch.setattr("qualplan.engine.routing.KERNEL_ENTRIES", 0)
+    center = at_peak(flexible_center(seed, products=12, machines=6, operations=14), 1.003)
+    theta = center_theta(center)
+    assert paper.peak(center.at_theta(theta), 0) <= paper.LIMIT < paper.peak(center.at_theta(theta + 1e-4), 0)
+
+
+@pytest.mark.parametrize("power", [0.05, 1, 2, 40])
+def test_the_first_overload_is_found_however_the_load_bends(power):
+    probes = []
+
+    def load(step):
+        probes.append(step)
+        return (step / 3210.5) ** power
+
+    assert module._first_overload(load, 0, 10_001) == 3211
+    assert len(probes) <= (4 if power == 1 else 44)
+
+
+def test_a_theta_that_time_cut_short_holds_and_says_how_much_more_it_may_be(monkeypatch):
+    def first_bracket_only(*arguments):
+        yield next(module.brackets(*arguments))
+        raise OutOfTime
+
+    monkeypatch.setattr("qualplan.analysis.robustness.brackets", first_bracket_only)
+    center = at_peak(flexible_center(0), 1)
+    (period,) = center_robustness(center).periods
+    assert period.theta < 0.4 <= period.at_most
+    assert paper.is_robust(center.at_theta(period.theta))
 
 
 def test_theta_gives_up_at_the_deadline():

@@ -100,6 +100,20 @@ def test_balancing_finds_each_critical_machine_at_its_own_level():
     ]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_without_the_exact_lp_the_critical_machines_and_extra_hours_are_the_same(seed, monkeypatch):
+    center = at_peak(flexible_center(seed, products=12, machines=8, operations=10), 1.1)
+    exact = ways_out(center)
+    monkeypatch.setattr("qualplan.engine.routing.KERNEL_ENTRIES", 0)
+    monkeypatch.setattr("qualplan.analysis.duals._MOST_PAIRS_FOR_THE_LP", 0)
+    close = ways_out(center)
+    loads = [{row.machine: row.load for row in found.critical_machines} for found in (close, exact)]
+    assert loads[0] == pytest.approx(loads[1], rel=1e-3)
+    assert sum(row.hours for row in close.extra_hours) == pytest.approx(
+        paper.least_extra_hours(center, 0), 1e-4
+    )
+
+
 def test_lead_time_alone_is_to_blame_when_a_pair_would_help_but_comes_late():
     fab = small_fab({"A": [150, 150]}, [*ALONE, qualifiable("etch", "E2", lead_time=1)])
     found = ways(fab)

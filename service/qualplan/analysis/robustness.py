@@ -1,13 +1,15 @@
 """How far demand may move before a machine overloads: the paper's section 4, for a whole fab."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from qualplan.analysis.plan import checked_centers
 from qualplan.analysis.product_theta import ProductTheta, product_thetas
-from qualplan.analysis.theta import period_theta
+from qualplan.analysis.theta import STEPS, brackets, holds_at_zero
 from qualplan.analysis.variants import budget_warnings, with_fixed_theta
 from qualplan.engine.memory import Memory
 from qualplan.engine.threads import in_threads
@@ -16,9 +18,11 @@ from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
-from qualplan.fab.run import Progress, Run, Watcher, ignore
+from qualplan.fab.run import OutOfTime, Progress, Run, Watcher, ignore
 from qualplan.fab.tables import Fab
 from qualplan.solving.pool import for_each_center, warm_up
+
+_WIDTHS = (200, 20, 3, 0)  # steps still in doubt after each pass over the periods
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class PeriodTheta:
     period: str
     theta: float | None  # rounded down to 1e-4; None if the period fails at theta 0
     firm: bool  # its theta is what it would absorb if it were not firm, and does not count overall
+    at_most: float | None  # above theta only if time ran out before it was settled
 
 
 @dataclass(frozen=True)
@@ -75,25 +80,51 @@ def robustness(
     ):
         by_name.setdefault(row.product, row)
     products = () if theta is None else tuple(by_name.values())
-    return Robustness(theta, tuple(found), products, budget_warnings(centers[0]) if centers else ())
+    warnings = (budget_warnings(centers[0]) if centers else ()) + _time_warnings(found)
+    return Robustness(theta, tuple(found), products, warnings)
 
 
 def center_robustness(
     center: WorkCenter, *, memory: Memory | None = None, run: Run = Run()
 ) -> CenterRobustness:
-    """Each period's theta. In firm periods theta applies to whatever `theta_base` holds."""
-    kept, done = memory or Memory(), list[int]()
+    """Each period's theta. In firm periods theta applies to whatever `theta_base` holds.
 
-    def find(t: int) -> PeriodTheta:
-        label = center.periods[t].period
-        run.report(Progress(f"theta in {label}", len(done), len(center.periods)))
-        theta = period_theta(center, t, kept, run)
-        done.append(t)
-        return PeriodTheta(label, theta, t < center.firm_periods)
+    All periods are narrowed together, since in a large one the last step can cost more than all before it.
+    At the deadline the thetas are those proved so far.
+    """
+    kept, count = memory or Memory(), len(center.periods)
+    holds = in_threads(lambda t: holds_at_zero(center, t, kept, run), range(count), run.threads)
+    steps = {t: (0, STEPS) for t in range(count) if holds[t]}
+    searches = {t: brackets(center, t, 0, STEPS, kept, run) for t in steps}
 
-    periods = tuple(in_threads(find, range(len(center.periods)), run.threads))
+    def narrow(t: int, width: int) -> None:
+        while steps[t][1] - steps[t][0] > width:
+            done = count - sum(low < high for low, high in steps.values())
+            run.report(Progress(f"theta in {center.periods[t].period}", done, count))
+            steps[t] = next(searches[t])
+            run.report(_as_result(center, steps))
+
+    with suppress(OutOfTime):
+        for width in _WIDTHS:
+            in_threads(partial(narrow, width=width), sorted(steps, key=lambda t: steps[t]), run.threads)
+    return _as_result(center, steps)
+
+
+def _as_result(center: WorkCenter, steps: dict[int, tuple[int, int]]) -> CenterRobustness:
+    periods = []
+    for t, row in enumerate(center.periods):
+        low, high = (step / STEPS for step in steps[t]) if t in steps else (None, None)
+        periods.append(PeriodTheta(row.period, low, t < center.firm_periods, high))
     theta = least(row.theta for row in periods if not row.firm or row.theta is None)
-    return CenterRobustness(center.name, theta, periods)
+    return CenterRobustness(center.name, theta, tuple(periods))
+
+
+def _time_warnings(found: Sequence[CenterRobustness]) -> tuple[str, ...]:
+    doubt = max(((p.at_most or 0) - (p.theta or 0) for c in found for p in c.periods), default=0)
+    warning = (
+        f"Time ran out. Every theta holds, but some may be up to {doubt:.4f} higher. Raise --time-limit."
+    )
+    return (warning,) if doubt else ()
 
 
 def least(thetas: Iterable[float | None]) -> float | None:

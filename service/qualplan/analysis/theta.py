@@ -6,7 +6,7 @@ whole steps of 1e-4, so the answer is rounded down and both it and the next step
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -55,6 +55,13 @@ def common_step(center: WorkCenter, safe: int, memory: Memory, run: Run) -> tupl
 
 
 def _largest_step(center: WorkCenter, t: int, safe: int, ceiling: int, memory: Memory, run: Run) -> int:
+    return max((low for low, _ in brackets(center, t, safe, ceiling, memory, run)), default=safe)
+
+
+def brackets(
+    center: WorkCenter, t: int, safe: int, ceiling: int, memory: Memory, run: Run
+) -> Iterator[tuple[int, int]]:
+    """After each solve, the least and the most that period t's largest step can be. In the end they meet."""
     unsafe, step = ceiling + 1, ceiling
     while unsafe - safe > 1:
         run.require_time()
@@ -63,7 +70,7 @@ def _largest_step(center: WorkCenter, t: int, safe: int, ceiling: int, memory: M
         safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
         safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
         step = (safe + unsafe) // 2
-    return safe
+        yield safe, unsafe - 1
 
 
 def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: int) -> tuple[int, int]:
