@@ -1,0 +1,41 @@
+"""The replay benchmark counts what it says it does."""
+
+from functools import partial
+
+import pytest
+
+from benchmarks.replay import Setup, Tally, Worker, from_scratch, replay
+from benchmarks.replay_world import World
+from qualplan.fab.options import Options
+from qualplan.fab.results import Order
+from tests.support.fabs import qualifiable, qualified, small_fab
+
+PAIRS = [qualified("etch", "E1"), qualifiable("etch", "E2", lead_time=1)]
+FAB = small_fab({"A": [40, 40, 70], "B": [40, 40, 60]}, PAIRS, families={"F": ["A", "B"]})
+
+
+def start_in(period):
+    return lambda *_: [Order("default", "etch", "E2", period, "2027-03", 1.0)]
+
+
+@pytest.mark.parametrize("planner", [partial(from_scratch, Options()), Worker(Setup())])
+def test_an_order_started_in_time_is_paid_once_and_is_no_change(planner):
+    assert replay(World(FAB, 1, 0.03), planner, 10) == Tally(periods=3, overloaded=0, paid=1)
+
+
+def test_an_order_that_is_never_started_leaves_the_overload():
+    assert replay(World(FAB, 1, 0.03), start_in("2027-03"), 10) == Tally(periods=3, overloaded=1, left=1)
+
+
+def test_each_order_added_withdrawn_or_moved_is_a_change():
+    lists = iter([[], start_in("2027-02")(), start_in("2027-03")(), []])
+    tally = replay(World(FAB, 1, 0.03), lambda *_: next(lists), 4)
+    assert (tally.added, tally.moved, tally.withdrawn, tally.changed) == (1, 1, 1, 3)
+
+
+def test_the_mix_moves_within_its_family_until_the_period_begins():
+    world = World(FAB, 1, 0.3)
+    world.next_week()
+    demand = {(row.product, row.period): row.quantity for row in world.tables().demand}
+    assert demand["A", "2027-01"] == 40 != demand["A", "2027-02"]
+    assert demand["A", "2027-02"] + demand["B", "2027-02"] == pytest.approx(80, abs=0.11)
