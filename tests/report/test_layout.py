@@ -103,4 +103,6 @@ def test_the_least_overload_has_a_mark_and_never_reads_as_100(show):
     periods = months(3)
     page = show(page_of(periods, center(1, periods, 1.001, 1.0, machines=300)))
     assert visible(page, "td.over") == ["▲101"]
+    names = visible(page, "table.map >> nth=0 >> tbody th")
+    assert [name.partition("#")[2] for name in names] == [str(m) for m in range(40)]
     assert "The 40 fullest machines are shown" in page.inner_text("#loads")

@@ -88,6 +88,17 @@ def test_a_covered_fab_asks_for_nothing(report, show):
     assert page.locator("#actions").count() == page.locator("td.over").count() == 0
 
 
+def test_with_many_work_centers_the_frontier_names_those_that_it_is_for(show):
+    pairs, capacity = [], []
+    for i in range(7):
+        pairs += [qualified(f"op{i}", f"old{i}"), qualifiable(f"op{i}", f"new{i}", cost=1 + i)]
+        capacity += [Capacity(f"{age}{i}", 100, f"W{i}") for age in ("old", "new")]
+    fab = small_fab({"A": [50, 90]}, pairs, routes={"A": {f"op{i}": 1 for i in range(7)}}, capacity=capacity)
+    page = show(report_html(fab, PATIENT))
+    assert "This is for W4, W5, W6 only" in page.inner_text("#frontier")
+    assert page.locator("#frontier tr", has_text="±20%").locator("td").all_inner_texts() == ["3", "18"]
+
+
 def test_a_given_plan_is_checked_and_not_called_the_cheapest(report, show, tmp_path):
     plan = tmp_path / "plan.json"
     plan.write_text(json.dumps([{"operation": "etch", "machine": "E3", "start_period": "2027-03"}]))

@@ -93,7 +93,7 @@ def _faults(fab: Fab, change: Variation, changes: Collection[Variation]) -> Iter
 
 
 def _products(fab: Fab) -> set[str]:
-    return {row[0] for row in (*fab.demand, *fab.routes, *fab.families)}
+    return {row.product for rows in (fab.demand, fab.routes, fab.families) for row in rows}
 
 
 def _demand_faults(fab: Fab, change: ChangeDemand) -> Iterator[Fault]:

@@ -22,7 +22,7 @@ _DANGERS: dict[Danger, str] = {
     "confirmed": "The danger is confirmed.",
     "disproved": "The danger is disproved: no fixed split of the work is safe, but each plausible demand "
     "fits if the work is split to suit it.",
-    "undecided": "Whether any one plausible demand overloads, however the work is split, is undecided.",
+    "undecided": "The danger is undecided: it may or may not help to split the work once demand is known.",
 }
 
 

@@ -11,6 +11,8 @@ from qualplan.fab.results import Status
 from qualplan.fab.tables import Period
 from qualplan.orders.records import OPEN_STATES, Alert, TrackedOrder
 
+MANY_CENTERS = 6  # with more, the page folds away those that need no attention
+
 # From most to least in need of attention.
 Standing = Literal["unjudged", "uncovered", "unsolved", "needs-orders", "covered"]
 

@@ -10,12 +10,13 @@ from qualplan.fab.options import Options
 from qualplan.fab.run import OutOfTime, Run, Watcher
 from qualplan.fab.tables import Fab
 from qualplan.orders.timing import Timing
-from qualplan.report.content import CenterReport, Report
+from qualplan.report.content import MANY_CENTERS, CenterReport, Report
 from qualplan.report.studies import Brief, explain, measure_loads
 from qualplan.solving.pool import try_each_center
 
 _MORE_TIME = "A higher time limit would allow it."
 _FRONTIER_SHARE = 0.25  # of the time limit; it could use any amount
+_ON_FRONTIER = 3  # work centers, where there are many
 _CLOSEST_CALLS = 3  # covered work centers that are searched for risky products too
 
 
@@ -52,7 +53,18 @@ def filled(
 
     report = replace(report, centers=tuple(parts.values()))
     seconds = min(run.remaining(), _FRONTIER_SHARE * options.time_limit)
-    return _with_frontier(report, fab, options, [center.name for center in judged], seconds, progress)
+    names = _on_frontier([parts[center.name] for center in judged])
+    return _with_frontier(report, fab, options, names, seconds, progress)
+
+
+def _on_frontier(fullest_first: Sequence[CenterReport]) -> list[str]:
+    """A whole fab's curve takes a dozen plans for every work center. Show those where the money goes."""
+    if len(fullest_first) <= MANY_CENTERS:
+        return [part.name for part in fullest_first]
+    ranked = sorted(
+        fullest_first, key=lambda part: (part.standing == "uncovered", -sum(o.cost for o in part.proposed))
+    )
+    return [part.name for part in ranked[:_ON_FRONTIER]]
 
 
 def _with_frontier(

@@ -1,6 +1,7 @@
 """Load maps as rows of cells: machines by periods, and work centers by periods."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -33,11 +34,17 @@ def machine_rows(center: CenterReport) -> list[Row]:
     def highest(m: int) -> float:
         return max(period.loads[m] or 0.0 for side in sides for period in side)
 
-    shown = sorted(sorted(range(len(center.machines)), key=highest, reverse=True)[:MOST_MACHINES])
+    fullest = sorted(range(len(center.machines)), key=highest, reverse=True)[:MOST_MACHINES]
+    shown = sorted(fullest, key=lambda m: _counting_order(center.machines[m]))
     rows = [Row(center.machines[m], *([_cell(p.loads[m]) for p in side] for side in sides)) for m in shown]
     if any(period.uncovered for period in center.before):
         rows.insert(0, Row("Operations with no machine", *([_lack(p) for p in side] for side in sides)))
     return rows
+
+
+def _counting_order(name: str) -> str:
+    """EQ2 comes before EQ10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def _cell(load: float | None) -> Cell:

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from qualplan.analysis.frontier_plot import frontier_svg
 from qualplan.orders.records import OPEN_STATES, Severity
 from qualplan.report import load_map, wording
-from qualplan.report.content import CenterReport, Report, Standing
+from qualplan.report.content import MANY_CENTERS, CenterReport, Report, Standing
 from qualplan.report.timeline import Timeline
 
 _MOST_PRODUCTS = 10
@@ -34,6 +34,7 @@ def render(report: Report) -> str:
     return environment.get_template("page.html").render(
         report=report,
         centers=centers,
+        many=len(centers) > MANY_CENTERS,
         wording=wording,
         load_map=load_map,
         timeline=Timeline(report.periods) if report.periods else None,
