@@ -125,3 +125,16 @@ def test_of_racing_workers_one_applies_each_message_and_one_gets_each_lease(url)
 
     with ThreadPoolExecutor() as pool:
         assert [sum(counts) for counts in zip(*pool.map(race, "abcd"), strict=True)] == [15, 15]
+
+
+def test_work_from_an_old_list_is_not_taken_once_it_is_done_or_has_failed(loaded):
+    def take(kind):
+        return leases.acquire(loaded, "test", "etch", kind, if_due=True)
+
+    assert take("verdict") is take("task") is None
+    send(loaded, demand(2, 60))
+    assert "etch" in dirty(loaded)
+    leases.fail(loaded, take("verdict"), retry_in=3600)
+    assert take("verdict") is None
+    answer(loaded, "etch", Book("etch", pending=("solve",)))
+    assert take("task")

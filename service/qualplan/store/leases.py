@@ -56,13 +56,17 @@ def waiting(database: Database) -> list[Waiting]:
 
 
 def acquire(
-    database: Database, owner: str, work_center: str, kind: Kind, *, seconds: float = 20
+    database: Database, owner: str, work_center: str, kind: Kind, *, seconds: float = 20, if_due: bool = False
 ) -> Lease | None:
-    """None if it is held, also by this owner."""
+    """None if it is held, also by this owner; with `if_due` also if that work is done or must wait."""
     with database.write() as transaction:
         query = select(leases).where(leases.c.work_center == work_center, leases.c.kind == kind)
         last = transaction.first(query)
         if last and last.held_until > transaction.now:
+            return None
+        if if_due and (
+            (last and last.retry_at > transaction.now) or _is_done(transaction, work_center, kind)
+        ):
             return None
         lease = Lease(work_center, kind, uuid.uuid4().hex, last.failures if last else 0)
         held = {"owner": owner, "held_until": transaction.now + seconds, "retry_at": 0}
@@ -125,6 +129,12 @@ def _waiting(transaction: Transaction) -> list[Waiting]:
             found.append(Waiting(center.work_center, "task", center.task, now - center.task_since, quiet))
     taken = {tuple(record) for record in transaction.rows(barred)} if found else set()
     return [work for work in found if (work.work_center, work.kind) not in taken]
+
+
+def _is_done(transaction: Transaction, work_center: str, kind: Kind) -> bool:
+    mark = work_centers.c.dirty_since if kind == "verdict" else work_centers.c.task
+    query = select(mark).where(work_centers.c.work_center == work_center, mark.is_not(None))
+    return transaction.first(query) is None
 
 
 def _amend(transaction: Transaction, lease: Lease, **columns: object) -> bool:

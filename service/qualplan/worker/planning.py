@@ -1,7 +1,7 @@
 """The planning loop. A worker runs it in several lanes, each with a solver process of its own."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import structlog
@@ -19,6 +19,8 @@ from qualplan.worker.tenure import Tenure
 log = structlog.get_logger()
 
 POLL_SECONDS, SETTLING_POLL_SECONDS = 0.5, 0.1
+# Listing the waiting work costs more the larger the fab, so a list serves this many times what it cost.
+LIST_USES = 20
 
 
 class Lane:
@@ -30,31 +32,42 @@ class Lane:
     def turn(self) -> None:
         context, idle = self._context, self._recall.idle_lanes
         self.solver.warm_up()
-        seen = context.to_plan.rings
+        seen, started = context.to_plan.rings, time.thread_time()
         only = context.settings.only_work_centers
         waiting = [work for work in leases.waiting(context.db) if not only or work.work_center in only]
         in_burst = context.in_burst.is_set()
         picks = agenda.choose(
             waiting, self._recall.needs, quick=self._quick, long_lane_idle=bool(idle), in_burst=in_burst
         )
+        serves = min(LIST_USES * (time.thread_time() - started), 1.0)
         idle.discard(self._name)
-        if any(self._take(pick) for pick in picks):
-            context.to_plan.ring()  # another lane may do what follows from it
+        if self._take_for(serves, picks):
             return
         if not self._quick:
             idle.add(self._name)
         if in_burst:  # the bell rings with every batch
-            context.stopping.wait(SETTLING_POLL_SECONDS)
+            context.stopping.wait(max(SETTLING_POLL_SECONDS, serves))
         else:
             context.to_plan.wait(seen, SETTLING_POLL_SECONDS if waiting else POLL_SECONDS)
 
     def close(self) -> None:
         self.solver.close()
 
+    def _take_for(self, seconds: float, picks: Sequence[agenda.Pick]) -> bool:
+        """The first that is free, and more of its sort while the seconds last. False if none is free."""
+        until, first = time.monotonic() + seconds, None
+        for pick in picks:
+            if first and (time.monotonic() > until or pick.work.task != first.work.task):
+                break
+            if self._take(pick):
+                first = first or pick
+                self._context.to_plan.ring()  # another lane may do what follows from it
+        return first is not None
+
     def _take(self, pick: agenda.Pick) -> bool:
         """False if another lane or worker was quicker."""
         name = pick.work.work_center
-        lease = self._acquire(name, pick.work.kind)
+        lease = self._acquire(name, pick.work.kind, if_due=True)
         if lease is None:
             return False
         try:
@@ -145,6 +158,6 @@ class Lane:
         with Tenure(self._context, lease, self.solver.kill):
             yield lease
 
-    def _acquire(self, name: str, kind: leases.Kind) -> leases.Lease | None:
-        context = self._context
-        return leases.acquire(context.db, context.owner, name, kind, seconds=context.settings.lease_seconds)
+    def _acquire(self, name: str, kind: leases.Kind, *, if_due: bool = False) -> leases.Lease | None:
+        context, seconds = self._context, self._context.settings.lease_seconds
+        return leases.acquire(context.db, context.owner, name, kind, seconds=seconds, if_due=if_due)
