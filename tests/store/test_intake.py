@@ -38,6 +38,20 @@ def test_any_name_is_kept_as_it_is(database, name):
     assert snapshot.stored_fab(database).demand == (Demand(name, name, 1, None, name),)
 
 
+@pytest.mark.parametrize(
+    ("data", "row", "field"),
+    [
+        ({}, {"work_center": WHOLE_FAB}, "data.capacity[0].work_center"),
+        ({"mode": "replace", "scope": {"work_centers": [WHOLE_FAB]}}, {}, "data.scope.work_centers"),
+    ],
+)
+def test_no_work_center_can_take_the_name_of_the_whole_fab(database, data, row, field):
+    rows = [{"machine": "E1", "hours": 100} | row]
+    (refusal,) = send(database, message("capacity.update", 1, capacity=rows, **data))
+    assert [error.field for error in refusal.errors] == [field]
+    assert snapshot.stored_fab(database) == Fab()
+
+
 def test_source_and_id_identify_a_message(database):
     assert send(database, demand(1, 10, id="x"), demand(2, 20, id="x")) == ["applied", "duplicate"]
     assert send(database, demand(3, 30, id="x")) == ["duplicate"]

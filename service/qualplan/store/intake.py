@@ -116,6 +116,8 @@ class _Batch:
         return Refusal((error,), envelope.id, envelope.source, message.kind)
 
     def _collect(self, message: Message, data: TableData) -> Outcome | Refusal:
+        if error := _reserved_name(data):
+            return Refusal((error,), message.envelope.id, message.envelope.source, message.kind)
         if data.part:
             whole = parts.add(self._transaction, message, data.part)
             if not isinstance(whole, Message):
@@ -139,3 +141,14 @@ class _Batch:
         transaction.upsert(
             feeds, ({"name": n, "received": transaction.now, "day": self._today} for n in self._heard)
         )
+
+
+def _reserved_name(data: TableData) -> FieldError | None:
+    """A work center of that name would share the whole fab's book, and never get a verdict."""
+    problem = f"{shown(WHOLE_FAB)} is kept for the alerts of the fab as a whole. Use another name."
+    if data.scope and WHOLE_FAB in (data.scope.work_centers or ()):
+        return FieldError("data.scope.work_centers", problem, "bad-value")
+    for index, row in enumerate(data.tables.get("capacity", ())):
+        if row.get("work_center") == WHOLE_FAB:
+            return FieldError(f"data.capacity[{index}].work_center", problem, "bad-value")
+    return None
