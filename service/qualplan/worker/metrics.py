@@ -17,12 +17,12 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from qualplan.fab.results import Status
+from qualplan.messages.incoming import KINDS
 from qualplan.worker.health import Health
 
 Outcome = Literal["applied", "duplicate", "rejected"]
 SolveEnd = Status | Literal["failed"]
 
-MESSAGE_KINDS = ("master.data", "demand.update", "qualification.state", "capacity.update", "order.decision")
 _UNKNOWN_KIND = "unknown"
 _SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900)
 _GAPS = (0, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1)
@@ -68,15 +68,15 @@ class Metrics:
             registry=registry,
         )
         # A series that is born at 1 shows no increase, so all start at 0.
-        for kind in (*MESSAGE_KINDS, _UNKNOWN_KIND):
+        for kind in (*KINDS, _UNKNOWN_KIND):
             for outcome in get_args(Outcome):
                 self._messages.labels(kind, outcome)
         for status in (*get_args(Status), "failed"):
             self._solves.labels(status)
 
     def message(self, kind: str | None, outcome: Outcome) -> None:
-        """Senders choose the kind, so any but the known five counts as "unknown"."""
-        self._messages.labels(kind if kind in MESSAGE_KINDS else _UNKNOWN_KIND, outcome).inc()
+        """Senders choose the kind, so one that we do not know counts as "unknown"."""
+        self._messages.labels(kind if kind in KINDS else _UNKNOWN_KIND, outcome).inc()
 
     def inbox(self, waiting: int | None) -> None:
         """The number of messages in the inbox queue, or None while the broker cannot tell."""
