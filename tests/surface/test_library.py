@@ -1,6 +1,8 @@
 """`import qualplan`, used as its reference page says."""
 
 import ast
+import shlex
+import subprocess
 import sys
 from datetime import date
 from pathlib import Path
@@ -10,6 +12,7 @@ import pytest
 import qualplan
 from tests.support.manual import code_blocks
 from tests.support.tools import run_tool
+from tests.support.workers import PROGRAM
 
 
 def test_type_checkers_see_the_names_that_load():
@@ -30,6 +33,21 @@ def test_the_example_runs_as_a_script(tmp_path):
     (example,) = code_blocks("reference/library.md", "python")
     (tmp_path / "example.py").write_text(example)
     assert run_tool(sys.executable, "example.py", cwd=tmp_path).splitlines()[-1] == "optimal True"
+
+
+def test_the_readme_leads_from_an_example_to_its_orders(tmp_path):
+    _, *commands = code_blocks("../README.md", "sh")[1].splitlines()  # the first activates the environment
+    statuses = [
+        subprocess.run(
+            [*PROGRAM, *shlex.split(line, comments=True)[1:]], cwd=tmp_path, check=False
+        ).returncode
+        for line in commands
+    ]
+    assert statuses == [0, 1, 0, 0]
+    (example,) = code_blocks("../README.md", "python")
+    orders = [line.split() for line in run_tool(sys.executable, "-c", example, cwd=tmp_path).splitlines()]
+    page = (tmp_path / "report.html").read_text()
+    assert [operation in page for operation, _, _ in orders] == [True, True]
 
 
 def test_a_fab_made_of_rows_gets_every_answer(tmp_path):
