@@ -1,4 +1,4 @@
-"""Synthetic fabs for tests: the smallest that shows a behaviour, and seeded random ones with every feature."""
+"""Synthetic fabs for tests: the smallest that shows a behaviour, and random ones with every feature."""
 
 import random
 from calendar import monthrange

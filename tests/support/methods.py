@@ -1,0 +1,40 @@
+"""Fixtures that solve in this process, by each way that a problem can take."""
+
+import pytest
+
+from qualplan.analysis.plan import checked_centers
+from qualplan.engine import routing
+from qualplan.fab.options import Options
+from qualplan.solving.planner import plan_center
+
+
+@pytest.fixture
+def fast_path(monkeypatch):
+    """Send even the smallest problem to the kernels and the search."""
+    monkeypatch.setattr(routing, "KERNEL_ENTRIES", 0)
+    monkeypatch.setattr(routing, "SEARCH_ENTRIES", 0)
+
+
+@pytest.fixture(params=["auto", "fast", "reference"])
+def method(request):
+    """The value for `Options.method`."""
+    if request.param == "fast":
+        request.getfixturevalue("fast_path")
+        return "auto"
+    return request.param
+
+
+@pytest.fixture
+def solve(method):
+    """Plan a fab of one work center. Unless told otherwise, demand is certain and no period is firm."""
+
+    def run(fab, **given):
+        options = Options(**{"theta": 0, "firm_periods": 0, "method": method, **given})
+        (center,) = checked_centers(fab, options)
+        return plan_center(center, options)
+
+    return run
+
+
+def orders_of(plan):
+    return sorted((order.operation, order.machine, order.start_period) for order in plan.orders)
