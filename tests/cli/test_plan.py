@@ -1,0 +1,99 @@
+"""`qualplan plan`: its JSON, its tables and its exit status."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.cli.examples import THREE_CENTERS
+from tests.solving.jobs import STUCK
+from tests.support.fabs import qualifiable, qualified, small_fab
+from tests.support.tools import ROOT
+
+DRY_ORDER = {
+    "work_center": "dry",
+    "operation": "etch",
+    "machine": "7",
+    "start_period": "2027-01",
+    "ready_period": "2027-02",
+    "cost": 2.5,
+}
+
+
+def outcome(entry):
+    return entry["status"], entry["cost"], entry["bound"]
+
+
+@pytest.mark.parametrize("method", ["auto", "reference"])
+def test_json_gives_the_orders_and_each_work_centers_share(qualplan, method):
+    only = "--work-center", "dry", "--work-center", "wet"
+    ended = qualplan("plan", THREE_CENTERS, *only, "--method", method, "--json")
+    assert (ended.status, outcome(ended.json), ended.json["orders"]) == (
+        0,
+        ("optimal", 2.5, 2.5),
+        [DRY_ORDER],
+    )
+    assert {center["work_center"]: outcome(center) for center in ended.json["work_centers"]} == {
+        "dry": ("optimal", 2.5, 2.5),
+        "wet": ("optimal", 0, 0),
+    }
+
+
+def test_one_infeasible_work_center_makes_the_fab_so_and_all_keep_their_orders(qualplan):
+    ended = qualplan("plan", THREE_CENTERS, "--json")
+    assert (ended.status, outcome(ended.json)) == (1, ("infeasible", 3.5, None))
+    assert [order["machine"] for order in ended.json["orders"]] == ["7", "L2"]
+    dry, litho, _ = ended.json["work_centers"]
+    assert (outcome(dry), outcome(litho)) == (("optimal", 2.5, 2.5), ("infeasible", 1, None))
+    assert [(p["period"], p["peak_load"]) for p in litho["failing_periods"]] == [
+        ("2027-01", pytest.approx(1.8))
+    ]
+
+
+def test_the_tables_show_the_orders_and_what_stays_uncovered(qualplan):
+    lines = qualplan("plan", THREE_CENTERS).out.splitlines()
+    rows = [line.split() for line in lines]
+    assert ["dry", "etch", "7", "2027-01", "2027-02", "2.5"] in rows
+    assert ["litho", "2027-01", "180.0%", "L1"] in rows
+    assert lines[-1].startswith("Infeasible: no plan covers everything. Best effort: 2 orders, cost 3.5.")
+
+
+def test_given_orders_are_not_ordered_again(qualplan, tmp_path):
+    (tmp_path / "given.json").write_text(json.dumps({"orders": [DRY_ORDER]}))
+    ended = qualplan("plan", THREE_CENTERS, "--work-center", "dry", "--plan", tmp_path / "given.json")
+    assert (ended.status, ended.out) == (0, "Robust already: no orders are needed.\n")
+
+
+def test_with_no_time_the_plan_is_unknown(qualplan):
+    ended = qualplan("plan", THREE_CENTERS, "--json", "--time-limit", 0.001)
+    assert (ended.status, outcome(ended.json), ended.json["orders"]) == (1, ("unknown", 0, 0), [])
+
+
+WITH_A_SEARCH_THAT_HANGS = """
+import signal
+from qualplan.cli.main import main
+from qualplan.solving import pool
+from tests.solving.jobs import spoil_the_search
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+pool.warm_up()
+pool._idle[0].call(spoil_the_search)
+main()
+"""
+
+
+def test_progress_goes_to_standard_error_and_ctrl_c_prints_the_best_so_far(folder_of):
+    fab = small_fab(
+        {"A": [150]}, [qualified("etch", "E1"), qualifiable("etch", "E2"), qualifiable("etch", "E3")]
+    )
+    command = [sys.executable, "-c", WITH_A_SEARCH_THAT_HANGS, "plan", folder_of(fab), "--json"]
+    with subprocess.Popen(
+        command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as running:
+        assert any(STUCK in line for line in running.stderr)
+        running.send_signal(signal.SIGINT)
+        out, err = running.communicate()
+    assert (running.returncode, outcome(json.loads(out))) == (0, ("feasible", 2, 1))
+    assert "Traceback" not in err
