@@ -92,13 +92,18 @@ def progress_line() -> Iterator[Watcher]:
     """One line that is rewritten in a terminal; in a pipe, a new line every two seconds at most."""
     terminal = sys.stderr.isatty()
     started = shown = time.monotonic()
+    noticed: set[str] = set()
 
     def show(progress: Progress) -> None:
         nonlocal shown
         now = time.monotonic()
         count = "" if progress.total is None else f" {progress.done or 0}/{progress.total}"
         line = printable(f"[{now - started:.0f} s{count}] {progress.text}")
-        if terminal:
+        if progress.notice:
+            if progress.text not in noticed:
+                noticed.add(progress.text)
+                click.echo(("\r\x1b[K" if terminal else "") + progress.text, err=True)
+        elif terminal:
             click.echo(f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", nl=False, err=True)
         elif now - shown >= 2:
             shown = now

@@ -9,6 +9,7 @@ from qualplan.engine.highs import Program
 from qualplan.engine.incumbent import Incumbent
 from qualplan.engine.loads import period_loads
 from qualplan.engine.offers import Offers
+from qualplan.engine.shares import largest_shares
 from qualplan.fab.center import Floats, Ints
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.rules import beyond_rule
@@ -37,7 +38,8 @@ class DirectMip:
         row_of = np.full(len(center.cost), -1)
         row_of[loads.pairs[new]] = np.arange(len(new))
         in_time = in_time[row_of[offers.pair[in_time]] >= 0]
-        opened = row_of[offers.pair[in_time]], self._take[in_time], -1.0
+        row = row_of[offers.pair[in_time]]
+        opened = row, self._take[in_time], -largest_shares(center, t, loads)[new][row]
         self._program.add_rows(len(new), (np.arange(len(new)), split[new], 1.0), opened, upper=0.0)  # (5)
         return loads.pairs, split
 

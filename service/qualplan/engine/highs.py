@@ -142,6 +142,14 @@ class Program:
         highs.cbMipImprovingSolution.clear()
         return self._solution()
 
+    def nodes(self) -> int:
+        """Those that the MIP just solved took."""
+        return int(self._highs.getInfo().mip_node_count)
+
+    def reduced_costs(self) -> Floats:
+        """By column, of the LP just solved."""
+        return np.array(self._highs.getSolution().col_dual)
+
     def _solution(self) -> Solution:
         status, info, nothing = self._highs.getModelStatus(), self._highs.getInfo(), np.zeros(0)
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):

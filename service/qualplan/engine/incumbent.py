@@ -62,6 +62,16 @@ class Incumbent:
                 self._on_change(self)
         return None
 
+    def try_everything(self, starts: Ints, run: Run) -> None:
+        """A first plan: these starts, which open all that can be opened, less the pairs that carry no work."""
+        planned = self.center.with_starts(starts)
+        splits = {
+            t: prove(planned, t, memory=self.memory, run=run).split for t in range(len(planned.periods))
+        }
+        used = ((np.array(list(splits.values())) > 0) & ~self.center.qualified).any(axis=0)
+        for plan in (starts, np.where(used, starts, NO_ORDER)):
+            self.failing_period(plan, run, splits)
+
     def raise_bound(self, bound: float) -> None:
         with self._lock:
             if min(bound, self.cost) > self.bound:

@@ -7,11 +7,25 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+from numba.core import event
+
+from qualplan.engine.compiling import announce
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Sums may be reordered, but infinities and NaN keep their meaning.
 _FAST = {"reassoc", "contract", "arcp", "nsz"}
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())  # loading from the cache is no such event
 
 
 def kernel(function: Function) -> Function:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qualplan.engine import bracket, sweeps
 from qualplan.engine.loads import Loads, Point
-from qualplan.engine.network import cold_state, network_of
+from qualplan.engine.network import Network, cold_state, network_of
 from qualplan.fab.center import Flags, Floats
 from qualplan.fab.run import Run
 
@@ -25,13 +25,16 @@ class Estimate(NamedTuple):
 class Saddle:
     """Keeps its state, so a solve after a few pairs opened or closed starts nearly done."""
 
-    def __init__(self, loads: Loads, start: Point | None = None) -> None:
+    def __init__(self, loads: Loads, start: Point | None = None, network: Network | None = None) -> None:
         self.loads = loads
-        self.network = network_of([loads])
+        self.network = network_of([loads]) if network is None else network
         self.state = cold_state(self.network)
         if start is not None:
-            self.state.split[:], self.state.use[:] = start.split, start.use
-            self.state.weights[:] = start.weights * loads.machine_count / max(start.weights.sum(), 1e-100)
+            self.start_at(start)
+
+    def start_at(self, point: Point) -> None:
+        self.state.split[:], self.state.use[:] = point.split, point.use
+        self.state.weights[:] = point.weights * self.loads.machine_count / max(point.weights.sum(), 1e-100)
 
     def estimates(
         self, run: Run, is_open: Flags | None = None, ceiling: float = math.inf

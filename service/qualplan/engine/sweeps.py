@@ -76,6 +76,26 @@ def fit(net: Network, state: State, pull: float, level: float) -> None:
 
 
 @kernel
+def press(net: Network, state: State, anchor: Floats, count: int, pull: float, softness: float) -> None:
+    """Sweep toward the least Σ anchor × exp((load - 1) / softness), whose weights rise smoothly with the load."""
+    weights = state.weights
+    loads, pressure = np.empty(len(weights)), np.empty(len(weights))
+    for _ in range(count):
+        _current_loads(net, state, loads)
+        typical = weights.mean()
+        for m in range(len(weights)):
+            weight = max(weights[m], 1e-4 * typical)
+            rate = pull * state.boost[m] * (0.5 * typical + 0.5 * weight)
+            state.pull[m] = rate / (1 + rate * softness / weight)
+            overload = loads[m] - 1 - softness * np.log(weight / anchor[m])
+            weights[m] = min(max(weight + state.pull[m] * overload, 0.3 * weight), 1e12)
+            _adapt(state, m, overload)
+            state.overload[m] = overload
+            pressure[m] = weights[m] + state.pull[m] * overload
+        _sweep(net, state, pressure)
+
+
+@kernel
 def _current_loads(net: Network, state: State, loads: Floats) -> None:
     use, rise = state.use, state.rise
     for m in range(len(loads)):
@@ -103,12 +123,17 @@ def _level(state: State, loads: Floats) -> float:
 
 @kernel
 def _shift_weights(state: State, loads: Floats, level: float) -> None:
-    """A machine that cannot shed its work must gain weight fast, and one that can must not overshoot."""
     for m in range(len(loads)):
         overload = loads[m] - level
         state.weights[m] = max(state.weights[m] + state.pull[m] * overload, 0.0)
-        stuck = overload * state.overload[m] > 0.8 * state.overload[m] ** 2 and state.weights[m] > 0
-        state.boost[m] = min(state.boost[m] * 1.2, 1e3) if stuck else max(state.boost[m] * 0.6, 1.0)
+        _adapt(state, m, overload)
+
+
+@kernel
+def _adapt(state: State, m: int, overload: float) -> None:
+    """A machine that cannot shed its work must gain weight fast, and one that can must not overshoot."""
+    stuck = overload * state.overload[m] > 0.8 * state.overload[m] ** 2 and state.weights[m] > 0
+    state.boost[m] = min(state.boost[m] * 1.2, 1e3) if stuck else max(state.boost[m] * 0.6, 1.0)
 
 
 @kernel
@@ -225,7 +250,7 @@ def _move_work(net: Network, state: State, pressure: Floats) -> None:
             )
             give[i] = 1 / (curvature + 1e-7 * dearest + 1e-200)
             share[i] = split[k] - (price[i] - best) * give[i]
-        _onto_simplex(share, give, count)
+        onto_simplex(share, give, count)
         for i in range(count):
             k = pair[i]
             change = share[i] - split[k]
@@ -241,7 +266,7 @@ def _move_work(net: Network, state: State, pressure: Floats) -> None:
 
 
 @kernel
-def _onto_simplex(share: Floats, give: Floats, count: int) -> None:
+def onto_simplex(share: Floats, give: Floats, count: int) -> None:
     """Raise each share by its `give` times one level, so that those above zero sum to 1."""
     level = np.inf
     for _ in range(count + 1):

@@ -1,15 +1,28 @@
 """Compile the kernels ahead of the first solve: `python -m qualplan.engine.warmup`."""
 
-from qualplan.engine.period import prove
+import numpy as np
+
+from qualplan.engine.finding import find_plans
+from qualplan.engine.lane import Lane
+from qualplan.engine.offers import list_offers
+from qualplan.engine.problem import Problem
+from qualplan.engine.proving import prove_bounds
+from qualplan.engine.relaxation import Relaxation
+from qualplan.engine.walk import walk
 from qualplan.fab.build import work_centers
 from qualplan.fab.options import Options
+from qualplan.fab.run import Run
 from qualplan.fab.synthetic import generate
 
 
 def compile_kernels() -> None:
     """Call every kernel once. That loads it from the cache, or else compiles and caches it."""
     (center,) = work_centers(generate("b", seed=0, scale=0.2, periods=3), Options())
-    prove(center.ideal(), 2)
+    lane = Lane(Problem(center, list_offers(center, ()), [2], ()), Run())
+    nothing = np.zeros_like(lane.plan)
+    for steps in (find_plans(lane, nothing), prove_bounds(lane), walk(lane, nothing, seed=0)):
+        next(steps)
+    Relaxation(lane.problem).advance(1)
 
 
 if __name__ == "__main__":

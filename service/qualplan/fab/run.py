@@ -18,6 +18,7 @@ class Progress:
     text: str
     done: int | None = None
     total: int | None = None
+    notice: bool = False  # worth a line that stays
 
 
 Watcher = Callable[[Progress], None]

@@ -10,6 +10,7 @@ import traceback
 from multiprocessing.connection import Connection
 from typing import Any
 
+from qualplan.engine import compiling
 from qualplan.fab.run import Run
 
 
@@ -34,6 +35,7 @@ def serve(descriptor: int, memory_limit: int) -> None:
     threading.Thread(target=listen, daemon=True).start()
     import qualplan.solving.planner  # noqa: F401  (loaded while the parent still reads its input)
 
+    compiling.listeners.append(lambda notice: send("report", notice))
     if memory_limit:
         resource.setrlimit(resource.RLIMIT_DATA, (memory_limit, memory_limit))
     while True:

@@ -123,7 +123,7 @@ class _Batch(Generic[Result]):
         def note(value: object) -> None:
             if not isinstance(value, Progress):
                 self.results[index] = cast(Result, value)
-            elif len(self._centers) == 1:
+            elif len(self._centers) == 1 or value.notice:
                 self._progress(value)
             else:
                 self._progress(Progress(f"{center.name}: {value.text}", self._done, len(self._centers)))

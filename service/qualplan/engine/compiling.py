@@ -1,0 +1,15 @@
+"""Word that kernels are being compiled, for whoever waits. It stands apart so that listening loads no Numba."""
+
+from collections.abc import Callable
+
+from qualplan.fab.run import Progress
+
+NOTICE = Progress("Compiling the solver. This happens once, and takes up to a minute.", notice=True)
+
+listeners: list[Callable[[Progress], None]] = []
+
+
+def announce() -> None:
+    """Each listener hears of it once."""
+    while listeners:
+        listeners.pop()(NOTICE)

@@ -1,0 +1,66 @@
+"""The lane that looks for better plans."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+from qualplan.engine.lane import STEP_WORK, Lane
+from qualplan.engine.swaps import swap
+from qualplan.engine.walk import walk
+from qualplan.fab.center import Flags
+
+_MARGIN = 0.003  # of load, that a candidate tries to leave on each cut
+_FIRST_TRIES = 12  # failed candidates, after which cuts alone are not leading to a plan
+_FEW_ORDERS = 30
+
+
+def find_plans(lane: Lane, start: Flags) -> Iterator[None]:
+    """Candidates from the cuts come first, as they are quickest where few orders do. Then a walk shares the work."""
+    guesses = _Guesses(lane, start)
+    while guesses.failures < _FIRST_TRIES and guesses.dead_ends < 2:
+        guesses.try_one()
+        yield
+    while (first := guesses.legal()) is None:
+        yield
+    for _ in walk(lane, first, seed=1):
+        yield
+        few = lane.plan.sum() <= _FEW_ORDERS or lane.problem.has_rules
+        while few and guesses.work < 0.25 * lane.work:
+            guesses.try_one()
+            yield
+
+
+class _Guesses:
+    """Plans that meet every cut so far. Each is robust, or brings new cuts."""
+
+    def __init__(self, lane: Lane, start: Flags) -> None:
+        self._lane, self._last, self._seeds, self._known = lane, start, count(), lane.cost
+        self.failures = self.dead_ends = 0
+        self.work = 0.0
+
+    def try_one(self) -> None:
+        lane, before = self._lane, self._lane.work
+        if lane.cost < self._known:
+            self._last, self._known = lane.plan, lane.cost
+        chosen = self._candidate(lane.budget)
+        self.dead_ends = self.dead_ends + 1 if chosen is None else 0
+        if chosen is not None:
+            self._last = chosen
+            self.failures += not lane.attempt(chosen, thorough=self.failures < _FIRST_TRIES)
+        self.work += lane.work - before
+
+    def legal(self) -> Flags | None:
+        """A plan that keeps the rules, robust or not."""
+        lane = self._lane
+        if math.isfinite(lane.cost):
+            return lane.plan
+        return self._last if lane.problem.keeps_rules(self._last) else self._candidate(math.inf)
+
+    def _candidate(self, budget: float) -> Flags | None:
+        lane, chosen = self._lane, self._last.copy()
+        choices, cuts = lane.problem.choices, lane.pool.table
+        steps = 1000 + 2 * len(choices.lower)
+        found, taken = swap(choices, cuts, chosen, float(budget), _MARGIN, steps, next(self._seeds))
+        a_step = len(chosen) * (20 + len(cuts.need) / 10) + 10 * chosen.sum() * len(cuts.need)
+        lane.work += STEP_WORK + 4e-10 * taken * float(a_step)
+        return chosen if found else None
