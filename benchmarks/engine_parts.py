@@ -19,6 +19,7 @@ from qualplan.solving.process import SolverProcess
 DEFAULT_LIMIT = Options().time_limit
 PAPER_MEGABYTES, LARGE_MEGABYTES = 500, 2000
 _EXIT_SECONDS = 1.5  # a command that must end within some time gets that much less as its limit
+_STEADY_SECONDS = 30  # a longer reference solve is not repeated
 _ROUNDING = 1 + 1e-9
 _FIGURES = "status", "cost", "bound", "seconds", "MB"
 
@@ -65,10 +66,12 @@ class Bench:
         heading(title, "case", *_FIGURES, "reference: seconds", "share of that", "verdict")
         met = {}
         for case in cases:
-            ours, theirs = [], []
+            ours: list[Outcome] = []
+            theirs: list[Outcome] = []
             for _ in range(self.repeats):
                 ours.append(self._engine(case))
-                if case.part in self.reference_parts and all(earlier.seconds < 30 for earlier in theirs):
+                steady = any(earlier.seconds > _STEADY_SECONDS for earlier in theirs)
+                if case.part in self.reference_parts and not steady:
                     theirs.append(self._reference(case, ours[-1]))
             outcome, compared = _median(ours), ["-", "-"]
             if theirs and all(entry.answer for entry in theirs):
