@@ -43,7 +43,7 @@ def command(settings: Settings, folder: Path | None, logs: bool, as_json: bool) 
         return 0
     configure_logs("info" if logs else "warning", "console")
     broker = settings.broker() if "broker_url" in settings.model_fields_set else MemoryBroker()
-    say(f"Starting a worker (broker: {broker.address}). The first run compiles its solver.\n", err=True)
+    say(f"Starting a worker (broker: {broker.address}).\n", err=True)
     with stage(broker, settings.prefix) as outside:
         for number, scene in enumerate(tell(outside, Settings().current_date()), 1):
             if not as_json:

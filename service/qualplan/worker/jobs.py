@@ -26,12 +26,14 @@ def within(seconds: float, job: Callable[..., Value], *arguments: object, run: R
     return job(*arguments, run=replace(run, deadline=time.monotonic() + seconds))
 
 
-def warm_up(*, run: Run) -> None:
+def warm_up(with_kernels: bool, *, run: Run) -> None:
     """Imports and compilation must not count against a work center's time."""
-    from qualplan.engine.warmup import compile_kernels
     from qualplan.orders import steps  # noqa: F401
 
-    compile_kernels()
+    if with_kernels:
+        from qualplan.engine.warmup import compile_kernels
+
+        compile_kernels()
 
 
 def assess(facts: Facts, book: Book, memory: bytes, *, run: Run) -> tuple[Step, bytes]:

@@ -26,7 +26,8 @@ LIST_USES = 20
 class Lane:
     def __init__(self, context: Context, recall: Recall, name: str, *, quick: bool, threads: int) -> None:
         self._context, self._recall, self._name, self._quick = context, recall, name, quick
-        self.solver = Solver(context, name, threads)
+        # After an installation the quick lane answers what is small, while the others compile.
+        self.solver = Solver(context, name, threads, with_kernels=not quick)
         self._reviewer = Reviewer(context, self.solver, recall)
 
     def turn(self) -> None:
