@@ -40,6 +40,10 @@ def test_all_faults_come_at_once_with_file_row_and_column(folder):
         ({"capacity": "machine,hours\n"}, "missing-table", "no rows"),
         ({"capacity": "E1,600\nE2,500\n"}, "missing-header", "--column"),
         ({"capacity": "machine,Stunden\nE1,600\nE2,5\n"}, "missing-column", '--column "hours=HEADING"'),
+        ({"capacity": "hours,work_center\n600,etch\n"}, "missing-column", "machine"),
+        ({"qualifications": "machine,state,throughput\nE1,Q,5\n"}, "missing-column", "operation"),
+        ({"routes": "operation,visits\netch,2\n"}, "missing-column", "product"),
+        ({"periods": "start,end\n2027-01-01,2027-01-31\n"}, "missing-column", "period"),
         ({"capacity": "machine,huors\nE1,600\nE2,5\n"}, "misspelt-column", 'Did you mean "hours"'),
         (
             {"capacity": "machine,hours,max_utilizaton\nE1,600,1\nE2,5,1\n"},

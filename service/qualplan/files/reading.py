@@ -23,6 +23,15 @@ from qualplan.files.sources import Sources, find_sources
 from qualplan.files.style import DETECT, Style
 from qualplan.files.vocabulary import LAYOUTS
 
+_NEEDING_NAMES = {
+    ("periods", "period"): ("unknown-period",),
+    ("capacity", "machine"): ("unknown-machine",),
+    ("qualifications", "operation"): ("no-machine", "unknown-pair"),
+    ("qualifications", "machine"): ("unknown-pair",),
+    ("routes", "product"): ("no-route", "unknown-product"),
+    ("families", "family"): ("unknown-family",),
+}
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -75,7 +84,8 @@ def _inspect(sources: Sources, style: Style, options: Options | None) -> Inspect
     faults = [*sources.faults, *(fault for log in logs for fault in log.faults.listed())]
     faults += unmet_headings([*sources.tables.values(), *framer.used], style, "warning")
     lacking = sources.reported | (sources.tables.keys() - tables.keys())
-    faults += [_reworded(f, sources) for f in judged if _stands(f, lacking, options)]
+    echoes = _echoes(tables, lacking)
+    faults += [_reworded(f, sources) for f in judged if f.code not in echoes and _stands(f, lacking, options)]
     sound = all(fault.severity != "error" for fault in faults)
     return Inspection(fab if sound else None, _in_order(faults), _readings(sources, tables, framer))
 
@@ -131,12 +141,20 @@ def _names(frame: Frame, column: str) -> set[str]:
     return set(frame.columns[column].texts.values()) - {""} if column in frame.columns else set()
 
 
+def _echoes(tables: dict[str, Any], lacking: set[str]) -> set[str]:
+    """The codes that would blame every row of other tables for a column of names that could not be read."""
+
+    def is_unread(table: str, column: str) -> bool:
+        rows = tables.get(table)
+        return not any(isinstance(getattr(r, column), str) for r in rows) if rows else table in lacking
+
+    return {code for names, codes in _NEEDING_NAMES.items() if is_unread(*names) for code in codes}
+
+
 def _stands(fault: Fault, lacking: set[str], options: Options | None) -> bool:
     """Less the faults that only follow from a file that could not be read."""
     if fault.code == "missing-table":
         return fault.place not in lacking
-    if fault.code == "unknown-family":
-        return "families" not in lacking
     return fault.code != BUDGET_TOO_LOW or options is not None
 
 
