@@ -88,6 +88,13 @@ def test_a_history_with_a_year_column_is_put_in_order(tmp_path):
     assert [fault.code for fault in history.warnings] == ["alike-names"]
 
 
+def test_a_line_break_in_a_name_of_a_history_is_warned_of(tmp_path):
+    (tmp_path / "h.csv").write_text('product,week,forecast,actual\nA,1,1,1\n"A\nnew",2,2,2\n')
+    assert [(fault.code, fault.row) for fault in read_history(tmp_path / "h.csv").warnings] == [
+        ("odd-name", 3)
+    ]
+
+
 def test_decimal_commas_elsewhere_make_a_point_a_thousands_separator(folder):
     demand = "product,period,quantity\nA,2027-01,1.200\nA,2027-02,950\nB,2027-03,2.500\n"
     capacity = 'machine,hours\nE1,"600,0"\nE2,500\n'

@@ -52,7 +52,7 @@ def read_history(path: str | Path, style: Style = DETECT) -> History:
         frame, list(zip(values["product"], values["period"], values.get("segment", blank), strict=True))
     )
     for name in values.keys() & {"product", "family"}:
-        _warn_of_look_alikes(frame, name, values[name])
+        _warn_of_odd_names(frame, name, values[name])
     warnings = warnings_or_raise(frame.log)
     observations = map(Observation, *(values[name] for name in Observation._fields))
     members = set(zip(values["product"], values.get("family", blank), strict=True))
@@ -87,11 +87,14 @@ def _are_year_and_count(counts: dict[str, str]) -> bool:
     return all(text.isdecimal() and len(text) == 6 for text in counts)
 
 
-def _warn_of_look_alikes(frame: Frame, column: str, names: list[Any]) -> None:
-    for name, message in look_alikes(name for name in set(names) if isinstance(name, str)):
-        frame.log.caution(
-            "alike-names", message, frame.rows[names.index(name)], frame.columns[column].heading
-        )
+def _warn_of_odd_names(frame: Frame, column: str, names: list[Any]) -> None:
+    """Each would split one history in two."""
+    known, heading = sorted({name for name in names if isinstance(name, str)}), frame.columns[column].heading
+    for name, message in look_alikes(known):
+        frame.log.caution("alike-names", message, frame.rows[names.index(name)], heading)
+    for name in (name for name in known if min(name, default=" ") < " "):
+        message = f"{quoted(name)} holds a line break or control character, so it has a history of its own."
+        frame.log.caution("odd-name", message, frame.rows[names.index(name)], heading)
 
 
 def _warn_of_repeats(frame: Frame, keys: Sequence[tuple[Any, Any, Any]]) -> None:

@@ -67,7 +67,8 @@ def _read_toml(place: str, folder: Path) -> dict[str, Any]:
             f"It cannot be read: {error.strerror}. Give a file, or one of: {', '.join(shipped_names())}."
         )
     except UnicodeDecodeError as error:
-        problem = f"Byte {error.start} is not UTF-8. Save the file as UTF-8."
+        line = error.object.count(b"\n", 0, error.start) + 1
+        problem = f"Line {line} is not UTF-8. Save the file as UTF-8."
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         problem = f"It is not TOML: {printable(str(error))}."
     raise InputError([Fault("bad-mapping", problem, place)])
