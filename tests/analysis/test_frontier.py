@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from qualplan.analysis import frontier as module
+from qualplan.analysis.figures import swing
 from qualplan.analysis.frontier import CenterFrontier, FrontierPoint, center_frontier, frontier
 from qualplan.analysis.frontier_plot import frontier_svg
 from qualplan.fab.faults import InputError
@@ -31,6 +32,10 @@ def test_the_frontier_runs_from_zero_to_the_ideal_and_names_where_cover_becomes_
     assert [point.orders for point in result.points] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
     assert (result.ideal_theta, result.knee_theta) == (0.75, 0.5)
     assert result.points == result.work_centers[0].points
+
+
+def test_a_theta_is_shown_without_losing_a_digit():
+    assert [swing(theta) for theta in (0, 0.29, 0.3498, 1)] == ["±0%", "±29%", "±34.98%", "±100%"]
 
 
 def test_a_flat_frontier_has_no_knee():
@@ -82,7 +87,7 @@ def test_a_point_that_time_left_open_takes_the_plan_above_it_and_the_bound_below
 def test_the_plot_is_one_svg_element_with_its_words_as_text():
     root = ElementTree.fromstring(frontier_svg(frontier(ladder(), OPEN, step=0.25)))
     assert root.tag.endswith("svg")
-    assert {"Dearer beyond 0.5", "No plan covers all beyond 0.75"} <= set(root.itertext())
+    assert {"Dearer beyond ±50%", "No plan covers all beyond ±75%"} <= set(root.itertext())
 
 
 def test_the_plot_marks_no_limit_where_every_theta_can_be_covered():

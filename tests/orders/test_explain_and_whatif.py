@@ -130,10 +130,16 @@ def test_whatif_reports_all_bad_changes_at_once():
 
 
 @pytest.mark.parametrize(
-    "change", [ForceOrder("etch", "OFF"), ForceOrder("etch", "SLOW", "2027-03"), BanOrder("etch", "E1")]
+    ("change", "cause"),
+    [
+        (ForceOrder("etch", "OFF"), "is blocked"),
+        (ForceOrder("etch", "E1"), "is qualified or in progress"),
+        (ForceOrder("etch", "SLOW", "2027-03"), "ready only after 2027-04.*can start in 2027-01, not"),
+        (BanOrder("etch", "E1"), "no order to ban"),
+    ],
 )
-def test_a_change_that_could_have_no_effect_is_refused(change):
-    with pytest.raises(InputError, match="bad-change"):
+def test_a_change_that_could_have_no_effect_is_refused_with_its_cause(change, cause):
+    with pytest.raises(InputError, match=f"{cause}.*bad-change"):
         whatif(FAB, CERTAIN, changes=[change])
 
 

@@ -24,7 +24,13 @@ def amount(value: float) -> str:
     return f"{math.ceil(value * 10**digits - 1e-6) / 10**digits:,.10g}"
 
 
-def listed(names: Sequence[str], most: int = 4) -> str:
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """As in "A and B", or "A, B, C and 4 more"."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def swing(theta: float) -> str:
+    """Theta for people, to the 0.0001 in which it is found."""
+    return f"±{round(100 * theta, 2):g}%"

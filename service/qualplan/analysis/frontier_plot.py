@@ -5,8 +5,9 @@ from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from qualplan.analysis.figures import swing
 from qualplan.analysis.frontier import Frontier
 
 _INK, _GREY = "#1f4e79", "#555555"
@@ -38,11 +39,14 @@ def _figure(frontier: Frontier) -> Figure:
     for theta, cost, point in planned:
         axes.annotate(str(point.orders), (theta, cost), (-3, 7), textcoords="offset points", ha="right")
     if frontier.knee_theta is not None:
-        axes.axvline(frontier.knee_theta, color=_GREY, ls=":", label=f"Dearer beyond {frontier.knee_theta:g}")
+        axes.axvline(
+            frontier.knee_theta, color=_GREY, ls=":", label=f"Dearer beyond {swing(frontier.knee_theta)}"
+        )
     if frontier.ideal_theta is not None and frontier.ideal_theta < 1:
-        label = f"No plan covers all beyond {frontier.ideal_theta:g}"
+        label = f"No plan covers all beyond {swing(frontier.ideal_theta)}"
         axes.axvline(frontier.ideal_theta, color="#a33", ls="-.", lw=1, label=label)
-    axes.set(xlabel="θ: how far each forecast may move, as a share of itself", ylabel="Cost")
+    axes.set(xlabel="θ: how far each forecast may move either way", ylabel="Cost")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set_ylim(0, 1.15 * max(costs, default=0) or 1)
     axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     axes.spines[["top", "right"]].set_visible(False)

@@ -73,6 +73,7 @@ def command(
 
 def _print(result: "Frontier") -> None:
     several = len(result.work_centers) > 1
+    partial = several and any(point.uncovered_work_centers for point in result.points)
     if several:
         centers = [
             [
@@ -90,10 +91,10 @@ def _print(result: "Frontier") -> None:
         )
     if result.points:
         dearest = max(point.cost or 0.0 for point in result.points) or 1.0
-        headers = ["theta", "orders", "cost", "bound", "status", *["past their ideal"] * several, ""]
+        headers = ["theta", "orders", "cost", "bound", "status", *["work centers left short"] * partial, ""]
         rows = [
             [f"{p.theta:.4f}", p.orders, p.cost, p.bound, p.status]
-            + [len(p.uncovered_work_centers)] * several
+            + [len(p.uncovered_work_centers)] * partial
             + ["#" * round(_BAR * (p.cost or 0.0) / dearest)]
             for p in result.points
         ]
@@ -106,7 +107,7 @@ def _print(result: "Frontier") -> None:
         say("Every theta can be covered.")
     else:
         say(f"The ideal theta is {result.ideal_theta:g}: no plan covers more.")
-    if several and any(point.uncovered_work_centers for point in result.points):
+    if partial:
         say("A work center past its ideal theta counts with its plan for that theta.")
     if any(point.status in ("feasible", "unknown") for point in result.points):
         say("Not every point is proved cheapest. A larger --time-limit narrows cost and bound.")

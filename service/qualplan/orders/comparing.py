@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from qualplan.analysis.figures import listed
 from qualplan.engine.memory import Memory
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.faults import Fault, InputError
@@ -13,7 +14,7 @@ from qualplan.fab.tables import Fab
 from qualplan.orders.effort import Effort
 from qualplan.orders.goal import Goal
 from qualplan.orders.plans import as_it_stands, cheapest, is_robust, judged
-from qualplan.orders.wording import listed, pair_text
+from qualplan.orders.wording import pair_text
 from qualplan.solving.pool import for_each_center
 
 

@@ -1,12 +1,13 @@
 """Alerts that the passing of time brings: starts, ready dates, expiries and the end of the horizon."""
 
+from qualplan.analysis.figures import listed
 from qualplan.fab.horizon import days_after
 from qualplan.orders.alerts import open_alert, silence, sound, sound_for_each, urgency
 from qualplan.orders.following import is_overdue
 from qualplan.orders.ledger import Ledger
 from qualplan.orders.records import Severity, TrackedOrder
 from qualplan.orders.scene import Scene
-from qualplan.orders.wording import listed, pair_text
+from qualplan.orders.wording import pair_text
 
 _NOTICE_DAYS = 7  # for which an alert about a single past event stays open
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from qualplan.analysis.figures import listed
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import PeriodCheck
 from qualplan.orders.alerts import open_alert, silence, sound
@@ -14,7 +15,7 @@ from qualplan.orders.ledger import Ledger
 from qualplan.orders.records import AlertKind, Danger, Severity
 from qualplan.orders.releasing import is_calm
 from qualplan.orders.scene import Scene, supply_changed, supply_of
-from qualplan.orders.wording import listed, load_text
+from qualplan.orders.wording import load_text
 from qualplan.solving.verdict import CHECK_GAP, period_check
 
 _ADVICE = "Review the orders proposed for it, or add hours."

@@ -8,6 +8,7 @@ from datetime import date
 
 import numpy as np
 
+from qualplan.analysis.figures import listed
 from qualplan.engine.memory import Memory
 from qualplan.engine.period import PeriodProof
 from qualplan.fab.center import Floats, WorkCenter
@@ -18,7 +19,7 @@ from qualplan.orders.effort import Effort
 from qualplan.orders.goal import Goal, bottleneck, without_pair
 from qualplan.orders.records import Reason, Relief
 from qualplan.orders.timing import Timing
-from qualplan.orders.wording import listed, load_text
+from qualplan.orders.wording import load_text
 from qualplan.proof.split import unit_loads
 from qualplan.solving.verdict import CHECK_GAP
 

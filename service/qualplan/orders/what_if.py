@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from qualplan.analysis.figures import listed
 from qualplan.analysis.plan import checked_centers
 from qualplan.engine.memory import Memory
 from qualplan.fab.build import work_centers as build
@@ -16,6 +17,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, Status
 from qualplan.fab.run import Run, Watcher, ignore
 from qualplan.fab.tables import Fab
+from qualplan.orders.book import Pair
 from qualplan.orders.changes import ChangeDemand, ForceOrder, Variation, changed_fab
 from qualplan.orders.comparing import Difference, difference, todays_plans
 from qualplan.orders.effort import Effort
@@ -125,10 +127,7 @@ def _forced(
             start = change.start_period or starts.get(pair)
             order = as_it_stands(center, Order("", *pair, start, "", 0.0)) if start else soonest(center, pair)
             if order is None:
-                cause = (
-                    "it is blocked, qualified or in progress, or would be ready only after the last period"
-                )
-                faults.append(Fault("bad-change", f"{pair_text(pair)} cannot be ordered so: {cause}."))
+                faults.append(Fault("bad-change", f"{pair_text(pair)} {_obstacle(center, pair, start)}"))
             else:
                 forced.append(order)
     if not keeps_limits(center, options, forced):
@@ -136,6 +135,18 @@ def _forced(
     if faults:
         raise InputError(faults)
     return tuple(forced)
+
+
+def _obstacle(center: WorkCenter, pair: Pair, start: str | None) -> str:
+    if (k := center.pair_index.get(pair)) is None:
+        return "is blocked, rejected, or has no row in the qualifications."
+    last, useful = center.periods[-1].period, center.ready_if_started[:, k] < len(center.periods)
+    if useful.any():
+        starts = listed([period.period for period, fits in zip(center.periods, useful, strict=True) if fits])
+        return f"would be ready only after {last}, the last period. It can start in {starts}, not in {start}."
+    if center.qualified[:, k].any():
+        return "is qualified or in progress already, so there is nothing to order."
+    return f"cannot be ready by {last}, the last period."
 
 
 def _replan(center: WorkCenter, options: Options, cases: Mapping[str, _Case], *, run: Run) -> CenterWhatIf:

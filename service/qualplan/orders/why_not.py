@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from qualplan.analysis.figures import listed
 from qualplan.engine.memory import Memory
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.options import Options
@@ -13,7 +14,7 @@ from qualplan.orders.book import Pair
 from qualplan.orders.comparing import Difference, difference
 from qualplan.orders.effort import Effort
 from qualplan.orders.plans import keeps_limits, plan_with
-from qualplan.orders.wording import listed, pair_text
+from qualplan.orders.wording import pair_text
 
 Cause = Literal[
     "blocked",

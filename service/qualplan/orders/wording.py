@@ -1,14 +1,6 @@
 """Small pieces of the sentences in reasons and alerts."""
 
-from collections.abc import Sequence
-
 from qualplan.orders.book import Pair
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    """ "A", "A and B", "A, B, C and 4 more"."""
-    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def pair_text(pair: Pair) -> str:

@@ -8,6 +8,7 @@ from typing import get_args
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from qualplan.analysis.figures import swing
 from qualplan.analysis.frontier_plot import frontier_svg
 from qualplan.orders.records import OPEN_STATES, Severity
 from qualplan.report import load_map, wording
@@ -26,7 +27,7 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        f.__name__: f for f in (wording.counted, wording.day, wording.amount, wording.load_text)
+        f.__name__: f for f in (wording.counted, wording.day, wording.amount, wording.load_text, swing)
     }
     script = files("qualplan.report").joinpath("templates/page.js").read_text("utf-8")
     centers = sorted(report.centers, key=_urgency)
