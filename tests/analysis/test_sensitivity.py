@@ -56,6 +56,19 @@ def test_a_saving_is_what_the_papers_mip_finds_for_the_changed_tables():
         assert plan_center(changed, Options(method="reference")).cost == saving.cost
 
 
+def test_a_heavy_product_may_widen_as_far_as_the_work_can_be_split_anew():
+    # At worst A takes 120 hours and B 60, so the best split gives E1 30 of A, and B has 10 to spare.
+    # If E2 takes 100 of A, B has 20.
+    pairs = [qualified("etch", "E1"), qualified("etch", "E2"), qualified("clean", "E1")]
+    fab = small_fab({"A": [100], "B": [50]}, pairs, routes={"A": {"etch": 1}, "B": {"clean": 1}})
+
+    def free(resolve):
+        (center,) = sensitivity(fab, OPEN, resolve=resolve).work_centers
+        return next(row.free_widening for row in center.products if row.product == "B")
+
+    assert (free(0), free(2)) == pytest.approx((10, 20), abs=0.01)
+
+
 def test_given_orders_are_judged_as_they_are():
     (center,) = sensitivity(three_in_a_family(299), OPEN, orders=(), resolve=0).work_centers
     assert (center.robust, center.orders, center.products[0].peak_load) == (

@@ -1,11 +1,12 @@
 """What each deviation and budget adds to one period's peak load, and how far it may widen for free."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qualplan.analysis.duals import close_proof, load_rates
 from qualplan.analysis.figures import tidy
+from qualplan.analysis.theta import period_theta
 from qualplan.analysis.variants import covered_part, related_products
 from qualplan.engine.memory import Memory
 from qualplan.fab.center import Floats, WorkCenter
@@ -86,6 +87,18 @@ def period_rates(
         for f in np.flatnonzero(center.member @ related)
     ]
     return products, families
+
+
+def widened(center: WorkCenter, row: ProductSensitivity, memory: Memory, run: Run) -> ProductSensitivity:
+    """The row of a robust period, with the free widening that the best split allows."""
+    room = row.quantity - row.deviation
+    if row.free_widening >= room * (1 - 1e-9):
+        return row
+    # Theta then stands for the share of its room that this one deviation takes.
+    alone = (center.nominal - center.deviation) * (np.array(center.products) == row.product)
+    varied = replace(center, given_deviation=center.deviation, theta_base=alone)
+    share = period_theta(varied, center.period_index[row.period], memory, run) or 0.0
+    return replace(row, free_widening=max(row.free_widening, tidy(share * room)))
 
 
 def _free(headroom: Floats, rates: Floats) -> Floats:

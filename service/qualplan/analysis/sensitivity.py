@@ -13,7 +13,7 @@ import numpy as np
 
 from qualplan.analysis.figures import tidy
 from qualplan.analysis.plan import checked_centers
-from qualplan.analysis.rates import FamilySensitivity, ProductSensitivity, period_rates
+from qualplan.analysis.rates import FamilySensitivity, ProductSensitivity, period_rates, widened
 from qualplan.analysis.variants import own_orders
 from qualplan.engine.memory import Memory
 from qualplan.engine.threads import in_threads
@@ -107,10 +107,15 @@ def center_sensitivity(
         base = plan_center(center, options, memory=memory, run=run.part(0.25))
         orders = base.orders
     run.report(Progress("what drives the load"))
-    result = _rates(center, own_orders(center, orders), memory, run)
+    own = own_orders(center, orders)
+    result = _rates(center, own, memory, run)
+    run.report(result)
+    if resolve and result.robust:
+        run.report(Progress("how far the deviations may widen"))
+        result = _with_exact_widening(result, center.with_orders(own), resolve, memory, run.part(0.25))
+        run.report(result)
     if not resolve or (result.robust and not result.orders):
         return result
-    run.report(result)
     with suppress(OutOfTime):
         base = base or plan_center(center, options, memory=memory, run=run.part(0.25))
         changes = list(
@@ -147,6 +152,18 @@ def _rates(center: WorkCenter, orders: tuple[Order, ...], memory: Memory, run: R
         _ranked(row for products, _ in rates for row in products),
         _ranked(row for _, families in rates for row in families),
     )
+
+
+def _with_exact_widening(
+    result: CenterSensitivity, planned: WorkCenter, count: int, memory: Memory, run: Run
+) -> CenterSensitivity:
+    """The rates hold the split still, which understates most the room of the products that weigh most."""
+    names, rows = _heaviest([result.products], count), list(result.products)
+    with suppress(OutOfTime):
+        for i, row in enumerate(rows):
+            if row.product in names:
+                rows[i] = widened(planned, row, memory, run)
+    return replace(result, products=tuple(rows))
 
 
 def _ranked(rows: Iterable[Row]) -> tuple[Row, ...]:
