@@ -55,7 +55,8 @@ def smallest_cut(center: WorkCenter, overload: Overload, run: Run, enough: Run) 
 def with_demand(center: WorkCenter, t: int, kept: Floats) -> WorkCenter:
     """As if the quantities of period t were lowered in the tables.
 
-    Blank deviations and default budgets follow. Given ones stand, a deviation up to the new quantity.
+    Blank deviations follow, and so does a budget that equals its family's forecast, given or not. The
+    others stand, a deviation up to the new quantity.
     """
     nominal, base, given = center.nominal.copy(), center.theta_base.copy(), center.given_deviation.copy()
     budget = center.budget.copy()

@@ -107,6 +107,13 @@ def _print(result: "Simulation") -> None:
         if share := outcome.violations.uncovered_share:
             subject = f"{center.work_center}, {outcome.qualifications}"
             say(f"{subject}: in {share:.1%} of the scenarios some work has no machine at all.")
+    for center in result.work_centers:
+        if (known := center.hindsight) and known.not_proved:
+            unproved = counted(known.not_proved, "plan")
+            say(f"{center.work_center}: the price may be higher, as time left {unproved} unproved.")
+        if known and known.without_plan:
+            left_out = counted(known.without_plan, "scenario")
+            say(f"{center.work_center}: the price leaves out {left_out} that no plan covers.")
     if several and quiet:
         say(f"{counted(len(quiet), 'work center')} had no overload and no orders.")
 
