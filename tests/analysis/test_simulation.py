@@ -12,7 +12,7 @@ from qualplan.analysis.simulation import Trial, simulate, simulate_center
 from qualplan.analysis.violations import Judge
 from qualplan.fab.faults import InputError
 from qualplan.fab.options import Options
-from qualplan.fab.results import Order
+from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.fab.tables import Budget, Capacity
 from tests.analysis import paper
@@ -54,6 +54,14 @@ def test_scenarios_that_no_plan_covers_are_counted_apart():
     center = simulate(fab, HALF, orders=(), scenarios=10, hindsight=10).work_centers[0]
     assert 0 < center.hindsight.without_plan == round(10 * center.outcomes[0].violations.share)
     assert center.hindsight.scenarios == 10 - center.hindsight.without_plan
+
+
+def test_a_plan_with_hindsight_that_was_cut_short_does_not_count(monkeypatch):
+    plans = iter([CenterPlan("default", "optimal", 1.0, 1.0), CenterPlan("default", "feasible", 90.0, 0.0)])
+    monkeypatch.setattr("qualplan.analysis.simulation.plan_center", lambda *_, **__: next(plans))
+    trial = Trial(("given",), scenarios=2, hindsight=2)
+    known = simulate_center(paper.center_of(heavy_and_light()), HALF, trial).hindsight
+    assert (known.scenarios, known.not_proved, known.cost.max) == (1, 1, 1)
 
 
 def test_a_given_plan_is_costed_from_the_tables():

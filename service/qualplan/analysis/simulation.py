@@ -40,8 +40,8 @@ class Spread:
 class Hindsight:
     """The cheapest plans for the first scenarios, each made as if its demand had been known."""
 
-    scenarios: int  # those with a plan
-    not_proved: int  # of these, the plans that time did not allow to prove cheapest
+    scenarios: int  # those with a plan that is proved cheapest
+    not_proved: int  # further scenarios, for which time ran out
     without_plan: int  # further scenarios, which no plan covers
     cost: Spread | None
 
@@ -219,11 +219,10 @@ def _hindsight(
             run.report(Progress("plans with hindsight", done, count))
             known = center.at_demand(stream.draw(1)[0])
             plans.append(plan_center(known, plain, memory=memory, run=run.part(0.5)))
-    costs = [plan.cost for plan in plans if plan.status in ("optimal", "feasible")]
-    statuses = [plan.status for plan in plans]
-    return costs, Hindsight(
-        len(costs), statuses.count("feasible"), statuses.count("infeasible"), _spread(costs)
-    )
+    # A search that was cut short may hold every pair there is, and one such plan would swamp the mean.
+    costs = [plan.cost for plan in plans if plan.status == "optimal"]
+    hopeless = sum(plan.status == "infeasible" for plan in plans)
+    return costs, Hindsight(len(costs), count - len(costs) - hopeless, hopeless, _spread(costs))
 
 
 def _spread(values: list[float]) -> Spread | None:

@@ -109,8 +109,8 @@ def _print(result: "Simulation") -> None:
             say(f"{subject}: in {share:.1%} of the scenarios some work has no machine at all.")
     for center in result.work_centers:
         if (known := center.hindsight) and known.not_proved:
-            unproved = counted(known.not_proved, "plan")
-            say(f"{center.work_center}: the price may be higher, as time left {unproved} unproved.")
+            left_out = counted(known.not_proved, "scenario")
+            say(f"{center.work_center}: the price leaves out {left_out} for which time ran out.")
         if known and known.without_plan:
             left_out = counted(known.without_plan, "scenario")
             say(f"{center.work_center}: the price leaves out {left_out} that no plan covers.")
