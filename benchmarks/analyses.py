@@ -94,7 +94,7 @@ def simulation_row(center: WorkCenter, quick: bool) -> tuple[float, float]:
 
 
 def rows(center: WorkCenter, periods: int, quick: bool) -> Iterator[tuple[str, int, float, float]]:
-    orders = plan_center(center.at_demand(center.nominal), Options(), run=Run.lasting(30)).orders
+    orders = plan_center(center.at_demand(center.nominal), Options(), run=Run.lasting(300)).orders
     nominal = center.with_orders(orders)
     period_theta(nominal, len(center.periods) - 1, Memory(), Run())  # loads the kernels
     yield f"θ of {periods} periods, nominal plan", 10, *theta_row(nominal, periods)
