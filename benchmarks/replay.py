@@ -2,7 +2,7 @@
 
 python -m benchmarks.replay [--quick] [--seeds 1 2 ...] [--set replace_saving=0.1 ...]
 
-The figures are counts, so they do not depend on the machine while every solve ends within its limit.
+The figures are counts. Some solves stop at --time-limit, so run it on an idle machine.
 docs/orders.md has the method.
 """
 
@@ -156,10 +156,12 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=Setup.scale, help="of the paper's size")
     parser.add_argument("--volatility", type=float, default=Setup.volatility, help="of a forecast, each week")
     parser.add_argument("--set", type=_setting, nargs="+", default=[], help="thresholds of the worker")
+    parser.add_argument("--time-limit", type=float, default=Policy().review_seconds, help="seconds a solve")
     parser.add_argument("--jobs", type=int, default=2, help="fabs replayed at once")
     flags = parser.parse_args()
-    policy = Policy(**{"review_seconds": Options().time_limit} | dict(flags.set))
-    setup = Setup(6 if flags.quick else 26, flags.scale, flags.volatility, Options(), policy)
+    options = Options(time_limit=flags.time_limit)
+    policy = Policy(**{"review_seconds": flags.time_limit} | dict(flags.set))
+    setup = Setup(6 if flags.quick else 26, flags.scale, flags.volatility, options, policy)
     cases = [(kind, seed) for kind in get_args(Kind) for seed in flags.seeds][: 1 if flags.quick else None]
     totals = dict.fromkeys((NOMINAL, ROBUST, WORKER), Tally())
     print(f"| fab: overloaded / paid / changed | {' | '.join(totals)} |\n|---|---|---|---|")
