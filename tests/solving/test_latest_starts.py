@@ -1,5 +1,7 @@
 """Among equally cheap plans each order starts as late as is safe."""
 
+import pytest
+
 from tests.support.fabs import qualifiable, qualified, small_fab
 from tests.support.methods import orders_of
 
@@ -25,3 +27,9 @@ def test_an_order_does_not_wait_for_a_dearer_period(solve):
 def test_a_free_order_waits_too_and_is_given_only_if_it_is_needed(solve):
     pairs = [E1, qualifiable("etch", "E2", cost=0), qualifiable("etch", "E3", cost=0)]
     assert [order.start_period for order in solve(small_fab({"A": [0, 0, 150]}, pairs)).orders] == ["2027-03"]
+
+
+@pytest.mark.parametrize("method", ["auto", "reference"])
+def test_of_two_equally_cheap_pairs_the_one_that_can_wait_longer_is_ordered(solve):
+    pairs = [E1, qualifiable("etch", "E2", lead_time=2), qualifiable("etch", "E3")]
+    assert orders_of(solve(small_fab({"A": [0, 0, 150]}, pairs))) == [("etch", "E3", "2027-03")]

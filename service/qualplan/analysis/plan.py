@@ -146,13 +146,18 @@ def checked_centers(
         for fault in find_faults(fab, options)
         if fault.severity == "error" and (not work_centers or fault.work_center in (None, *work_centers))
     ]
-    home = fab.work_center_of()
+    sound, home = not faults, fab.work_center_of()
     faults += [
         Fault("unknown-machine", f'An order names "{order.machine}", which is not in the capacity table.')
         for order in orders
         if order.machine not in home
     ]
+    planned = []
+    for center in build.work_centers(fab, options, work_centers) if sound else ():
+        try:
+            planned.append(center.with_orders(o for o in orders if home.get(o.machine) == center.name))
+        except InputError as error:
+            faults += error.faults
     if faults:
         raise InputError(faults)
-    centers = build.work_centers(fab, options, work_centers)
-    return [center.with_orders(o for o in orders if home[o.machine] == center.name) for center in centers]
+    return planned

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from qualplan.engine.lane import STEP_WORK, Lane
+from qualplan.engine.relaxation import Relaxation
 from qualplan.engine.swaps import swap
 from qualplan.engine.walk import walk
 from qualplan.fab.center import Flags
@@ -12,6 +13,8 @@ from qualplan.fab.center import Flags
 _MARGIN = 0.003  # of load, that a candidate tries to leave on each cut
 _FIRST_TRIES = 12  # failed candidates, after which cuts alone are not leading to a plan
 _FEW_ORDERS = 30
+_RELAXING_STEPS = 10
+_THINNING = 0.5, 0.3, 0.2, 0.1, 0.1, 0.05, 0.05, 0.02
 
 
 def find_plans(lane: Lane, start: Flags) -> Iterator[None]:
@@ -20,8 +23,18 @@ def find_plans(lane: Lane, start: Flags) -> Iterator[None]:
     while guesses.failures < _FIRST_TRIES and guesses.dead_ends < 2:
         guesses.try_one()
         yield
-    while (first := guesses.legal()) is None:
+    relaxation = Relaxation(lane.problem)
+    for _ in range(_RELAXING_STEPS):
+        lane.work += relaxation.work(25)
+        relaxation.advance(25)
         yield
+    for floor in _THINNING:
+        lane.work += relaxation.work(75)
+        relaxation.thin(75, floor)
+        yield
+    while (first := guesses.legal(relaxation.support())) is None:
+        yield
+    del relaxation
     for _ in walk(lane, first, seed=1):
         yield
         few = lane.plan.sum() <= _FEW_ORDERS or lane.problem.has_rules
@@ -42,22 +55,23 @@ class _Guesses:
         lane, before = self._lane, self._lane.work
         if lane.cost < self._known:
             self._last, self._known = lane.plan, lane.cost
-        chosen = self._candidate(lane.budget)
+        chosen = self._candidate(self._last, lane.budget)
         self.dead_ends = self.dead_ends + 1 if chosen is None else 0
         if chosen is not None:
             self._last = chosen
             self.failures += not lane.attempt(chosen, thorough=self.failures < _FIRST_TRIES)
         self.work += lane.work - before
 
-    def legal(self) -> Flags | None:
-        """A plan that keeps the rules, robust or not."""
+    def legal(self, wish: Flags) -> Flags | None:
+        """A plan like this one that keeps the rules, robust or not."""
         lane = self._lane
-        if math.isfinite(lane.cost):
-            return lane.plan
-        return self._last if lane.problem.keeps_rules(self._last) else self._candidate(math.inf)
+        if lane.problem.keeps_rules(wish):
+            return wish
+        mended = self._candidate(wish, math.inf)
+        return lane.plan if mended is None and math.isfinite(lane.cost) else mended
 
-    def _candidate(self, budget: float) -> Flags | None:
-        lane, chosen = self._lane, self._last.copy()
+    def _candidate(self, start: Flags, budget: float) -> Flags | None:
+        lane, chosen = self._lane, start.copy()
         choices, cuts = lane.problem.choices, lane.pool.table
         steps = 1000 + 2 * len(choices.lower)
         found, taken = swap(choices, cuts, chosen, float(budget), _MARGIN, steps, next(self._seeds))

@@ -1,13 +1,14 @@
 """The best plan and the best bound so far. No search can put a plan here without its proof."""
 
 import math
-import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from qualplan.engine.memory import Memory
-from qualplan.engine.period import prove
+from qualplan.engine.memory import Certificate, Memory
+from qualplan.engine.period import PeriodProof, prove
+from qualplan.engine.threads import in_threads
 from qualplan.fab.center import NO_ORDER, Floats, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.rules import Rule, all_hold
@@ -34,12 +35,42 @@ class Incumbent:
         self.cost = math.inf
         self.bound = 0.0  # infinite once it is proved that there is no plan
         self._on_change = on_change
-        self._lock = threading.Lock()
+        self._standing: list[PeriodProof] | None = None
 
     @property
     def settled(self) -> bool:
         """The plan is proved optimal, or it is proved that there is none."""
         return self.bound >= self.cost * (1 - 1e-9)
+
+    def announce(self) -> None:
+        self._on_change(self)
+
+    def as_it_stands(self, run: Run) -> list[PeriodProof]:
+        """The verdict on each period with no order."""
+        if self._standing is None:
+            judge = partial(prove, self.center, memory=self.memory, run=run)
+            self._standing = in_threads(judge, range(len(self.center.periods)), run.threads)
+        return self._standing
+
+    def failing_as_it_stands(self, run: Run) -> list[int]:
+        return [t for t, proof in enumerate(self.as_it_stands(run)) if not proof.robust]
+
+    def recall(self, run: Run) -> None:
+        """Take the last search's plan, if it still holds. Most often its own splits show that."""
+        starts = self.memory.last_plan(self.center)
+        if (starts != NO_ORDER).any() and all_hold(self.rules, starts):
+            planned = self.center.with_starts(starts)
+            kept = {t: self.memory.certificate(planned, t) for t in self.failing_as_it_stands(run)}
+            self.failing_period(starts, run, {t: entry.split for t, entry in kept.items() if entry})
+
+    def keep_splits(self) -> None:
+        """Remember the best plan's proof, beside the prices of the plan most like it."""
+        if self.starts is not None:
+            planned = self.center.with_starts(self.starts)
+            for t, proof in enumerate(self._standing or ()):
+                if not proof.robust:
+                    _, weights, demands = self.memory.certificate(planned, t) or (None, proof.weights, proof.demands)
+                    self.memory.keep_certificate(planned, t, Certificate(self.splits[t], weights, demands))
 
     def failing_period(
         self, starts: Ints, run: Run, splits: Mapping[int, Floats] | None = None
@@ -49,17 +80,18 @@ class Incumbent:
         proofs = []
         for t in range(len(planned.periods)):
             split = splits.get(t) if splits else None
-            if split is None or worst_loads(planned, t, split).max() > ROBUST_LIMIT:
+            if self._standing is not None and self._standing[t].robust:  # orders only add to its choices
+                split = self._standing[t].split
+            elif split is None or worst_loads(planned, t, split).max() > ROBUST_LIMIT:
                 proof = prove(planned, t, memory=self.memory, run=run)
                 if not proof.robust:
                     return t
                 split = proof.split
             proofs.append(split)
         cost = plan_cost(self.center, starts)
-        with self._lock:
-            if cost <= self.cost * (1 + 1e-12) and all_hold(self.rules, starts):
-                self.starts, self.splits, self.cost = starts, proofs, cost
-                self._on_change(self)
+        if cost <= self.cost * (1 + 1e-12) and all_hold(self.rules, starts):
+            self.starts, self.splits, self.cost = starts, proofs, cost
+            self.announce()
         return None
 
     def try_everything(self, starts: Ints, run: Run) -> None:
@@ -73,7 +105,6 @@ class Incumbent:
             self.failing_period(plan, run, splits)
 
     def raise_bound(self, bound: float) -> None:
-        with self._lock:
-            if min(bound, self.cost) > self.bound:
-                self.bound = min(bound, self.cost)
-                self._on_change(self)
+        if min(bound, self.cost) > self.bound:
+            self.bound = min(bound, self.cost)
+            self.announce()

@@ -1,7 +1,6 @@
 """One of a search's two lines of work. It sees what the other found only between rounds."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +19,6 @@ STEP_WORK = 4e-4  # for a few dozen calls to NumPy
 _LEAST_SHORTFALL = 1e-7
 
 
-class Found(NamedTuple):
-    chosen: Flags
-    splits: dict[int, Floats]
-
-
 class Lane:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
@@ -33,7 +27,7 @@ class Lane:
         self.plan = np.zeros(len(problem.offers.pair), dtype=bool)  # the best robust one, if `cost` is finite
         self.cost = math.inf
         self.bound = 0.0
-        self.found: Found | None = None  # in this round
+        self.splits: dict[int, Floats] = {}  # the plan's, if it was found in this round
         self.learnt: list[Cut] = []  # in this round
         self.probes = [Probe(period, problem.apart) for period in problem.periods]
         self._suspects = list(self.probes)  # the last to fail first
@@ -42,6 +36,10 @@ class Lane:
     def budget(self) -> float:
         """The most that a better plan may cost."""
         return self.problem.below(self.cost)
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self.cost * (1 - 1e-9)
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.problem.offers.round_up(bound))
@@ -67,8 +65,16 @@ class Lane:
         if len(splits) < len(self.probes):
             return False
         if (cost := self.problem.cost(chosen)) < self.cost and self.problem.keeps_rules(chosen):
-            self.plan, self.cost, self.found = chosen.copy(), cost, Found(chosen.copy(), splits)
+            self.plan, self.cost, self.splits = chosen.copy(), cost, splits
         return True
+
+    def split_for(self, chosen: Flags, t: int) -> Floats | None:
+        """Exactly whether the plan holds in one period. A cut that says no saves the solve."""
+        for cut in self.pool.cuts:
+            if cut.period is not None and cut.period.t == t and self.pool.shortfall(cut, chosen) > 0:
+                self.learnt.append(cut)
+                return None
+        return self._judge(next(probe for probe in self.probes if probe.period.t == t), chosen, exact=True)
 
     def _judge(self, probe: Probe, chosen: Flags, exact: bool) -> Floats | None:
         period = probe.period

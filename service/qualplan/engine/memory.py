@@ -29,13 +29,6 @@ class Prices(NamedTuple):
     weights: Floats
     use: Floats  # machines × P
 
-    def as_certificate(self, center: WorkCenter) -> tuple[Floats, Floats]:
-        plausible = center.demand_set(self.period)
-        weights, demands = np.zeros(len(center.machines)), np.tile(plausible.low, (len(center.machines), 1))
-        weights[self.machines] = self.weights
-        demands[self.machines] += self.use * (plausible.high - plausible.low)
-        return weights, demands
-
 
 @dataclass(frozen=True, eq=False)
 class _Names:
@@ -121,16 +114,23 @@ class Memory:
         for past in set(self._kept.copy()) - set(center.period_index):
             self._kept.pop(past, None)
 
-    def last_search(self, center: WorkCenter) -> tuple[list[Prices], Flags]:
-        """The prices behind the last search's cuts, and the pairs of its plan."""
+    def last_plan(self, center: WorkCenter) -> Ints:
+        """The last search's orders that can still start when they were to."""
         if self._search is None:
-            return [], np.zeros(len(center.cost), dtype=bool)
-        names, kept, starts = self._search
-        periods, machines = (
-            _where(tuple(center.period_index), names.periods),
-            _where(center.machines, names.machines),
-        )
-        products = _where(names.products, center.products)
+            return np.full(len(center.cost), NO_ORDER)
+        names, _, starts = self._search
+        period = np.append(_where(tuple(center.period_index), names.periods), NO_ORDER)
+        starts = period[np.append(starts, NO_ORDER)[names.pairs_now(center)]]
+        in_time = center.ready_if_started[starts, np.arange(len(starts))] < len(center.periods)
+        return np.where(in_time, starts, NO_ORDER)
+
+    def last_prices(self, center: WorkCenter) -> list[Prices]:
+        """Those behind the last search's cuts."""
+        if self._search is None:
+            return []
+        names, kept, _ = self._search
+        periods = _where(tuple(center.period_index), names.periods)
+        machines, products = _where(center.machines, names.machines), _where(names.products, center.products)
         prices = []
         for old in kept:
             here = machines[old.machines] >= 0
@@ -139,7 +139,7 @@ class Memory:
                 prices.append(
                     Prices(int(periods[old.period]), machines[old.machines[here]], old.weights[here], use)
                 )
-        return prices, np.append(starts, NO_ORDER)[names.pairs_now(center)] != NO_ORDER
+        return prices
 
     def keep_search(self, center: WorkCenter, prices: Sequence[Prices], starts: Ints) -> None:
         """`prices` come with the most useful first."""

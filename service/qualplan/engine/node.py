@@ -23,6 +23,7 @@ _MET = 1e-9  # a cut that lacks no more than this
 def solve_node(
     choices: Choices,
     cuts: Table,
+    fewest: Ints,
     status: Status,
     free: Ints,
     budget: float,
@@ -30,16 +31,29 @@ def solve_node(
     extra: Floats,
     space: Floats,
 ) -> tuple[float, bool, int]:
-    """A bound on what the `free` offers must cost, whether `y` meets every cut, and the work done."""
+    """A bound on what the `free` offers must cost, whether `y` meets every cut, and the work done.
+
+    `fewest` says for each period how many orders a robust plan has ready by then, at least.
+    """
     short = _shortfalls(choices, cuts, status)
     lp = new_tableau(choices.cost[free], space)
     source, used, work = np.empty(MOST_ROWS, np.int64), 0, 2 * len(status)
     y[:] = 0.0
+    lacking = fewest.astype(np.float64)
+    for j in range(len(status)):
+        if status[j] == TAKEN:
+            for t in range(choices.ready[j], len(lacking)):
+                lacking[t] -= 1
     while True:
         cut = _most_broken(choices, cuts, status, free, y, short)
-        if cut < 0 or used == MOST_ROWS:
+        period = _too_few(choices, free, y, lacking) if cut < 0 else -1
+        if max(cut, period) < 0 or used == MOST_ROWS:
             break
-        _fill_row(choices, cuts, status, free, y, cut, short[cut], lp.rows[used])
+        if cut >= 0:
+            _fill_row(choices, cuts, status, free, y, cut, short[cut], lp.rows[used])
+        else:
+            for i in range(len(free)):
+                lp.rows[used, i] = (choices.ready[free[i]] <= period) / lacking[period]
         add_row(lp, used)
         source[used] = cut
         used += 1
@@ -50,9 +64,24 @@ def solve_node(
         read_solution(lp, used, y)
     bound = safe_bound(lp, used, extra)
     for i in range(used):
-        if lp.multiplier[i] > 0:
+        if lp.multiplier[i] > 0 and source[i] >= 0:
             cuts.last_use[source[i]] = cuts.now
-    return bound, cut < 0, work
+    return bound, max(cut, period) < 0, work
+
+
+@kernel
+def _too_few(choices: Choices, free: Ints, y: Floats, lacking: Floats) -> int:
+    """The period by which y falls furthest short of the orders that must be ready, or -1."""
+    ready = np.zeros(len(lacking))
+    for i in range(len(free)):
+        if y[i] > 0:
+            ready[choices.ready[free[i]]] += y[i]
+    worst, depth, total = -1, 1e-5, 0.0
+    for t in range(len(lacking)):
+        total += ready[t]
+        if lacking[t] - total > depth:
+            worst, depth = t, lacking[t] - total
+    return worst
 
 
 @kernel

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,23 @@ class Offers:
         """The plan that opens every pair as early as it can be."""
         return self.starts(np.arange(len(self.pair)))
 
+    def cheapest_by(self, ready: Ints) -> Flags:
+        """For each pair (K) the cheapest offer that is ready by that period, if there is one."""
+        in_time = np.flatnonzero(self.ready <= ready[self.pair])
+        in_time = in_time[np.argsort(self.cost[in_time], kind="stable")]
+        chosen = np.zeros(len(self.pair), dtype=bool)
+        chosen[in_time[np.unique(self.pair[in_time], return_index=True)[1]]] = True
+        return chosen
+
+    def earliest_of(self, pairs: Flags) -> Flags:
+        """The offers that open these pairs (K) as early as they can be."""
+        chosen: Flags = self._is_earliest & pairs[self.pair]
+        return chosen
+
+    @cached_property
+    def _is_earliest(self) -> Flags:
+        return self.chosen(self.earliest())
+
     def round_up(self, bound: float) -> float:
         """A bound in units, raised to the next cost that a plan can have."""
         return math.ceil(bound - 1e-6 - 1e-9 * abs(bound)) if self.whole and math.isfinite(bound) else bound
@@ -67,8 +85,11 @@ class Offers:
         )
 
 
-def list_offers(center: WorkCenter, rules: Sequence[Rule], *, every_start: bool = False) -> Offers:
-    """Starts that another beats on cost and on readiness are left out, unless a limit may rule that one out."""
+def list_offers(center: WorkCenter, rules: Sequence[Rule], failing: Sequence[int] | None = None, *, every_start: bool = False) -> Offers:
+    """Starts that another beats on cost and on readiness are left out, unless a limit may rule that one out.
+
+    Being ready sooner counts only if that is in time for another `failing` period, or a rule may ask for it.
+    """
     count = len(center.periods)
     ready, cost = center.ready_if_started, np.outer(center.discount, center.cost)
     helps = np.array([usable_pairs(center, t) & ~center.qualified[t] for t in range(count)])
@@ -78,7 +99,10 @@ def list_offers(center: WorkCenter, rules: Sequence[Rule], *, every_start: bool 
             last_use[rule.pairs] = count - 1
     keep = ready <= last_use
     if not every_start and not any(_limits_a_period(rule) for rule in rules):
-        keep &= _undominated(ready, cost)
+        if failing is None or any(rule.lower > 0 for rule in rules):
+            failing = range(count)
+        missed = np.searchsorted(failing, ready)
+        keep &= _undominated(np.where(keep, missed, count), cost) & (missed < len(failing))
     pair, start = np.nonzero(keep.T)
     unit, whole = _unit(cost[start, pair])
     in_units = cost[start, pair] / unit

@@ -54,10 +54,11 @@ def prove(
         machines = len(center.machines)
         nothing = np.zeros(len(center.cost)), np.full(machines, math.inf), np.zeros(machines)
         return PeriodProof(math.inf, math.inf, *nothing, np.tile(center.nominal[t], (machines, 1)), lacking)
-    gap = _WIDEST_GAP if gap is None else max(gap, _EXACT_GAP)
+    # A kept certificate may be a little wider than a new one, or the least change would undo it.
+    gap, kept_gap = (_WIDEST_GAP, 1.5 * _WIDEST_GAP) if gap is None else (max(gap, _EXACT_GAP),) * 2
     kept = memory.certificate(center, t) if memory is not None and _is_large(center, t) else None
     proof = None if kept is None else _checked(center, t, kept)
-    if proof is None or not _enough(proof.bound, proof.peak, gap):
+    if proof is None or not _enough(proof.bound, proof.peak, kept_gap):
         proof = _solved(center, t, gap, kept, run)
     if memory is not None and _is_large(center, t):
         memory.keep_certificate(center, t, Certificate(proof.split, proof.weights, proof.demands))

@@ -19,6 +19,7 @@ class Choices(NamedTuple):
 
     cost: Floats
     pair: Ints
+    ready: Ints
     group_first: Ints  # by offer: the range of offers of which only the best gain counts
     group_end: Ints
     first_term: Ints  # where each offer's terms in the rules begin, and the end
@@ -95,6 +96,7 @@ def _choices(offers: Offers, group: Ints, rows: Sequence[Row]) -> Choices:
     return Choices(
         offers.cost,
         np.ascontiguousarray(offers.pair),
+        offers.ready,
         np.repeat(first, sizes),
         np.repeat(first + sizes, sizes),
         np.searchsorted(offer[order], np.arange(len(group) + 1)),

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
-import numpy as np
-
-from qualplan.engine.lane import STEP_WORK, SWEEP_WORK, Lane
+from qualplan.engine.ladder import Ladder
+from qualplan.engine.lane import Lane
 from qualplan.engine.master import Master
-from qualplan.engine.offered import Cut
 from qualplan.engine.relaxation import Relaxation
-from qualplan.engine.tree import CANDIDATE, EXHAUSTED, explore, new_tree
 from qualplan.engine.walk import walk
 
-_TREE_WORK = 1e-9  # for one of the tree's own units
+_HEAD_START = 0.04  # of work
+_TURNS_WITH_RULES = 40
 _BEFORE_RELAXING = 0.08  # of work, in which cuts alone settle most problems of few orders
 _MOST_SWEEPS = 2500
 _WIDE_GAP = 10  # orders, which no tree closes
@@ -21,8 +20,7 @@ _MOST_NEEDS = 20  # operations without a machine that the tree takes as cuts
 
 def prove_bounds(lane: Lane) -> Iterator[None]:
     problem = lane.problem
-    by_highs = problem.has_rules or len(problem.needs) > _MOST_NEEDS
-    ladder = _by_highs(lane) if by_highs else _by_tree(lane)
+    ladder = _ladder(lane)
     while lane.work < _BEFORE_RELAXING * max(sum(p.loads.size for p in problem.periods) / 2e5, 1):
         yield next(ladder)
     yield from _relax(lane)
@@ -44,7 +42,7 @@ def prove_bounds(lane: Lane) -> Iterator[None]:
 def _relax(lane: Lane) -> Iterator[None]:
     relaxation, offers, next_cuts, best = Relaxation(lane.problem), lane.problem.offers, 100, 0.0
     while relaxation.sweeps < _MOST_SWEEPS:
-        lane.work += 25 * relaxation.size * SWEEP_WORK + 8 * STEP_WORK
+        lane.work += relaxation.work(25)
         bound, value = relaxation.advance(25)
         lane.raise_bound(bound)
         best = max(best, bound)
@@ -59,37 +57,15 @@ def _relax(lane: Lane) -> Iterator[None]:
             return
 
 
-def _by_tree(lane: Lane) -> Iterator[None]:
-    """Each rung asks for a plan a little dearer than the bound. A narrow search is far quicker than a wide one."""
-    problem, costs = lane.problem, lane.problem.offers.cost
-    needs = [Cut(1.0, need.astype(np.float32)) for need in problem.needs]
-    stride = 0.3 * float(np.median(costs[costs > 0])) if costs.any() else 0.0
-    while True:
-        tree, start = new_tree(len(costs)), lane.bound
-        cutoff = problem.above(start + stride) - 1 if problem.offers.whole else start + stride
-        while lane.bound <= cutoff and (lane.bound == start or lane.bound < start + stride):
-            cutoff = min(cutoff, lane.budget)
-            outcome, work = explore(problem.choices, lane.pool.table, tree, float(cutoff), 3_000_000)
-            lane.work += work * _TREE_WORK + STEP_WORK / 4
-            if outcome == EXHAUSTED:
-                lane.raise_bound(max(problem.above(cutoff), _root_bound(lane)))
-            elif outcome == CANDIDATE:
-                unmet = [need for need in needs if lane.pool.shortfall(need, tree.candidate) > 0]
-                lane.pool.add(unmet)
-                if not unmet:
-                    lane.attempt(tree.candidate, exact=True)
-            yield
-            if outcome == EXHAUSTED:
-                break
-
-
-def _root_bound(lane: Lane) -> float:
-    """With no cutoff nothing is ruled out at the root, so its bound holds for all plans."""
-    costs = lane.problem.offers.cost
-    tree = new_tree(len(costs))
-    _, work = explore(lane.problem.choices, lane.pool.table, tree, float(costs.sum()), 1)
-    lane.work += work * _TREE_WORK
-    return float(tree.root_bound[0])
+def _ladder(lane: Lane) -> Iterator[None]:
+    """With rules the tree gets only a short try, as its bound is enough wherever they cost nothing."""
+    problem = lane.problem
+    if problem.has_rules:  # the other lane's first candidates often make HiGHS needless
+        lane.work += _HEAD_START
+        yield
+    if len(problem.needs) <= _MOST_NEEDS and not (problem.has_rules and not problem.offers.cost.any()):
+        yield from islice(Ladder(lane).climb(), _TURNS_WITH_RULES if problem.has_rules else None)
+    yield from _by_highs(lane)
 
 
 def _by_highs(lane: Lane) -> Iterator[None]:

@@ -6,6 +6,7 @@ Its bound is Lagrangian: it holds for any weights, demands and charges, however 
 import numpy as np
 
 from qualplan.engine import bracket, sweeps
+from qualplan.engine.lane import STEP_WORK, SWEEP_WORK
 from qualplan.engine.links import Links, relax
 from qualplan.engine.loads import owners
 from qualplan.engine.network import cold_state, network_of
@@ -15,6 +16,7 @@ from qualplan.fab.center import Flags, Floats, Ints
 from qualplan.fab.results import ROBUST_LIMIT
 
 _PULL, _GRIP = 4.0, 1.0
+_THIN_LIMIT = 0.9995  # a little room, for the small shares that a plan leaves out
 _PROMISING = 0.7  # a pair stays in play if it is used, or would gain this share of its cost
 
 
@@ -34,11 +36,11 @@ class Relaxation:
         sweeps.restart(self._network, self._state)
         self.sweeps = 0
 
-    @property
-    def size(self) -> int:
-        """About the entries that a sweep visits."""
+    def work(self, count: int) -> float:
+        """Of this many sweeps, with the pairs that are now in play."""
         in_play = len(self._network.entry_cell) * self._state.is_open.mean()
-        return int(in_play + 3 * len(self._given) + 20 * self._links.active[self._link].sum())
+        size = in_play + 3 * len(self._given) + 20 * self._links.active[self._link].sum()
+        return float((count + 5) * size * SWEEP_WORK + 4 * STEP_WORK)
 
     def advance(self, count: int) -> tuple[float, float]:
         """A proved bound, and about what the fractional plan costs; that is infinite while it overloads."""
@@ -48,13 +50,38 @@ class Relaxation:
         prices = state.mean_weights[network.machine] * bracket.pair_loads(
             network, bracket.plausible_use(network, state, True)
         )
-        first = links.first_member[:-1].astype(np.int64)
-        shares = np.maximum.reduceat(state.mean_split[links.member] * links.scale, first)
+        shares = self._shares()
         self._choose_pairs(prices, shares > 1e-6)
         cheapest = np.minimum.reduceat(prices + self._charges(), network.first_pair[:-1].astype(np.int64))
         bound = float(cheapest.sum() - ROBUST_LIMIT * state.mean_weights.sum())
         fits = bracket.peak_of(network, state, state.mean_split) < 1.001
         return bound * self._unit, float(shares @ links.cost) * self._unit if fits else np.inf
+
+    def thin(self, count: int, floor: float) -> None:
+        """Make each pair dearer the less it is used, so that few carry all. After this no bound holds."""
+        state, links = self._state, self._links
+        shares = self._shares()
+        by_pair = np.zeros(self._problem.offers.pair_count)
+        np.maximum.at(by_pair, self._link_pair, shares)
+        cost = links.cost * (0.3 + floor) / (floor + by_pair[self._link_pair])
+        relax(self._network, state, links._replace(cost=cost), count, _PULL, _GRIP, _THIN_LIMIT)
+
+    def support(self) -> Flags:
+        """For each pair in use, the cheapest offer that is ready when it is first used. That plan is about robust."""
+        offers, used = self._problem.offers, self._state.mean_split > 0.005
+        first_use = np.full(offers.pair_count, -1)
+        for period in reversed(self._problem.periods):
+            here, used = used[len(used) - len(period.given) :], used[: len(used) - len(period.given)]
+            first_use[period.loads.pairs[here & ~period.given]] = period.t
+        return offers.cheapest_by(first_use)
+
+    def _shares(self) -> Floats:
+        """By link."""
+        links = self._links
+        shares: Floats = np.maximum.reduceat(
+            self._state.mean_split[links.member] * links.scale, links.first_member[:-1].astype(np.int64)
+        )
+        return shares
 
     def cuts(self) -> list[Cut]:
         """One for each period that has weight, and one for each of its overloaded groups of heavy machines."""

@@ -5,94 +5,118 @@ A round is an amount of counted work, so neither the clock nor the number of cor
 
 import contextlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from qualplan.engine.finding import find_plans
 from qualplan.engine.incumbent import Incumbent
 from qualplan.engine.lane import Lane
-from qualplan.engine.period import PeriodProof
+from qualplan.engine.lateness import leaving_time, start_late
+from qualplan.engine.loads import uncovered
 from qualplan.engine.problem import Problem
 from qualplan.engine.proving import prove_bounds
 from qualplan.engine.threads import in_threads
-from qualplan.fab.center import NO_ORDER, Flags, Floats
+from qualplan.fab.center import NO_ORDER, Floats, WorkCenter
 from qualplan.fab.run import OutOfTime, Run
 
 _FIRST_ROUND, _LONGEST_ROUND = 0.002, 0.4  # work
 _WITHOUT_A_PLAN = 0.3  # work, after which a dear plan is better than none
-_CUTS_KEPT = 40
+_CUTS_KEPT = 30
 
 
-def search_in_rounds(best: Incumbent, problem: Problem, proofs: Mapping[int, PeriodProof], run: Run) -> None:
-    """`proofs` are those of every period with no order."""
-    rounds = _Rounds(best, problem, proofs, run)
-    try:
+def search_in_rounds(best: Incumbent, problem: Problem, run: Run) -> None:
+    rounds = _Rounds(best, problem, leaving_time(run))
+    with contextlib.suppress(OutOfTime):
+        rounds.recall()
         rounds.go()
-    finally:
-        rounds.remember()
+    rounds.finish(run)
 
 
 class _Rounds:
-    def __init__(
-        self, best: Incumbent, problem: Problem, proofs: Mapping[int, PeriodProof], run: Run
-    ) -> None:
+    def __init__(self, best: Incumbent, problem: Problem, run: Run) -> None:
         self._best, self._problem, self._run = best, problem, run
-        self._holding = {t: proof.split for t, proof in proofs.items() if proof.robust}
-        self._lanes = finder, prover = Lane(problem, run), Lane(problem, run)
-        prices, last_plan = best.memory.last_search(best.center)
-        periods = {period.t: period for period in problem.periods}
-        for t, period in periods.items():
-            cut = period.cut(proofs[t].weights, period.loads.use_at(proofs[t].demands), problem.apart)
-            finder.learn([cut])
-        finder.learn([periods[p.period].repriced(p, problem.apart) for p in prices if p.period in periods])
-        start = _earliest_of(problem, last_plan)
-        if start.any() and problem.keeps_rules(start):
-            finder.attempt(start, thorough=True)
-        self._steps = find_plans(finder, start), prove_bounds(prover)
+        self._proofs = best.as_it_stands(run)
+        self._holding = {t: proof.split for t, proof in enumerate(self._proofs) if proof.robust}
+        self._finder, self._prover = Lane(problem, run), Lane(problem, run)
+        self._start = self._finder.plan
+        self._agreed = self._finder.plan, math.inf
+
+    def recall(self) -> None:
+        """The first cuts: why each period fails today, and the last search's, priced anew. And its plan."""
+        best, problem, finder = self._best, self._problem, self._finder
+        prices = best.memory.last_prices(best.center)
+        for period in problem.periods:
+            proof = self._proofs[period.t]
+            finder.learn([period.cut(proof.weights, period.loads.use_at(proof.demands), problem.apart)])
+            finder.learn([period.repriced(old, problem.apart) for old in prices if old.period == period.t])
+        starts = best.memory.last_plan(best.center) if best.starts is None else best.starts
+        ready = best.center.ready_if_started[starts, np.arange(len(starts))]
+        failing = np.array([*(period.t for period in problem.periods), -1])
+        first_needed = failing[np.searchsorted(failing[:-1], ready)]
+        self._start = problem.offers.cheapest_by(np.where(starts == NO_ORDER, -1, first_needed))
+        if best.starts is not None and problem.keeps_rules(self._start):
+            finder.plan, finder.cost = self._start, problem.cost(self._start)
+            if finder.cost * problem.offers.unit < best.cost * (1 - 1e-9):
+                finder.splits = dict(enumerate(best.splits))
 
     def go(self) -> None:
         best, until, stopgap = self._best, 0.0, True
+        steps = {self._finder: find_plans(self._finder, self._start), self._prover: prove_bounds(self._prover)}
         self._share()
+        if math.isfinite(self._finder.cost):  # the last plan still holds, and most often the cuts prove it again
+            _advance(steps, _FIRST_ROUND, self._prover)
+            self._share()
         while not best.settled:
             self._run.require_time()
-            until = max(until + min(_FIRST_ROUND + until / 3, _LONGEST_ROUND), self._lanes[1].work)
-            pairs = zip(self._lanes, self._steps, strict=True)
-            in_threads(lambda pair, until=until: _advance(*pair, until), pairs, self._run.threads)  # type: ignore[misc]
+            until = max(until + min(_FIRST_ROUND + until / 3, _LONGEST_ROUND), self._prover.work)
+            in_threads(partial(_advance, steps, until), steps, self._run.threads)
             self._share()
             if stopgap and best.starts is None and until > _WITHOUT_A_PLAN:
                 stopgap = False
                 best.try_everything(self._problem.offers.earliest(), self._run)
 
+    def finish(self, run: Run) -> None:
+        best, finder = self._best, self._finder
+        finder.run = run
+        if best.starts is None and not best.settled:
+            with contextlib.suppress(OutOfTime):
+                best.try_everything(self._problem.offers.earliest(), run)
+        start_late(best, run, self._judge)
+        cuts = {id(cut): cut for cut in (*finder.learnt, *self._prover.pool.most_useful_first())}
+        prices = [cut.period.prices_of(cut) for cut in list(cuts.values())[:_CUTS_KEPT] if cut.period is not None]
+        if best.starts is not None:
+            best.memory.keep_search(best.center, prices, best.starts)
+            best.keep_splits()
+
+    def _judge(self, planned: WorkCenter, t: int) -> Floats | None:
+        if t in self._holding or len(uncovered(planned, t, planned.qualified[t])):
+            return self._holding.get(t)
+        return self._finder.split_for(self._problem.offers.earliest_of(planned.qualified[t]), t)
+
     def _share(self) -> None:
-        best, offers, lanes = self._best, self._problem.offers, self._lanes
+        best, offers, lanes = self._best, self._problem.offers, (self._finder, self._prover)
         leader = min(lanes, key=lambda lane: lane.cost)
-        if leader.found is not None:
-            splits: dict[int, Floats] = self._holding | leader.found.splits
-            best.failing_period(offers.starts(leader.found.chosen), self._run, splits)
+        failing = None
+        if leader.splits:
+            failing = best.failing_period(offers.starts(leader.plan), self._run, self._holding | leader.splits)
+        if failing is None:
+            self._agreed = leader.plan, leader.cost
+        else:  # rounding let it through
+            leader.learn([period.beyond(leader.plan) for period in self._problem.periods if period.t == failing])
         bound = max(best.bound / offers.unit, *(lane.bound for lane in lanes))
         best.raise_bound(bound * offers.unit)
         for lane, other in (lanes, lanes[::-1]):
             lane.pool.add(other.learnt)
             other.learnt = []
-            lane.plan, lane.cost, lane.found = leader.plan, leader.cost, None
+            (lane.plan, lane.cost), lane.splits = self._agreed, {}
             lane.raise_bound(bound)
 
-    def remember(self) -> None:
-        cuts = self._lanes[1].pool.most_useful_first()[:_CUTS_KEPT]
-        prices = [cut.period.prices_of(cut) for cut in cuts if cut.period is not None]
-        starts = self._problem.offers.starts(self._lanes[0].plan)
-        self._best.memory.keep_search(self._best.center, prices, starts)
 
-
-def _advance(lane: Lane, steps: Iterator[None], until: float) -> None:
+def _advance(steps: dict[Lane, Iterator[None]], until: float, lane: Lane) -> None:
     """What a lane found before the time ran out still counts."""
     with contextlib.suppress(OutOfTime):
-        while lane.work < until and lane.bound <= lane.budget and math.isfinite(lane.bound):
+        while lane.work < until and not lane.settled:
             lane.run.require_time()
-            next(steps)
-
-
-def _earliest_of(problem: Problem, pairs: Flags) -> Flags:
-    offers = problem.offers
-    return offers.chosen(np.where(pairs, offers.earliest(), NO_ORDER))
+            next(steps[lane])

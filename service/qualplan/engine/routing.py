@@ -1,33 +1,48 @@
-"""Which method gets a problem. Size and shape alone decide, and the answer is the same either way."""
+"""Which method gets a problem. Size and shape alone decide, and the cost is the same either way."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from qualplan.engine.loads import Loads
+from qualplan.engine.loads import Loads, usable_pairs
 from qualplan.engine.offers import Offers
 from qualplan.fab.center import WorkCenter
 
-# Below these HiGHS is done before the kernels would be loaded. Tests set them to 0 to force the fast path.
+# An entry is a pair with an uncertain product that visits it. Below these numbers HiGHS is done before the
+# kernels would be loaded. Tests set them to 0 to force the fast path.
 KERNEL_ENTRIES = 250  # of one period
 SEARCH_ENTRIES = 600  # of all periods that need orders, with every pair open
+
+_PAIRS_AN_ENTRY = 20  # certain demand costs HiGHS that much less
+_MOST_TIED = 400  # pairs and route rows, times periods
 
 
 def by_kernels(loads: Loads) -> bool:
     """Whether a period goes to the saddle solver before the exact LP."""
-    return loads.size > 0 and len(loads.entry_cell) + len(loads.pairs) // 20 >= KERNEL_ENTRIES
+    return loads.size > 0 and len(loads.entry_cell) + len(loads.pairs) // _PAIRS_AN_ENTRY >= KERNEL_ENTRIES
 
 
 def by_search(center: WorkCenter, offers: Offers, periods: Sequence[int]) -> bool:
-    """Whether the plan for these failing periods is sought with the kernels, and not by one MIP."""
+    """Whether the plan for these failing periods is sought with the kernels, and not by one MIP.
+
+    Many tiny periods make a covering problem, and certain demand with nothing qualified an assignment
+    problem. HiGHS is good at both.
+    """
     if not periods or len(offers.pair) == 0:
         return False
-    machines = np.bincount(center.pair_operation, minlength=len(center.operations))[center.route_operation]
     entries = 0
     for t in periods:
-        pairs = np.count_nonzero(center.usable_hours[t, center.pair_machine])
-        entries += int(machines @ (center.deviation[t, center.route_product] > 0)) + int(pairs) // 20
-    return entries >= SEARCH_ENTRIES
+        usable = usable_pairs(center, t)
+        pairs = np.bincount(center.pair_operation[usable], minlength=len(center.operations))
+        entries += int(pairs[center.route_operation] @ (center.deviation[t, center.route_product] > 0))
+        entries += int(np.count_nonzero(usable & center.qualified[t])) // _PAIRS_AN_ENTRY
+    return entries >= SEARCH_ENTRIES * max(len(periods) / 6, 1)
+
+
+def breaks_ties(center: WorkCenter) -> bool:
+    """Whether a second MIP, for the latest starts among all cheapest plans, is a matter of moments."""
+    periods = len(center.periods)
+    return periods > 1 and periods * (len(center.cost) + len(center.route_product)) <= _MOST_TIED
 
 
 def sweeps_before_lp(loads: Loads, gap: float) -> int:

@@ -35,17 +35,13 @@ class Trades:
             draft.add(2, math.inf)
         return draft.chosen
 
-    def pruned(self, chosen: Flags, values: Floats, spare: float, budget: float, rng: Generator) -> Flags:
-        """Less the worst orders: as many as are worth `spare` together, or more if the budget says so."""
+    def traded(self, chosen: Flags, values: Floats, count: int, budget: float, rng: Generator, most: int) -> Flags:
+        """Less the `count` worst orders, or more if the budget says so, and with at `most` so many good offers."""
         draft = self._draft(chosen, values, rng)
-        draft.drop(int((np.sort(values[chosen]).cumsum() <= spare).sum()), budget)
-        return draft.chosen
-
-    def traded(self, chosen: Flags, values: Floats, count: int, budget: float, rng: Generator) -> Flags:
-        """Less the `count` worst orders, or more if the budget says so, and filled up with the best offers."""
-        draft = self._draft(chosen, values, rng)
+        if most and rng.random() < 0.4:  # the only way in for an offer dearer than the orders that go
+            count -= draft.add(count, math.inf)
         draft.drop(count, budget)
-        draft.add(len(chosen), budget)
+        draft.add(most, budget)
         return draft.chosen
 
     def _draft(self, chosen: Flags, values: Floats, rng: Generator) -> "_Draft":

@@ -11,11 +11,13 @@ from qualplan.engine.network import Network, State, cold_state
 from qualplan.engine.problem import Problem
 from qualplan.fab.center import Flags, Floats
 
-SOFTNESS = 0.03  # a machine's weight grows e-fold with this much more load
+SOFTNESS = 0.02  # a machine's weight grows e-fold with this much more load
 _PULL = 2.0
 _CROWDING = 10.0  # how fast a machine's weight rises with work that is moved there
 _DRIFT = 0.15  # of the anchors toward the weights, in a step
-_LEAST_ANCHOR = 0.01
+_LEAST_ANCHOR = 0.03
+_FALL = 0.1  # of an anchor in a step, at most
+_URGE, _MOST_URGE = 0.01, 0.2  # the added drift of a machine that stays overloaded: for each step, and in all
 
 
 class Reading(NamedTuple):
@@ -41,6 +43,7 @@ class Gauge:
         self._periods = problem.periods
         self._states = [cold_state(period.network) for period in self._periods]
         self._anchors = np.ones((len(self._periods), self._periods[0].loads.machine_count))
+        self._urge = np.zeros_like(self._anchors)
         self._slots = [np.unique(period.slots) for period in self._periods]
         pairs = [period.loads.pairs[slots] for period, slots in zip(self._periods, self._slots, strict=True)]
         self.pair = np.concatenate(pairs)  # by chance
@@ -82,7 +85,10 @@ class Gauge:
 
     def settle(self, reading: Reading) -> Reading:
         """Stay with this plan. Machines that remain full come to weigh more; the result is in the new scale."""
-        anchors = self._anchors ** (1 - _DRIFT) * np.maximum(reading.weights, 1e-9) ** _DRIFT
+        level = float((reading.weights * reading.loads).sum() / reading.weights.sum())
+        excess, rising = reading.loads - level, reading.loads > max(1.0, level + 1e-3)
+        self._urge = np.where(rising, np.minimum(self._urge + _URGE, _MOST_URGE), self._urge * 0.5)
+        anchors = self._anchors * np.exp(np.clip(_DRIFT * excess / SOFTNESS, -_FALL, 1) + self._urge)
         scale = anchors.mean()
         self._anchors = np.maximum(anchors / scale, _LEAST_ANCHOR)
         for state in self._states:

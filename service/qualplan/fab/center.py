@@ -105,8 +105,13 @@ class WorkCenter:
 
     def needed(self, t: int) -> Flags:
         """R: the operations that must have a machine in period t, the condition of (15)."""
-        needed: Flags = (self.volume(self.nominal[t] + self.deviation[t]) > 0) & ~self.waived[t]
-        return needed
+        if t not in self._needed:
+            self._needed[t] = (self.volume(self.nominal[t] + self.deviation[t]) > 0) & ~self.waived[t]
+        return self._needed[t].copy()
+
+    @cached_property
+    def _needed(self) -> dict[int, Flags]:
+        return {}
 
     def at_theta(self, theta: float) -> Self:
         return replace(self, theta=theta)

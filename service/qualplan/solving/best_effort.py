@@ -5,7 +5,7 @@ counts as full. The cheapest robust plan for that work center is the best effort
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,11 +19,15 @@ from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 
 _WITHIN = 1.01 / ROBUST_LIMIT
+_CLOSE = 1.0005  # how well the least peak load under limits is known
 _UNLIMITED = Run()
 
 
-def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNLIMITED) -> WorkCenter:
-    """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover."""
+def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNLIMITED, doubtful: Sequence[int] | None = None) -> WorkCenter:
+    """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover.
+
+    Periods that are not `doubtful` are known to hold.
+    """
     ideal = center.ideal()
     waived = center.waived.copy()
     for t in range(len(center.periods)):
@@ -31,7 +35,7 @@ def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNL
     ideal = replace(ideal, waived=waived)
 
     def stretch(t: int) -> float:
-        if prove(ideal, t, memory=memory, run=run).robust:
+        if (doubtful is not None and t not in doubtful) or prove(ideal, t, memory=memory, run=run).robust:
             return 1.0
         return _WITHIN * prove(ideal, t, gap=1e-5, memory=memory, run=run).bound
 
@@ -74,9 +78,12 @@ def within_limits(
             waived[operation] = not tighten(t, waived, _roomy(target, t))
         low, high = 1.0, peak(t, waived)
         tighten(t, waived, high)
-        while high > low * _WITHIN:
+        while high > low * _CLOSE:
             middle = math.sqrt(low * high)
-            low, high = (low, middle) if tighten(t, waived, middle) else (middle, high)
+            low, high = (low, min(middle, peak(t, waived))) if tighten(t, waived, middle) else (middle, high)
+        if high > 1:  # the rest of the 1% may save orders
+            relaxed = replace(relaxed, hours=relaxed.hours.copy())
+            relaxed.hours[t] = target.hours[t] * low * _WITHIN
     return relaxed
 
 

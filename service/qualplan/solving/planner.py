@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +15,12 @@ from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, PeriodCheck, Status
 from qualplan.fab.rules import Rule, alpha_rules, cost_rule, limit_rules, other_pairs_rule
-from qualplan.fab.run import OutOfTime, Progress, Run, ignore
+from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.solving.best_effort import attainable, within_limits
-from qualplan.solving.lateness import start_late
 from qualplan.solving.verdict import CHECK_GAP, period_check
 
 _UNLIMITED = Run()
-_FINISH_SHARE, _FINISH_SECONDS = 0.08, 4.0  # of the time, kept for moving the starts
+_SHARE_OF_A_QUESTION = 0.1
 
 
 def unknown_plan(center: WorkCenter) -> CenterPlan:
@@ -49,46 +48,43 @@ class _Planner:
         limits = limit_rules(center, self._options)
         rules = limits + alpha_rules(center, self._options.alpha)
         best = Incumbent(center, rules, self._memory, self._show)
-        if best.failing_period(np.full(len(center.cost), NO_ORDER), run) is not None or best.starts is None:
-            target = attainable(center, self._memory, run)
+        failing = best.failing_as_it_stands(run)
+        if not failing:
+            best.failing_period(np.full(len(center.cost), NO_ORDER), run)
+        if best.starts is None:
+            if self._options.method == "auto":
+                best.recall(run)
+            target = center if best.starts is not None else attainable(center, self._memory, run, failing)
             self._hopeless = target is not center
-            best = self._search(target, rules, self._show)
+            best = self._search(Incumbent(target, rules, self._memory, self._show) if self._hopeless else best)
         if math.isinf(best.bound):  # the limits leave no plan
             target = within_limits(
                 best.center, lambda trial: self._any_plan(trial, limits), self._memory, run
             )
-            best = self._search(target, rules, self._show)
+            best = self._search(Incumbent(target, rules, self._memory, self._show))
             if math.isinf(best.bound):  # they clash with alpha too, and cover comes first
-                best = self._search(target, limits, self._show)
+                best = self._search(Incumbent(target, limits, self._memory, self._show))
         self._show(best, CHECK_GAP)
         if self._options.alternatives and self.result.status in ("optimal", "feasible"):
             self._list_alternatives(best)
 
-    def _search(
-        self,
-        target: WorkCenter,
-        rules: Sequence[Rule],
-        on_change: Callable[[Incumbent], None] = ignore,
-        bound: float = 0.0,
-    ) -> Incumbent:
-        best = Incumbent(target, rules, self._memory, on_change)
-        best.bound = bound
-        on_change(best)
+    def _search(self, best: Incumbent, run: Run | None = None) -> Incumbent:
+        best.announce()
         method = search
         if self._options.method == "reference":
             from qualplan.solving import reference  # Pyomo takes a second to load
 
             method = reference.search
-        reserve = min(self._run.remaining() * _FINISH_SHARE, _FINISH_SECONDS)
         with contextlib.suppress(OutOfTime):
-            method(best, replace(self._run, deadline=self._run.deadline - reserve))
-        start_late(best, self._run)
+            method(best, run or self._run)
         return best
 
     def _any_plan(self, target: WorkCenter, rules: Sequence[Rule]) -> Ints | None:
-        best = self._search(replace(target, cost=np.zeros_like(target.cost)), rules)
-        if not best.settled:
-            raise OutOfTime
+        """None also if there is no answer in a share of the time, so that one hard question cannot take all."""
+        best = Incumbent(replace(target, cost=np.zeros_like(target.cost)), rules, self._memory)
+        self._run.require_time()
+        if self._search(best, self._run.part(_SHARE_OF_A_QUESTION)).starts is not None:
+            self._show(best)
         return best.starts
 
     def _list_alternatives(self, best: Incumbent) -> None:
@@ -105,10 +101,14 @@ class _Planner:
             if len(self.result.alternatives) == self._options.alternatives or (best.starts == NO_ORDER).all():
                 return
             rules = [*rules, other_pairs_rule(center, best.starts)]
-            best = self._search(center, rules, bound=cost)
+            best = Incumbent(center, rules, self._memory)
+            best.raise_bound(cost)
+            self._search(best)
 
     def _show(self, best: Incumbent, gap: float | None = None) -> None:
         self._hopeless |= math.isinf(best.bound)
+        if best.starts is None and self.result.orders:  # a best effort from an earlier stage stands
+            return
         orders = () if best.starts is None else self._center.orders_of(best.starts)
         cost = total_cost(orders)
         status: Status = "unknown" if best.starts is None else "optimal" if best.settled else "feasible"

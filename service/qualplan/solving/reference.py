@@ -5,6 +5,7 @@ import contextlib
 import numpy as np
 
 from qualplan.engine.incumbent import Incumbent, plan_cost
+from qualplan.engine.lateness import leaving_time, start_late
 from qualplan.fab.center import NO_ORDER
 from qualplan.fab.rules import beyond_rule
 from qualplan.fab.run import OutOfTime, Run
@@ -13,6 +14,12 @@ from qualplan.models.solve import Found, solve_model
 
 
 def search(best: Incumbent, run: Run) -> None:
+    with contextlib.suppress(OutOfTime):
+        _solve(best, leaving_time(run))
+    start_late(best, run)
+
+
+def _solve(best: Incumbent, run: Run) -> None:
     center = best.center
     model = (robust_model if center.deviation.any() else nominal_model)(center, best.rules)
     if len(model.OQ) == 0:  # nothing to decide, and HiGHS would not read a model with no columns
