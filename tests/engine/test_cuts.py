@@ -53,7 +53,10 @@ def test_no_cut_removes_a_robust_plan(case):
     for chosen in random_plans(problem, 12):
         lane.attempt(chosen, thorough=True, exact=True)
         for period in problem.periods:  # any prices will do, also demands outside the set
-            weights, use = rng.random(period.loads.machine_count) ** 4, rng.random(len(period.network.cell_step))
+            weights, use = (
+                rng.random(period.loads.machine_count) ** 4,
+                rng.random(len(period.network.cell_step)),
+            )
             cuts += [period.cut(weights, 1.5 * use, problem.apart, granted) for granted in (None, chosen)]
     cuts += lane.learnt
     assert max(lane.pool.shortfall(cut, plan) for cut in cuts for plan in plans) <= 1e-9

@@ -29,4 +29,6 @@ def test_its_bound_is_the_lps_optimum_or_past_the_cutoff_if_there_is_none(seed):
         if lp.objective[0] > CUTOFF:
             break
     bound = safe_bound(lp, used, np.empty(offers))
-    assert bound > CUTOFF if exact.status == "infeasible" else bound == pytest.approx(exact.objective, abs=1e-6)
+    assert (
+        bound > CUTOFF if exact.status == "infeasible" else bound == pytest.approx(exact.objective, abs=1e-6)
+    )

@@ -48,3 +48,11 @@ def spoil_the_search(*_, run):
 
     planner.search = search
     return os.getpid()
+
+
+def compile_something(*, run):
+    import numba
+
+    import qualplan.engine.jit  # noqa: F401  (it listens to Numba)
+
+    return numba.njit(lambda: 1)()

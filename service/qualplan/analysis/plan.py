@@ -33,7 +33,7 @@ def check(
     orders: Sequence[Order] = (),
     progress: Watcher = ignore,
 ) -> Check:
-    """Judge what is qualified or in progress, plus `orders`. Raises `OutOfTime` if there is no verdict in time."""
+    """Judge what is qualified or in progress, plus `orders`. Raises `OutOfTime` if time runs out."""
     run = Run.lasting(options.time_limit)
     warm_up()
     centers = checked_centers(fab, options, work_centers, orders)
@@ -138,7 +138,7 @@ def plan_preferred(
 def checked_centers(
     fab: Fab, options: Options, work_centers: Sequence[str] = (), orders: Sequence[Order] = ()
 ) -> list[WorkCenter]:
-    """The work centers asked for, with `orders` carried out. Raises `InputError` with all faults of the input."""
+    """The work centers asked for, with `orders` carried out. Raises `InputError` with all faults."""
     if isinstance(work_centers, str):
         work_centers = (work_centers,)
     faults = [

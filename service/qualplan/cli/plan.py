@@ -89,7 +89,9 @@ def _verdict(result: Plan) -> str:
             else "Robust already: no orders are needed."
         )
     if result.status == "feasible":
-        return f"Robust: {orders}. No robust plan costs less than {result.bound:.10g}; a longer --time-limit may close the gap."
+        least = f"No robust plan costs less than {result.bound:.10g}"
+        return f"Robust: {orders}. {least}; a longer --time-limit may close the gap."
     if result.status == "unknown":
         return "Unknown: time ran out before a robust plan was found. Raise --time-limit."
-    return f"Infeasible: no plan covers everything. Best effort: {orders}. `qualplan diagnose` shows the ways out."
+    advice = "`qualplan diagnose` shows the ways out."
+    return f"Infeasible: no plan covers everything. Best effort: {orders}. {advice}"

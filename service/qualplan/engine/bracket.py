@@ -105,7 +105,7 @@ def bottlenecks(net: Network, is_open: Flags, weights: Floats, loads: Floats) ->
         last, cheapest = -1, np.inf
         for k in range(net.first_pair[r], net.first_pair[r + 1]):
             if is_open[k]:
-                m = np.int64(net.machine[k])
+                m = int(np.int64(net.machine[k]))
                 cheapest = min(cheapest, weights[m] * loads[k])
                 last = m if last < 0 or rank[m] > rank[last] else last
         if last >= 0 and cheapest > 0:

@@ -1,4 +1,4 @@
-"""Word that kernels are being compiled, for whoever waits. It stands apart so that listening loads no Numba."""
+"""Word that kernels are being compiled. It stands apart so that listening loads no Numba."""
 
 from collections.abc import Callable
 

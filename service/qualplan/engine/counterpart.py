@@ -23,7 +23,7 @@ class Counterpart(NamedTuple):
 def add_counterpart(
     program: Program, loads: Loads, *, peak: int | Ints | None = None, limit: float = 0.0
 ) -> Counterpart:
-    """Each machine's worst-case load is at most `limit`, plus the column `peak`, or its own column of `peak`."""
+    """Each machine's worst-case load is at most `limit`, plus the column `peak` or its own of them."""
     split = program.add_columns(len(loads.pairs))
     flow_rows = program.add_rows(
         len(loads.first_pair) - 1, (loads.operation, split, 1.0), lower=1.0, upper=1.0

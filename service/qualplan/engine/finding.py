@@ -18,7 +18,7 @@ _THINNING = 0.5, 0.3, 0.2, 0.1, 0.1, 0.05, 0.05, 0.02
 
 
 def find_plans(lane: Lane, start: Flags) -> Iterator[None]:
-    """Candidates from the cuts come first, as they are quickest where few orders do. Then a walk shares the work."""
+    """Candidates from the cuts come first, as they are quickest where few orders do. Then comes a walk."""
     guesses = _Guesses(lane, start)
     while guesses.failures < _FIRST_TRIES and guesses.dead_ends < 2:
         guesses.try_one()

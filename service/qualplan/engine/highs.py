@@ -57,7 +57,7 @@ class Program:
         integer: bool = False,
     ) -> Ints:
         """Add variables and return their indices."""
-        columns = self._highs.getNumCol() + np.arange(count, dtype=np.int64)
+        columns: Ints = self._highs.getNumCol() + np.arange(count, dtype=np.int64)
         none = np.zeros(0, dtype=np.int32)
         arrays = _each(cost, count), _each(lower, count), _each(upper, count)
         _checked(
@@ -124,7 +124,7 @@ class Program:
         start: tuple[Ints, Floats] | None = None,
         on_solution: Callable[[Floats, float], None] | None = None,
     ) -> Solution:
-        """Solve until `run` ends. A MIP may get a partial `start`, and reports each better point and its bound."""
+        """Solve until `run` ends. A MIP may get a partial `start`, and reports better points and bounds."""
         highs = self._highs
         if highs.getNumCol() == 0:
             self.add_columns(1, upper=0.0)  # HiGHS would not look at the rows of a model with no columns

@@ -69,13 +69,17 @@ class Incumbent:
             planned = self.center.with_starts(self.starts)
             for t, proof in enumerate(self._standing or ()):
                 if not proof.robust:
-                    _, weights, demands = self.memory.certificate(planned, t) or (None, proof.weights, proof.demands)
+                    _, weights, demands = self.memory.certificate(planned, t) or (
+                        None,
+                        proof.weights,
+                        proof.demands,
+                    )
                     self.memory.keep_certificate(planned, t, Certificate(self.splits[t], weights, demands))
 
     def failing_period(
         self, starts: Ints, run: Run, splits: Mapping[int, Floats] | None = None
     ) -> int | None:
-        """Check a plan, with the searcher's `splits` where they hold. If it passes and is no dearer, keep it."""
+        """Check a plan, with these `splits` where they hold. If it passes and is no dearer, keep it."""
         planned = self.center.with_starts(starts)
         proofs = []
         for t in range(len(planned.periods)):
@@ -95,7 +99,7 @@ class Incumbent:
         return None
 
     def try_everything(self, starts: Ints, run: Run) -> None:
-        """A first plan: these starts, which open all that can be opened, less the pairs that carry no work."""
+        """A first plan: these starts, which open all that can be opened, less the pairs left idle."""
         planned = self.center.with_starts(starts)
         splits = {
             t: prove(planned, t, memory=self.memory, run=run).split for t in range(len(planned.periods))

@@ -51,7 +51,7 @@ class Lane:
     def attempt(self, chosen: Flags, *, thorough: bool = False, exact: bool = False) -> bool:
         """Keep the plan if it is robust and better, and else learn why it is not.
 
-        `thorough` goes on after a period fails. `exact` decides close calls, which otherwise count as failures.
+        `thorough` goes on after a period fails. `exact` decides close calls, which else fail.
         """
         splits = {}
         for probe in list(self._suspects):

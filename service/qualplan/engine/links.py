@@ -11,7 +11,7 @@ from qualplan.fab.center import Flags, Floats
 
 
 class Links(NamedTuple):
-    """A link pays its cost times the largest share that any of its members carries: one pair in some periods."""
+    """A link is one pair in some periods. It pays its cost times the largest share in any of them."""
 
     first_member: Index
     member: Index  # a pair of the network
@@ -34,7 +34,8 @@ def relax(
             for i in range(first[link], first[link + 1]):
                 state.charge[member[i]] = state.drag[member[i]] = 0.0
         for link in active:
-            start, size = np.int64(first[link]), np.int64(first[link + 1]) - np.int64(first[link])
+            start = int(np.int64(first[link]))
+            size = int(np.int64(first[link + 1])) - start
             used = False
             for i in range(size):
                 wanted[i] = part[start + i] + grip * links.scale[start + i] * split[member[start + i]]

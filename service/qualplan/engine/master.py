@@ -23,7 +23,7 @@ class Answer(NamedTuple):
 
 
 class Master:
-    """Adds up the gains of an operation's offers, until a solution takes several: then only the best counts."""
+    """Adds up the gains of an operation's offers, until a solution takes several: then the best counts."""
 
     def __init__(self, choices: Choices, pool: CutPool) -> None:
         self._pool, self._choices = pool, choices
@@ -98,7 +98,7 @@ class Master:
 
 
 def _best_of(program: Program, take: Ints, group: Ints, gains: Floats) -> list[tuple[Ints, Ints, Floats]]:
-    """Terms for each group's best gain: the steps between its sorted gains, on "any of the best j" columns."""
+    """Each group's best gain, as the steps between its sorted gains, on "any of the best j" columns."""
     terms = []
     first = np.flatnonzero(np.diff(group, prepend=-1))
     for start, end in zip(first, np.append(first[1:], len(group)), strict=False):

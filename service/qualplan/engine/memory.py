@@ -22,7 +22,7 @@ class Certificate(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """The source of a cut: some machines, a weight for each, and the share of each product's range it faces."""
+    """A cut's source: some machines, each with a weight and the share of each product's range it faces."""
 
     period: int
     machines: Ints

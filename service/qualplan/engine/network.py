@@ -58,8 +58,9 @@ def network_of(periods: Sequence[Loads]) -> Network:
     machines = np.cumsum([0] + [loads.machine_count for loads in periods])
     cells = np.cumsum([0] + [len(loads.cell_machine) for loads in periods])
 
-    def joined(name: str, offsets: Sequence[int] | NDArray[np.int64] = (0,) * len(periods)) -> Floats:
-        return np.concatenate([getattr(p, name) + shift for p, shift in zip(periods, offsets, strict=False)])
+    def joined(name: str, offsets: NDArray[np.int64] | None = None) -> Floats:
+        shifts = [0] * len(periods) if offsets is None else offsets
+        return np.concatenate([getattr(p, name) + shift for p, shift in zip(periods, shifts, strict=False)])
 
     def firsts(name: str) -> Index:
         sizes = np.concatenate([[0], *(np.diff(getattr(loads, name)) for loads in periods)])

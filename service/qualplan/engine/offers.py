@@ -85,7 +85,13 @@ class Offers:
         )
 
 
-def list_offers(center: WorkCenter, rules: Sequence[Rule], failing: Sequence[int] | None = None, *, every_start: bool = False) -> Offers:
+def list_offers(
+    center: WorkCenter,
+    rules: Sequence[Rule],
+    failing: Sequence[int] | None = None,
+    *,
+    every_start: bool = False,
+) -> Offers:
     """Starts that another beats on cost and on readiness are left out, unless a limit may rule that one out.
 
     Being ready sooner counts only if that is in time for another `failing` period, or a rule may ask for it.

@@ -40,7 +40,7 @@ def prove_bounds(lane: Lane) -> Iterator[None]:
 
 
 def _relax(lane: Lane) -> Iterator[None]:
-    relaxation, offers, next_cuts, best = Relaxation(lane.problem), lane.problem.offers, 100, 0.0
+    relaxation, offers, next_cuts, best = Relaxation(lane.problem), lane.problem.offers, 100.0, 0.0
     while relaxation.sweeps < _MOST_SWEEPS:
         lane.work += relaxation.work(25)
         bound, value = relaxation.advance(25)

@@ -67,7 +67,7 @@ class Relaxation:
         relax(self._network, state, links._replace(cost=cost), count, _PULL, _GRIP, _THIN_LIMIT)
 
     def support(self) -> Flags:
-        """For each pair in use, the cheapest offer that is ready when it is first used. That plan is about robust."""
+        """A plan that is about robust: for each pair in use, the cheapest offer that is ready in time."""
         offers, used = self._problem.offers, self._state.mean_split > 0.005
         first_use = np.full(offers.pair_count, -1)
         for period in reversed(self._problem.periods):
@@ -84,7 +84,7 @@ class Relaxation:
         return shares
 
     def cuts(self) -> list[Cut]:
-        """One for each period that has weight, and one for each of its overloaded groups of heavy machines."""
+        """One for each period that has weight, and more for its heaviest machines alone."""
         problem, state = self._problem, self._state
         all_weights = state.mean_weights.reshape(len(problem.periods), -1)
         cells = np.cumsum([len(period.loads.cell_machine) for period in problem.periods])
@@ -99,7 +99,7 @@ class Relaxation:
         return cuts
 
     def _charges(self) -> Floats:
-        """By pair of the network. A link's parts sum to at most 1, so no plan is charged more than it costs."""
+        """By pair of the network. A link's parts sum to at most 1, so no plan pays more than it costs."""
         links, link = self._links, self._link
         part = links.part / np.maximum(np.bincount(link, links.part), 1.0)[link]
         return np.bincount(links.member, links.cost[link] * part * links.scale, len(self._given)).astype(
@@ -107,7 +107,7 @@ class Relaxation:
         )
 
     def _choose_pairs(self, prices: Floats, used: Flags) -> None:
-        """Most pairs would gain far less than they cost. Sweeps pass them by, and their cost goes where they gain."""
+        """Sweeps pass by the many pairs that gain far less than they cost. That cost goes where they gain."""
         state, links, link = self._state, self._links, self._link
         first = self._network.first_pair.astype(np.int64)
         paid = np.minimum.reduceat(np.where(state.is_open, prices + self._charges(), np.inf), first[:-1])
@@ -124,7 +124,7 @@ class Relaxation:
 
 
 def _links(problem: Problem, unit: float) -> tuple[Links, Ints]:
-    """And the pair of each. Where a later start is cheaper, the difference is a link of the periods before."""
+    """And the pair of each. What a later start saves is a link of the periods before it."""
     offers, shape = problem.offers, (problem.offers.pair_count, len(problem.periods))
     price, place, scale = np.full(shape, np.inf), np.full(shape, -1), np.ones(shape)
     offset = 0
@@ -136,8 +136,11 @@ def _links(problem: Problem, unit: float) -> tuple[Links, Ints]:
     price[np.cumsum(place >= 0, axis=1) == 0] = 0.0  # of no use yet
     premium = -np.diff(price, axis=1, append=0.0)
     pair, last = np.nonzero(premium > 0)
-    link, i = np.nonzero((place[pair] >= 0) & (np.arange(shape[1]) <= last[:, None]))
+    link, column = np.nonzero((place[pair] >= 0) & (np.arange(shape[1]) <= last[:, None]))
     sizes = np.bincount(link, minlength=len(pair))
-    first, member = np.append(0, np.cumsum(sizes)).astype(np.uint32), place[pair[link], i].astype(np.uint32)
+    first, member = (
+        np.append(0, np.cumsum(sizes)).astype(np.uint32),
+        place[pair[link], column].astype(np.uint32),
+    )
     active = np.ones(len(pair), dtype=bool)
-    return Links(first, member, premium[pair, last], scale[pair[link], i], 1 / sizes[link], active), pair
+    return Links(first, member, premium[pair, last], scale[pair[link], column], 1 / sizes[link], active), pair

@@ -63,9 +63,14 @@ class _Rounds:
 
     def go(self) -> None:
         best, until, stopgap = self._best, 0.0, True
-        steps = {self._finder: find_plans(self._finder, self._start), self._prover: prove_bounds(self._prover)}
+        steps = {
+            self._finder: find_plans(self._finder, self._start),
+            self._prover: prove_bounds(self._prover),
+        }
         self._share()
-        if math.isfinite(self._finder.cost):  # the last plan still holds, and most often the cuts prove it again
+        if math.isfinite(
+            self._finder.cost
+        ):  # the last plan still holds, and most often the cuts prove it again
             _advance(steps, _FIRST_ROUND, self._prover)
             self._share()
         while not best.settled:
@@ -85,7 +90,9 @@ class _Rounds:
                 best.try_everything(self._problem.offers.earliest(), run)
         start_late(best, run, self._judge)
         cuts = {id(cut): cut for cut in (*finder.learnt, *self._prover.pool.most_useful_first())}
-        prices = [cut.period.prices_of(cut) for cut in list(cuts.values())[:_CUTS_KEPT] if cut.period is not None]
+        prices = [
+            cut.period.prices_of(cut) for cut in list(cuts.values())[:_CUTS_KEPT] if cut.period is not None
+        ]
         if best.starts is not None:
             best.memory.keep_search(best.center, prices, best.starts)
             best.keep_splits()
@@ -100,11 +107,15 @@ class _Rounds:
         leader = min(lanes, key=lambda lane: lane.cost)
         failing = None
         if leader.splits:
-            failing = best.failing_period(offers.starts(leader.plan), self._run, self._holding | leader.splits)
+            failing = best.failing_period(
+                offers.starts(leader.plan), self._run, self._holding | leader.splits
+            )
         if failing is None:
             self._agreed = leader.plan, leader.cost
         else:  # rounding let it through
-            leader.learn([period.beyond(leader.plan) for period in self._problem.periods if period.t == failing])
+            leader.learn(
+                [period.beyond(leader.plan) for period in self._problem.periods if period.t == failing]
+            )
         bound = max(best.bound / offers.unit, *(lane.bound for lane in lanes))
         best.raise_bound(bound * offers.unit)
         for lane, other in (lanes, lanes[::-1]):

@@ -35,7 +35,7 @@ def by_search(center: WorkCenter, offers: Offers, periods: Sequence[int]) -> boo
         usable = usable_pairs(center, t)
         pairs = np.bincount(center.pair_operation[usable], minlength=len(center.operations))
         entries += int(pairs[center.route_operation] @ (center.deviation[t, center.route_product] > 0))
-        entries += int(np.count_nonzero(usable & center.qualified[t])) // _PAIRS_AN_ENTRY
+        entries += int(np.count_nonzero(usable & center.qualified[t])) // 5
     return entries >= SEARCH_ENTRIES * max(len(periods) / 6, 1)
 
 

@@ -41,7 +41,7 @@ class Saddle:
     ) -> Iterator[Estimate]:
         """Ever closer brackets, without end. Every operation must have an open pair.
 
-        With a `ceiling`, all machines above it get weight and not only the fullest, which makes for more cuts.
+        With a `ceiling`, all machines above it get weight and not only the fullest, for more cuts.
         """
         network, state = self.network, self.state
         if is_open is not None:
@@ -70,7 +70,7 @@ class Saddle:
         return Estimate(low, high, Point(split, weights, use), int(state.sweeps[0]))
 
     def bottlenecks(self, mean: bool = True) -> tuple[Floats, Floats, Flags, Floats]:
-        """The weights and the cells' use; then groups of machines, each with the load that is forced on it."""
+        """The weights and the cells' use; then groups of machines, each with the load forced on it."""
         network, state = self.network, self.state
         weights = state.mean_weights if mean else state.weights
         use = bracket.plausible_use(network, state, mean)

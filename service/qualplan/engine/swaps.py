@@ -147,10 +147,10 @@ def _best_add(
         if short > 0:
             row = gains[cut]
             for j in range(len(score)):
-                gain = min(row[j], short)
+                gain = row[j] if row[j] < short else short
                 score[j] += weight * gain * (short + short - gain)
             for i in range(count):
-                own = min(_own_gain(choices, gains, chosen, cut, crowded[i]), short)
+                own = min(_own_gain(choices, gains, chosen, cut, crowded[i]), float(short))
                 crowded_score[i] += weight * own * (2 * short - own)
     for i in range(count):
         score[crowded[i]] = crowded_score[i]

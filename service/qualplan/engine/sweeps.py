@@ -41,7 +41,7 @@ def restart(net: Network, state: State) -> None:
 
 @kernel
 def balance(net: Network, state: State, count: int, pull: float, ceiling: float) -> None:
-    """Sweep toward the least peak load. While that is above `ceiling`, every machine above it gains weight."""
+    """Sweep toward the least peak load. While that is above `ceiling`, all machines above it gain weight."""
     weights, overload = state.weights, state.overload
     machines = len(weights)
     loads, pressure = np.empty(machines), np.empty(machines)
@@ -61,7 +61,7 @@ def balance(net: Network, state: State, count: int, pull: float, ceiling: float)
 
 @kernel
 def fit(net: Network, state: State, pull: float, level: float) -> None:
-    """One sweep toward the least charge at which no load passes `level`. Weights are in units of the charge."""
+    """One sweep toward the least charge at which no load passes `level`. Weights are in its units."""
     weights = state.weights
     loads, pressure = np.empty(len(weights)), np.empty(len(weights))
     _current_loads(net, state, loads)
@@ -77,7 +77,7 @@ def fit(net: Network, state: State, pull: float, level: float) -> None:
 
 @kernel
 def press(net: Network, state: State, anchor: Floats, count: int, pull: float, softness: float) -> None:
-    """Sweep toward the least Σ anchor × exp((load - 1) / softness), whose weights rise smoothly with the load."""
+    """Sweep toward the least Σ anchor × exp((load - 1) / softness): weights rise smoothly with load."""
     weights = state.weights
     loads, pressure = np.empty(len(weights)), np.empty(len(weights))
     for _ in range(count):

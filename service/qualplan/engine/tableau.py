@@ -15,7 +15,7 @@ _TINY = 1e-9
 
 
 class Tableau(NamedTuple):
-    """Variables from 0 are the offers, and from `len(cost)` the rows' surpluses. One that is not basic is 0."""
+    """Variables are the offers, then the rows' surpluses. One that is not basic is 0."""
 
     cost: Floats
     rows: Floats  # as they were added
@@ -158,7 +158,7 @@ def read_solution(lp: Tableau, used: int, y: Floats) -> None:
 
 @kernel
 def safe_bound(lp: Tableau, used: int, extra: Floats) -> float:
-    """The Lagrangian bound, valid whatever rounding did. Taking an offer adds its `extra`, if that is above 0."""
+    """The Lagrangian bound, valid whatever rounding did. Taking an offer adds its `extra`, if above 0."""
     count, bound = len(lp.cost), 0.0
     for q in range(count):
         extra[q] = lp.cost[q]

@@ -35,8 +35,10 @@ class Trades:
             draft.add(2, math.inf)
         return draft.chosen
 
-    def traded(self, chosen: Flags, values: Floats, count: int, budget: float, rng: Generator, most: int) -> Flags:
-        """Less the `count` worst orders, or more if the budget says so, and with at `most` so many good offers."""
+    def traded(
+        self, chosen: Flags, values: Floats, count: int, budget: float, rng: Generator, most: int
+    ) -> Flags:
+        """Less the `count` worst orders, or more if the budget says so, plus at `most` so many new ones."""
         draft = self._draft(chosen, values, rng)
         if most and rng.random() < 0.4:  # the only way in for an offer dearer than the orders that go
             count -= draft.add(count, math.inf)

@@ -32,7 +32,9 @@ def new_tree(offers: int) -> Tree:
 
 
 @kernel
-def explore(choices: Choices, cuts: Table, fewest: Ints, tree: Tree, cutoff: float, most_work: int) -> tuple[int, int]:
+def explore(
+    choices: Choices, cuts: Table, fewest: Ints, tree: Tree, cutoff: float, most_work: int
+) -> tuple[int, int]:
     """Go on from the current node, and return why it stopped and the work done. The cutoff may only fall."""
     cost, status, work = choices.cost, tree.status, 0
     offers, shares, extras = np.empty(len(cost), np.int64), np.empty(len(cost)), np.empty(len(cost))
@@ -46,7 +48,9 @@ def explore(choices: Choices, cuts: Table, fewest: Ints, tree: Tree, cutoff: flo
             offers[count] = j
             count += (status[j] == FREE) & (cost[j] <= budget)
         free, y, extra = offers[:count], shares[:count], extras[:count]
-        bound, meets_all, effort = solve_node(choices, cuts, fewest, status, free, budget, y, extra, tree.space)
+        bound, meets_all, effort = solve_node(
+            choices, cuts, fewest, status, free, budget, y, extra, tree.space
+        )
         work += effort + 2000
         if at_root and bound > -np.inf:
             tree.root_bound[0] = max(tree.root_bound[0], spent + bound)

@@ -50,9 +50,7 @@ class _Walker:
             _Hope
         ] = []  # ever cheaper. Proof costs many steps, so it waits while they keep coming
         self._patience = 0
-        self._kept = self._gauge.settle(
-            self._read(start, _FIRST_SWEEPS)
-        )
+        self._kept = self._gauge.settle(self._read(start, _FIRST_SWEEPS))
 
     def step(self) -> None:
         lane, gauge, kept = self._lane, self._gauge, self._kept
@@ -79,13 +77,15 @@ class _Walker:
             return lane.plan, math.inf
         values, room, size = self._values(), self._gauge.room(self._kept), int(chosen.sum())
         best, worst = np.sort(values[~chosen])[::-1], np.sort(values[chosen])
-        count = min(int(rng.integers(1, 2 + _TRADED * size)), len(best), size)
+        count = min(int(rng.integers(1, 2 + int(_TRADED * size))), len(best), size)
         count = int((best[:count] > worst[:count]).sum())
         if math.isinf(to_beat):
             more = 1 + int((best[: int(_GROWTH * size)].cumsum() < -room).sum())
             return trades.grown(chosen, values, count, more, rng), math.inf
         if spent > budget:
-            return trades.traded(chosen, values, int((worst.cumsum() <= _SPARE * room).sum()), budget, rng, 0), math.inf
+            return trades.traded(
+                chosen, values, int((worst.cumsum() <= _SPARE * room).sum()), budget, rng, 0
+            ), math.inf
         leeway = _HEAT * float(worst[size // 4]) * rng.exponential() if size else math.inf
         return trades.traded(chosen, values, max(count, 1), budget, rng, len(chosen)), leeway
 

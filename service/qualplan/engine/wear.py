@@ -34,7 +34,9 @@ class Wear:
         opened = new_use[pair] <= period
         changed = np.flatnonzero(opened != (old_use[pair] <= period))
         # Where many change at once, a slope says little about its own pair.
-        if not 0 < np.count_nonzero(old.chosen != new.chosen) <= 4 + 0.1 * old.chosen.sum() or not len(changed):
+        if not 0 < np.count_nonzero(old.chosen != new.chosen) <= 4 + 0.1 * old.chosen.sum() or not len(
+            changed
+        ):
             return
         share = np.where(opened, new.share, old.share)[changed] + 0.02
         fall = np.where(opened[changed], 1, -1) * (old.slope - new.slope)[changed]

@@ -37,7 +37,7 @@ class Reading(NamedTuple):
 
 
 class Gauge:
-    """Judges plans by a smooth stand-in for the peak load of all periods, in which every full machine counts."""
+    """Judges plans by a smooth stand-in for the peak load of all periods, where all full machines count."""
 
     def __init__(self, problem: Problem) -> None:
         self._periods = problem.periods
@@ -84,7 +84,7 @@ class Gauge:
         return float(SOFTNESS * self._anchors.sum()) - self.strain(reading)
 
     def settle(self, reading: Reading) -> Reading:
-        """Stay with this plan. Machines that remain full come to weigh more; the result is in the new scale."""
+        """Stay with this plan. Machines that stay full come to weigh more; the result is rescaled."""
         level = float((reading.weights * reading.loads).sum() / reading.weights.sum())
         excess, rising = reading.loads - level, reading.loads > max(1.0, level + 1e-3)
         self._urge = np.where(rising, np.minimum(self._urge + _URGE, _MOST_URGE), self._urge * 0.5)
@@ -123,7 +123,7 @@ def _margins(net: Network, state: State, pair_loads: Floats, margins: Floats, lo
                 loads[net.machine[k]] += pair_loads[k] * split[k]
                 source += margins[1, k] * split[k]
                 if price < best:
-                    best, second, cheapest = price, best, np.int64(k)
+                    best, second, cheapest = price, best, int(np.int64(k))
                 else:
                     second = min(second, price)
         for k in range(net.first_pair[r], net.first_pair[r + 1]):

@@ -84,7 +84,7 @@ def _rows_by_work_center(fab: Fab) -> dict[str, _Rows]:
 
 
 def _market(fab: Fab, calendar: Calendar, firm_periods: int) -> _Market:
-    products = _numbered(row.product for row in (*fab.routes, *fab.families, *fab.demand))
+    products = _numbered(row.product for table in (fab.routes, fab.families, fab.demand) for row in table)
     families = _numbered(row.family for row in fab.families)
     member = np.zeros((len(families), len(products)), dtype=bool)
     for row in fab.families:
@@ -114,7 +114,7 @@ def _work_center(name: str, rows: _Rows, calendar: Calendar, market: _Market, op
         key=lambda row: (row.operation, row.machine),
     )
     routes = sorted((row for row in rows.routes if row.visits > 0), key=lambda r: (r.operation, r.product))
-    operations = _numbered(row.operation for row in (*pairs, *routes))
+    operations = _numbered([row.operation for row in pairs] + [row.operation for row in routes])
     hours, max_utilization = _capacity(rows.capacity, machines, calendar)
     qualified, ready_if_started = _timing(pairs, rows.lead_times, calendar, options.lead_time_margin)
     throughput = np.array([row.throughput for row in pairs], dtype=float)

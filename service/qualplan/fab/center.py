@@ -130,7 +130,9 @@ class WorkCenter:
     def orders_of(self, starts: Ints) -> tuple[Order, ...]:
         """A plan as orders, the earliest first."""
         pairs = np.flatnonzero(starts != NO_ORDER)
-        return tuple(self.order(k, start) for start, k in sorted(zip(starts[pairs], pairs, strict=True)))
+        return tuple(
+            self.order(int(k), int(start)) for start, k in sorted(zip(starts[pairs], pairs, strict=True))
+        )
 
     def starts_of(self, orders: Iterable[Order]) -> Ints:
         """Orders as a plan. Of two orders for one pair, the one that is ready first counts."""

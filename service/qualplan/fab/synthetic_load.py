@@ -41,9 +41,9 @@ class PeakGauge:
         for done in range(_ROUNDS):
             split /= np.bincount(self._operation, split)[self._operation]
             unit = np.bincount(self._cell, self._load * split[self._pair], np.prod(self._shape))
-            unit = unit.reshape(self._shape)
-            worst = self._worst_demands(unit, demand, theta)
-            loads = (unit * worst).sum(axis=1)
+            by_cell = unit.astype(np.float64).reshape(self._shape)
+            worst = self._worst_demands(by_cell, demand, theta)
+            loads = (by_cell * worst).sum(axis=1)
             peak = min(peak, loads.max())
             excess = loads / loads.max() - 1
             weights = np.maximum(weights * np.exp(0.5 * excess), 1e-3 * weights.max())

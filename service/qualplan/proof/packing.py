@@ -27,14 +27,12 @@ def best_rise(demands: DemandSet, weights: Floats) -> Floats:
 
 def rise_ceiling(demands: DemandSet, weights: Floats) -> Floats:
     """For each row of `weights`, a value that `weights @ rise` exceeds nowhere in the set."""
-    ceiling: Floats
     if _overlap(demands).any():
         prices = np.maximum(_by_lp(demands, weights)[1], 0)
         beyond = np.maximum(weights - prices @ demands.member, 0)
-        ceiling = prices @ demands.room + beyond @ (demands.high - demands.low)
-    else:
-        ceiling = (weights * best_rise(demands, weights)).sum(axis=1)
-    return ceiling
+        ceiling: Floats = prices @ demands.room + beyond @ (demands.high - demands.low)
+        return ceiling
+    return np.asarray((weights * best_rise(demands, weights)).sum(axis=1), dtype=np.float64)
 
 
 def into_set(demands: DemandSet, rise: Floats) -> Floats:

@@ -27,7 +27,7 @@ def unit_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
 
 
 def legal_split(center: WorkCenter, t: int, split: Floats) -> Floats:
-    """`split` (K) without work on pairs that cannot be used, and each operation's shares scaled to sum to 1."""
+    """`split` (K) without work on unusable pairs, and each operation's shares scaled to sum to 1."""
     usable = center.qualified[t] & (center.usable_hours[t, center.pair_machine] > 0)
     shares = np.where(usable & (split > 0) & np.isfinite(split), split, 0.0)
     total = np.bincount(center.pair_operation, shares, len(center.operations))

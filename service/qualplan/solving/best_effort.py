@@ -23,7 +23,12 @@ _CLOSE = 1.0005  # how well the least peak load under limits is known
 _UNLIMITED = Run()
 
 
-def attainable(center: WorkCenter, memory: Memory | None = None, run: Run = _UNLIMITED, doubtful: Sequence[int] | None = None) -> WorkCenter:
+def attainable(
+    center: WorkCenter,
+    memory: Memory | None = None,
+    run: Run = _UNLIMITED,
+    doubtful: Sequence[int] | None = None,
+) -> WorkCenter:
     """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover.
 
     Periods that are not `doubtful` are known to hold.

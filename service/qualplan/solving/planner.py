@@ -56,7 +56,9 @@ class _Planner:
                 best.recall(run)
             target = center if best.starts is not None else attainable(center, self._memory, run, failing)
             self._hopeless = target is not center
-            best = self._search(Incumbent(target, rules, self._memory, self._show) if self._hopeless else best)
+            best = self._search(
+                Incumbent(target, rules, self._memory, self._show) if self._hopeless else best
+            )
         if math.isinf(best.bound):  # the limits leave no plan
             target = within_limits(
                 best.center, lambda trial: self._any_plan(trial, limits), self._memory, run
@@ -80,7 +82,7 @@ class _Planner:
         return best
 
     def _any_plan(self, target: WorkCenter, rules: Sequence[Rule]) -> Ints | None:
-        """None also if there is no answer in a share of the time, so that one hard question cannot take all."""
+        """None also if a share of the time brings no answer, so that one hard question cannot take all."""
         best = Incumbent(replace(target, cost=np.zeros_like(target.cost)), rules, self._memory)
         self._run.require_time()
         if self._search(best, self._run.part(_SHARE_OF_A_QUESTION)).starts is not None:

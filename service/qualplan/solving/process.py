@@ -20,7 +20,10 @@ from qualplan.fab.run import OutOfTime, Progress, ignore
 Result = TypeVar("Result")
 
 GRACE_SECONDS = 0.5  # between a job's deadline and the kill
-_SERVE = "import sys; sys.path.append(sys.argv[1]); from qualplan.solving.child import serve; serve(*map(int, sys.argv[2:]))"
+_SERVE = (
+    "import sys; sys.path.append(sys.argv[1]); "
+    "from qualplan.solving.child import serve; serve(*map(int, sys.argv[2:]))"
+)
 
 
 class SolverDied(RuntimeError):
