@@ -59,6 +59,14 @@ def test_work_centers_add_up_and_those_past_their_ideal_are_named():
     assert result.ideal_theta == 0.3
 
 
+def test_the_fabs_knee_lies_where_all_work_centers_can_be_covered():
+    pairs = [*ladder().qualifications, qualified("clean", "C1")]
+    capacity = [*ladder().capacity, Capacity("C1", 104, "wet")]
+    fab = small_fab({"A": [80]}, pairs, routes={"A": {"etch": 1, "clean": 1}}, capacity=capacity)
+    result = frontier(fab, OPEN)
+    assert (result.ideal_theta, result.knee_theta, result.work_centers[0].knee_theta) == (0.3, 0.2, 0.5)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_each_point_costs_what_the_papers_mip_gives(seed):
     base = paper.center_of(random_fab(seed), theta=0.6)

@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from qualplan.analysis.frontier import Frontier, FrontierPoint
 from qualplan.orders.records import Reason, Relief, TrackedOrder
 from qualplan.report.content import CenterReport, PeriodLoads, Report
 from qualplan.report.page import render
@@ -106,3 +107,11 @@ def test_the_least_overload_has_a_mark_and_never_reads_as_100(show):
     names = visible(page, "table.map >> nth=0 >> tbody th")
     assert [name.partition("#")[2] for name in names] == [str(m) for m in range(40)]
     assert "The 40 fullest machines are shown" in page.inner_text("#loads")
+
+
+def test_the_sentences_on_the_price_of_cover_stand_apart(show):
+    periods = months(3)
+    points = tuple(FrontierPoint(theta, "optimal", 1, 1.0, 1.0) for theta in (0, 0.1, 0.29))
+    report = Report(TODAY, periods, 0.2, (center(1, periods, 0.9),), frontier=Frontier(0.29, 0.1, points, ()))
+    text = show(render(report)).inner_text("#frontier p")
+    assert text.endswith(". Cover gets dear beyond ±10%. No plan covers everything beyond ±29%.")

@@ -82,7 +82,9 @@ def frontier(
     curves = tuple(curve or blank[center.name] for center, curve in zip(centers, solved, strict=True))
     points = tuple(_total(curves, theta) for theta in grid) if ideals else ()
     ideal = min(ideals) if ideals and len(ideals) == len(centers) else None
-    return Frontier(ideal, _knee(points), points, curves, budget_warnings(centers[0]) if centers else ())
+    # Beyond the ideal the total flattens only because work centers drop out.
+    knee = _knee([point for point in points if ideal is None or point.theta <= ideal])
+    return Frontier(ideal, knee, points, curves, budget_warnings(centers[0]) if centers else ())
 
 
 def _ideal(center: WorkCenter, *, run: Run) -> CenterFrontier:
