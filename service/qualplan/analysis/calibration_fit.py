@@ -109,7 +109,8 @@ def _known(values: Floats) -> Floats:
 def _pool(values: Floats) -> Floats:
     """The known values, thinned out evenly if there are many."""
     known = np.sort(_known(values))
-    return known[np.linspace(0, known.size - 1, min(known.size, _POOL_POINTS)).round().astype(int)]
+    kept: Floats = known[np.linspace(0, known.size - 1, min(known.size, _POOL_POINTS)).round().astype(int)]
+    return kept
 
 
 def _by_product(values: Floats, member: Flags, levels: Floats, unseen: int) -> Floats:

@@ -51,7 +51,8 @@ def overtimes(flows: Flows, demands: Floats, run: Run, loads: Floats | None = No
         over[left] = np.maximum(flows.loads(whole, splits) - 1, 0)
         for i in left[in_doubt(whole, over[left], np.clip(prices, 0, cost))]:
             over[i] = overtime_by_lp(flows, demands[i], run) / np.where(usable > 0, usable, 1.0)
-    return over * usable
+    hours: Floats = over * usable
+    return hours
 
 
 def solved(program: Program, run: Run) -> Floats:
