@@ -111,12 +111,15 @@ def stream(bench: Bench) -> Iterator[Row]:
                 delays.append(now - waiting.pop(next(iter(waiting))))
                 refreshed.add(event["subject"])
 
-    with bench.site(fab) as site:
+    with bench.site() as site:
         site.start(time_limit=3600)
         site.publish_fab()
-        site.wait_until_solved(besides=hard)
+        site.wait_until_solved()  # first, or one that needs the long lane could wait out the hard one
+        site.publish_fab(fab)
+        site.wait_until_assessed()
+        site.workers[0].wait_for("task_started", task="solve", work_center=hard)
         site.session.listen(site.topology.exchange_out, "robustness.assessed.#")
-        easy, started = [name for name in site.centers if name != hard], time.monotonic()
+        easy, started = site.centers, time.monotonic()
         for number, name in enumerate(islice(cycle(easy), round(bench.stream_seconds * STREAM_RATE))):
             while (left := started + number / STREAM_RATE - time.monotonic()) > 0:
                 listen(left)
@@ -127,8 +130,7 @@ def stream(bench: Bench) -> Iterator[Row]:
             listen(0.2)
             if time.monotonic() > ended + 300:
                 raise TimeoutError("Some messages were never answered.")
-        solved = site.workers[0].logged("task_done", task="solve", work_center=hard)
-        was_busy = hard in site.solves() and not solved
+        was_busy = not site.workers[0].logged("task_done", task="solve", work_center=hard)
     beside = "beside a hard solve" if was_busy else "though the hard solve did not last"
     median, worst = np.percentile(delays, [50, 99])
     what = f"Message to assessment at {STREAM_RATE} a second, {beside}"
@@ -158,10 +160,11 @@ def workers(bench: Bench) -> Iterator[Row]:
     for count in (1, 2):
         with bench.site() as site:
             site.start(cores[:count])
-            started = site.publish_fab()
+            site.publish_fab()
+            started = time.monotonic()
             site.wait_until_settled()
             seconds.append(time.monotonic() - started)
-    what = "One worker against two, on a core each, until all is answered"
+    what = "One worker against two, on a core each, from a stored fab until all is answered"
     yield what, _ratio(seconds[0], seconds[1], " s"), "at least 1.6×"
 
 

@@ -65,12 +65,12 @@ class Site(ExitStack):
         for worker in self.workers:
             worker.wait_for("solver_ready", count=2)
 
-    def publish_fab(self) -> float:
-        """The moment at which it was sent."""
-        events = table_events("master.data", snapshot_of(self.fab), datetime.now(UTC))
-        started = time.monotonic()
+    def publish_fab(self, fab: Fab | None = None) -> float:
+        """Returns once it is stored, with the moment at which it was sent."""
+        events = table_events("master.data", snapshot_of(fab or self.fab), datetime.now(UTC))
+        wanted, started = self._count(schema.seen_messages) + len(events), time.monotonic()
         self.session.publish(on_wire(self.topology.exchange_in, event) for event in events)
-        wait_until(lambda: self._count(schema.feeds), "the fab to be stored", _PATIENCE_SECONDS)
+        wait_until(lambda: self._count(schema.seen_messages) >= wanted, "the fab", _PATIENCE_SECONDS, 0.1)
         return started
 
     def send(self, updates: Iterable[Update]) -> list[str]:
@@ -124,11 +124,9 @@ class Site(ExitStack):
     def wait_until_assessed(self) -> None:
         self._wait_for_none(schema.work_centers.c.dirty_since.is_not(None))
 
-    def wait_until_solved(self, besides: str = "") -> None:
+    def wait_until_solved(self) -> None:
         center = schema.work_centers.c
-        self._wait_for_none(
-            center.dirty_since.is_not(None) | (center.task == "solve"), center.work_center != besides
-        )
+        self._wait_for_none(center.dirty_since.is_not(None) | (center.task == "solve"))
 
     def wait_until_settled(self) -> None:
         center = schema.work_centers.c
@@ -144,9 +142,9 @@ class Site(ExitStack):
         started = (line for worker in self.workers for line in worker.logged("task_started", task="solve"))
         return [line["work_center"] for line in started]
 
-    def _wait_for_none(self, *busy: Any) -> None:
+    def _wait_for_none(self, busy: Any) -> None:
         def none_left() -> bool:
-            return not (self._count(schema.touches) or self._count(schema.work_centers, *busy))
+            return not (self._count(schema.touches) or self._count(schema.work_centers, busy))
 
         wait_until(none_left, "the workers", _PATIENCE_SECONDS, every=0.2)
 
