@@ -13,7 +13,7 @@ NODE := tests/messages/node
 NODE_MODULES := $(if $(shell command -v npm),$(NODE)/node_modules/.package-lock.json)
 LOCK := uv pip compile --quiet --system-certs --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help demo test lint format bench faults generate lock replay install dev kernels clean
+.PHONY: help demo test lint format bench load faults generate lock replay install dev kernels clean
 
 help: ## List the targets.
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -37,6 +37,9 @@ format: $(DEV) ## Mend what ruff can.
 
 bench: $(DEV) kernels ## Time the engine, on synthetic fabs or on INSTANCES=folder. Takes ARGS.
 	$(BIN)/python -m benchmarks.engine $(if $(INSTANCES),--instances "$(INSTANCES)") $(ARGS)
+
+load: $(DEV) kernels ## Measure the worker under load. Takes ARGS. Needs RabbitMQ and PostgreSQL.
+	$(BIN)/python -m benchmarks.load $(ARGS)
 
 faults: $(DEV) kernels ## Put real workers through 200 faults, or FAULTS=N. Needs RabbitMQ and PostgreSQL.
 	QUALPLAN_TEST_FAULTS=$(FAULTS) $(BIN)/python -m pytest tests/faults $(ARGS)
