@@ -18,7 +18,7 @@ from qualplan.fab.run import OutOfTime, Run
 
 Judge = Callable[[WorkCenter, int], Floats | None]  # a split under which this period holds, if there is one
 
-_SHARE, _MOST_SECONDS = 0.08, 5.0
+_SHARE, _MOST_SECONDS = 0.06, 3.0
 
 
 def leaving_time(run: Run) -> Run:
