@@ -15,6 +15,7 @@ from qualplan.fab.center import Floats
 
 _TREE_WORK = 1.5e-9  # for one of the tree's own units
 _A_TURN = 3_000_000  # of those units
+_RESTARTS = 0.1, 0.3, 0.7, 1.5  # work into a rung. Its first decisions were made with the fewest cuts
 
 
 class Ladder:
@@ -42,7 +43,10 @@ class Ladder:
 
     def _rung(self, cutoff: float) -> Generator[None, None, bool]:
         lane, tree = self._lane, new_tree(len(self._costs))
+        restarts = [lane.work + work for work in _RESTARTS]
         while lane.bound <= cutoff:
+            if restarts and lane.work > restarts[0]:
+                tree, restarts = new_tree(len(self._costs)), restarts[1:]
             cutoff = min(cutoff, lane.budget)
             outcome = self._explore(self._costs, tree, cutoff, _A_TURN)
             if outcome == EXHAUSTED:
