@@ -6,15 +6,18 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from qualplan.engine.cuts import CutPool
 from qualplan.engine.lane import Lane
 from qualplan.engine.master import Master
+from qualplan.engine.offered import Cut
 from qualplan.engine.offers import list_offers
 from qualplan.engine.problem import Problem
 from qualplan.engine.proving import prove_bounds
 from qualplan.engine.relaxation import Relaxation
 from qualplan.fab.run import Run
 from tests.support.brute import LIMIT, Brute
-from tests.support.centers import tight_center
+from tests.support.centers import center_of, tight_center
+from tests.support.fabs import qualifiable, qualified, small_fab
 
 
 @cache
@@ -59,7 +62,17 @@ def test_no_cut_removes_a_robust_plan(case):
             )
             cuts += [period.cut(weights, 1.5 * use, problem.apart, granted) for granted in (None, chosen)]
     cuts += lane.learnt
+    cuts += list(filter(None, map(lane.pool.rounded, cuts)))
     assert max(lane.pool.shortfall(cut, plan) for cut in cuts for plan in plans) <= 1e-9
+
+
+def test_rounding_counts_whole_orders():
+    pairs = [pair for op in "abcd" for pair in (qualified(op, "E1"), qualifiable(op, "E2"))]
+    fab = small_fab({"A": [1]}, pairs, routes={"A": dict.fromkeys("abcd", 1)})
+    center = center_of(fab)
+    pool = CutPool(Problem(center, list_offers(center, ()), [0], ()))
+    rounded = pool.rounded(Cut(1.0, np.array([0.5, 0.4, 0.3, 0.05], dtype=np.float32)))
+    assert (rounded.need, rounded.gains.tolist()) == (3, pytest.approx([1, 1, 1, 0.5], rel=1e-5))
 
 
 def test_a_plan_that_fails_is_ruled_out_by_what_it_taught(case):
@@ -79,7 +92,7 @@ def test_the_relaxations_bound_holds_at_every_stage(case):
 
 def test_the_tree_alone_reaches_the_least_cost_and_never_passes_it(case):
     problem, _, least = case
-    lane = Lane(problem, Run())
+    lane = Lane(problem, Run(), rounding=True)
     for _ in islice(prove_bounds(lane), 5000):
         assert lane.bound <= least * (1 + 1e-9)
         if lane.settled:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qualplan.engine.offered import Cut, Singles
+from qualplan.engine.offered import ROUND_UP, Cut, Singles
 from qualplan.engine.problem import Problem
 from qualplan.fab.center import Flags, Floats, Ints
 
 _FEWEST_CUTS, _MOST_CUTS, _MOST_VALUES = 40, 800, 5_000_000
+_MOST_COUNTED = 25  # orders; beyond that, rounding adds next to nothing
 
 
 class Table(NamedTuple):
@@ -26,8 +27,10 @@ class Table(NamedTuple):
 class CutPool:
     """When it is full, a new cut takes the place of the one that has been of no use for longest."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._groups = problem.choices.group_first
+    def __init__(self, problem: Problem, *, rounding: bool = False) -> None:
+        """With `rounding` a cut on few machines brings its rounded twin, which helps bounds and not plans."""
+        self._groups, self._rounding = problem.choices.group_first, rounding
+        self._firsts = np.unique(self._groups)
         offers = len(self._groups)
         cells = max(len(period.loads.cell_machine) for period in problem.periods)
         self._room = int(np.clip(_MOST_VALUES // (offers + cells), _FEWEST_CUTS, _MOST_CUTS))
@@ -41,9 +44,12 @@ class CutPool:
         return self._table._replace(need=self._table.need[: len(self.cuts)], now=self._now)
 
     def add(self, cuts: Iterable[Cut]) -> None:
-        for cut in cuts:
-            if cut.need <= 0:
-                continue
+        cuts = [cut for cut in cuts if cut.need > 0]
+        # Rounding pays for bottlenecks that lie apart. One over most machines only slows the LPs.
+        local = [
+            cut for cut in cuts if self._rounding and 3 * np.count_nonzero(cut.weights) <= len(cut.weights)
+        ]
+        for cut in [*cuts, *filter(None, map(self.rounded, local))]:
             place = len(self.cuts)
             if place == self._room:
                 place = int(self._table.last_use.argmin())
@@ -52,6 +58,21 @@ class CutPool:
             self.cuts[place : place + 1] = [cut]
             self._put(place)
             self._table.last_use[place] = self._now = self._now + 1
+
+    def rounded(self, cut: Cut) -> Cut | None:
+        """The cut as a count of whole orders, if that says more.
+
+        Let the best n - 1 groups leave a rest of the need. A plan then takes n that gain the rest or more,
+        or makes up each one that it lacks with smaller gains.
+        """
+        best = np.sort(np.maximum.reduceat(cut.gains, self._firsts))[::-1][:_MOST_COUNTED].astype(np.float64)
+        rests = cut.need - np.append(0.0, best.cumsum())
+        count = int((rests > 0).sum())
+        if not 1 < count <= len(best) or not 1e-7 < (rest := rests[count - 1]) < 0.9 * best[count - 1]:
+            return None
+        return cut._replace(
+            need=float(count), gains=np.minimum(cut.gains / rest * ROUND_UP, 1).astype(np.float32)
+        )
 
     def most_useful_first(self) -> list[Cut]:
         order = np.argsort(-self._table.last_use[: len(self.cuts)], kind="stable")

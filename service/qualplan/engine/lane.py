@@ -20,9 +20,9 @@ _LEAST_SHORTFALL = 1e-7
 
 
 class Lane:
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, problem: Problem, run: Run, *, rounding: bool = False) -> None:
         self.problem, self.run = problem, run
-        self.pool = CutPool(problem)
+        self.pool = CutPool(problem, rounding=rounding)
         self.work = 0.0
         self.plan = np.zeros(len(problem.offers.pair), dtype=bool)  # the best robust one, if `cost` is finite
         self.cost = math.inf

@@ -16,7 +16,7 @@ from qualplan.fab.results import ROBUST_LIMIT
 
 Singles = NDArray[np.float32]
 
-_ROUND_UP = 1 + 3e-7  # more than single precision loses, so that a stored gain is never too small
+ROUND_UP = 1 + 3e-7  # more than single precision loses, so that a stored gain is never too small
 
 
 class Cut(NamedTuple):
@@ -72,7 +72,7 @@ class OfferedPeriod:
         today = np.minimum(cheapest, np.maximum.reduceat(prices, first))
         saved = np.maximum(today[self.operations] - prices[self.slots], 0)
         gains = np.zeros(self._offer_count, dtype=np.float32)
-        gains[self.offers] = saved * np.where(apart[self.offers], self.shares[self.slots], 1.0) * _ROUND_UP
+        gains[self.offers] = saved * np.where(apart[self.offers], self.shares[self.slots], 1.0) * ROUND_UP
         return Cut(float(today.sum()) - ROBUST_LIMIT, gains, self, weights, use.astype(np.float32))
 
     def beyond(self, chosen: Flags) -> Cut:

@@ -39,7 +39,7 @@ class _Rounds:
         self._best, self._problem, self._run = best, problem, run
         self._proofs = best.as_it_stands(run)
         self._holding = {t: proof.split for t, proof in enumerate(self._proofs) if proof.robust}
-        self._finder, self._prover = Lane(problem, run), Lane(problem, run)
+        self._finder, self._prover = Lane(problem, run), Lane(problem, run, rounding=True)
         self._start = self._finder.plan
         self._agreed = self._finder.plan, math.inf
 
@@ -89,7 +89,7 @@ class _Rounds:
             with contextlib.suppress(OutOfTime):
                 best.try_everything(self._problem.offers.earliest(), run)
         start_late(best, run, self._judge)
-        cuts = {id(cut): cut for cut in (*finder.learnt, *self._prover.pool.most_useful_first())}
+        cuts = {id(cut.weights): cut for cut in (*finder.learnt, *self._prover.pool.most_useful_first())}
         prices = [
             cut.period.prices_of(cut) for cut in list(cuts.values())[:_CUTS_KEPT] if cut.period is not None
         ]
