@@ -144,6 +144,9 @@ class Site(ExitStack):
 
     def _wait_for_none(self, busy: Any) -> None:
         def none_left() -> bool:
+            if self._count(schema.leases, schema.leases.c.failures > 0):
+                failures = [line for worker in self.workers for line in worker.logged("solver_failed")]
+                raise RuntimeError(f"A solver failed, so the figures would be of its backoff: {failures}")
             return not (self._count(schema.touches) or self._count(schema.work_centers, busy))
 
         wait_until(none_left, "the workers", _PATIENCE_SECONDS, every=0.2)
