@@ -24,9 +24,15 @@ def find_plans(lane: Lane, start: Flags) -> Iterator[None]:
         guesses.try_one()
         yield
     relaxation = Relaxation(lane.problem)
-    for _ in range(_RELAXING_STEPS):
+    for step in range(_RELAXING_STEPS):
         lane.work += relaxation.work(25)
         relaxation.advance(25)
+        if (
+            step % 3 == 0 < step
+            and math.isinf(lane.cost)
+            and lane.problem.keeps_rules(rough := relaxation.support())
+        ):
+            lane.attempt(rough)
         yield
     for floor in _THINNING:
         lane.work += relaxation.work(75)
@@ -75,6 +81,7 @@ class _Guesses:
         choices, cuts = lane.problem.choices, lane.pool.table
         steps = 1000 + 2 * len(choices.lower)
         found, taken = swap(choices, cuts, chosen, float(budget), _MARGIN, steps, next(self._seeds))
-        a_step = len(chosen) * (20 + len(cuts.need) / 10) + 10 * chosen.sum() * len(cuts.need)
+        for_rules = 10 * len(choices.term_rule)
+        a_step = for_rules + len(chosen) * (20 + len(cuts.need) / 10) + 10 * chosen.sum() * len(cuts.need)
         lane.work += STEP_WORK + 4e-10 * taken * float(a_step)
         return chosen if found else None

@@ -154,9 +154,12 @@ def _best_add(
                 crowded_score[i] += weight * own * (2 * short - own)
     for i in range(count):
         score[crowded[i]] = crowded_score[i]
-    best, most = -1, 0.0
+    best, most, wanting = -1, 0.0, False  # unless a rule wants more, rules only take merit away
+    for rule in range(len(choices.lower)):
+        wanting |= tally.total[rule] < choices.lower[rule]
     for j in range(len(score)):
-        if not chosen[j] and free_from[j] <= step and choices.cost[j] <= budget:
+        may_win = wanting or score[j] > most * (choices.cost[j] + 1e-6)
+        if may_win and not chosen[j] and free_from[j] <= step and choices.cost[j] <= budget:
             merit = score[j] - (_rule_harm(choices, tally, j, 1.0) if len(choices.lower) else 0.0)
             if merit > most * (choices.cost[j] + 1e-6):
                 best, most = j, merit / (choices.cost[j] + 1e-6)
