@@ -43,7 +43,7 @@ def command(
     if as_json:
         print_json(result)
     else:
-        _print(result)
+        _print(result, options.alternatives)
     if output is not None:
         from qualplan.files.order_sheets import write_orders
 
@@ -56,12 +56,14 @@ def _print_orders(title: str, orders: Sequence[Order]) -> None:
     print_table(title, ["work center", "operation", "machine", "start in", "usable from", "cost"], rows)
 
 
-def _print(result: Plan) -> None:
+def _print(result: Plan, wanted: int) -> None:
     if result.orders:
         _print_orders("Qualifications to start", result.orders)
     for center in result.work_centers:
         for number, orders in enumerate(center.alternatives[1:], start=2):
             _print_orders(f"Plan {number} for {center.work_center}, at the same cost", orders)
+        if center.orders and 0 < len(center.alternatives) < wanted:
+            say(f"{center.work_center}: no further plan of this cost was found.\n")
     notable = [center for center in result.work_centers if center.orders or center.status != "optimal"]
     if notable and len(result.work_centers) > 1:
         rows = [(c.work_center, c.status, len(c.orders), c.cost, c.bound) for c in notable]
