@@ -37,22 +37,13 @@ def with_hours(fab, extra_hours):
 
 
 def with_cuts(fab, cuts):
-    """As the manual says: lower the quantities, a deviation that must, and a budget that is the forecast."""
+    """As a planner would: lower the quantities, and a given deviation only where it must."""
     left = {(cut.product, cut.period): cut.quantity for cut in cuts}
     rows = []
     for row in fab.demand:
         quantity = left.get((row.product, row.period), row.quantity)
         rows.append(row._replace(quantity=quantity, deviation=row.deviation and min(row.deviation, quantity)))
-
-    def total(demand, budget):
-        members = {row.product for row in fab.families if row.family == budget.family}
-        return sum(row.quantity for row in demand if row.product in members and row.period == budget.period)
-
-    budgets = (
-        row._replace(budget=total(rows, row)) if row.budget == total(fab.demand, row) else row
-        for row in fab.budgets
-    )
-    return replace(fab, demand=tuple(rows), budgets=tuple(budgets))
+    return replace(fab, demand=tuple(rows))
 
 
 def has_plan(fab, **options):

@@ -55,24 +55,18 @@ def smallest_cut(center: WorkCenter, overload: Overload, run: Run, enough: Run) 
 def with_demand(center: WorkCenter, t: int, kept: Floats) -> WorkCenter:
     """As if the quantities of period t were lowered in the tables.
 
-    Blank deviations follow, and so does a budget that equals its family's forecast, given or not. The
-    others stand, a deviation up to the new quantity.
+    Blank deviations and default budgets follow. Given ones stand, a deviation up to the new quantity.
     """
     nominal, base, given = center.nominal.copy(), center.theta_base.copy(), center.given_deviation.copy()
     budget = center.budget.copy()
     nominal[t], base[t], given[t] = kept, _blank_share(center, t) * kept, np.minimum(given[t], kept)
-    budget[t] = np.where(_default_budgets(center, t), center.member @ kept, budget[t])
+    budget[t] = np.where(center.budget_given[t], budget[t], center.member @ kept)
     return replace(center, nominal=nominal, theta_base=base, given_deviation=given, budget=budget)
 
 
 def _blank_share(center: WorkCenter, t: int) -> Floats:
     share: Floats = center.theta_base[t] / np.where(center.nominal[t] > 0, center.nominal[t], 1.0)
     return share
-
-
-def _default_budgets(center: WorkCenter, t: int) -> Flags:
-    same: Flags = np.isclose(center.budget[t], center.member @ center.nominal[t], rtol=1e-12, atol=0)
-    return same
 
 
 def _proposal(
@@ -115,7 +109,7 @@ def _carrying(center: WorkCenter, t: int, rates: LoadRates, at_quantity: Flags, 
     """A deviation is at most its quantity, and at most its given part plus theta's. Either bound is
     linear in the quantity; `at_quantity` (P) says which to use.
     """
-    follows, demand_set = _default_budgets(center, t), center.demand_set(t)
+    follows, demand_set = ~center.budget_given[t], center.demand_set(t)
     deviation_per_unit = np.where(at_quantity, 1.0, center.theta * _blank_share(center, t))
     per_unit = (
         rates.net + rates.per_deviation * deviation_per_unit + (rates.per_budget * follows) @ center.member

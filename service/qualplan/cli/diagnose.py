@@ -46,13 +46,13 @@ def command(
             if center.ways_out is None:
                 say("New qualifications can make it robust. `qualplan plan` finds the cheapest.\n")
             else:
-                _print(center.ways_out, bool(fab.budgets))
+                _print(center.ways_out)
     if robust := sum(center.robust for center in result.work_centers):
         say(f"{counted(robust, 'work center')} of {len(result.work_centers)}: robust, nothing to diagnose.")
     return int(not result.coverable)
 
 
-def _print(ways: "WaysOut", has_budgets: bool) -> None:
+def _print(ways: "WaysOut") -> None:
     if ways.critical_machines:
         loads = [[row.machine, row.period, percent(row.load)] for row in ways.critical_machines]
         print_table(
@@ -64,8 +64,6 @@ def _print(ways: "WaysOut", has_budgets: bool) -> None:
     if ways.demand_cuts:
         cuts = [[row.product, row.period, row.cut, row.quantity] for row in ways.demand_cuts]
         print_table("Way out: less demand", ["product", "period", "cut", "leaves"], cuts)
-        if has_budgets:
-            say("A given budget that equals its family's forecast must fall with the cuts.\n")
     if ways.rushed:
         rushed = [[row.operation, row.machine, row.needed_in] for row in ways.rushed]
         print_table("Way out: qualify faster", ["operation", "machine", "ready by"], rushed)

@@ -29,6 +29,7 @@ class _Market(NamedTuple):
     given_deviation: Floats
     theta_base: Floats
     budget: Floats
+    budget_given: Flags
 
 
 class _Rows(NamedTuple):
@@ -101,10 +102,12 @@ def _market(fab: Fab, calendar: Calendar, firm_periods: int) -> _Market:
                 given[cell] += demand.deviation
     theta_base[:firm_periods] = 0
     budget = nominal @ member.T
+    budget_given = np.zeros(budget.shape, dtype=bool)
     for limit in fab.budgets:
         if limit.period in calendar.index and limit.family in families:
-            budget[calendar.index[limit.period], families[limit.family]] = limit.budget
-    return _Market(products, families, member, nominal, given, theta_base, budget)
+            cell = calendar.index[limit.period], families[limit.family]
+            budget[cell], budget_given[cell] = limit.budget, True
+    return _Market(products, families, member, nominal, given, theta_base, budget, budget_given)
 
 
 def _work_center(name: str, rows: _Rows, calendar: Calendar, market: _Market, options: Options) -> WorkCenter:
@@ -148,6 +151,7 @@ def _work_center(name: str, rows: _Rows, calendar: Calendar, market: _Market, op
         theta=options.theta,
         firm_periods=options.firm_periods,
         budget=market.budget,
+        budget_given=market.budget_given,
     )
 
 

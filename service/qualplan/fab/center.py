@@ -70,6 +70,7 @@ class WorkCenter:
     theta: float
     firm_periods: int
     budget: Floats  # T × F
+    budget_given: Flags  # T × F: stated in the tables; the others follow the forecast
 
     @cached_property
     def usable_hours(self) -> Floats:
@@ -120,7 +121,14 @@ class WorkCenter:
         """The same work center facing one certain demand (T × P)."""
         none = np.zeros_like(demand)
         budget = demand @ self.member.T
-        return replace(self, nominal=demand, given_deviation=none, theta_base=none, budget=budget)
+        return replace(
+            self,
+            nominal=demand,
+            given_deviation=none,
+            theta_base=none,
+            budget=budget,
+            budget_given=np.zeros_like(self.budget_given),
+        )
 
     def order(self, pair: int, start: int) -> Order:
         ready = self.periods[self.ready_if_started[start, pair]].period
