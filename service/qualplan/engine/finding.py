@@ -81,7 +81,8 @@ class _Guesses:
         choices, cuts = lane.problem.choices, lane.pool.table
         steps = 1000 + 2 * len(choices.lower)
         found, taken = swap(choices, cuts, chosen, float(budget), _MARGIN, steps, next(self._seeds))
+        in_groups = (choices.group_end - choices.group_first)[chosen].sum()
         for_rules = 10 * len(choices.term_rule)
-        a_step = for_rules + len(chosen) * (20 + len(cuts.need) / 10) + 10 * chosen.sum() * len(cuts.need)
+        a_step = for_rules + len(chosen) * (20 + len(cuts.need) / 10) + 5 * in_groups * len(cuts.need)
         lane.work += STEP_WORK + 4e-10 * taken * float(a_step)
         return chosen if found else None

@@ -45,7 +45,7 @@ class Master:
         """Among plans that cost at most `cutoff`. If there is none, the bound is `beyond`."""
         bound, if_taken = self.relaxed(run)
         slack = 1e-6 + 1e-9 * min(cutoff, 1e15)
-        if bound > cutoff + slack:
+        if bound > cutoff + slack or math.isinf(bound):
             return Answer(beyond, None)
         offers = np.flatnonzero(if_taken <= cutoff + slack)
         while True:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import takewhile
 
 from qualplan.engine.ladder import Ladder
 from qualplan.engine.lane import Lane
@@ -11,7 +11,7 @@ from qualplan.engine.relaxation import Relaxation
 from qualplan.engine.walk import walk
 
 _HEAD_START = 0.04  # of work
-_TURNS_WITH_RULES = 40
+_WITH_RULES = 0.25  # of work, for the tree
 _BEFORE_RELAXING = 0.08  # of work, in which cuts alone settle most problems of few orders
 _MOST_SWEEPS = 2500
 _WIDE_GAP = 10  # orders, which no tree closes
@@ -59,12 +59,12 @@ def _relax(lane: Lane) -> Iterator[None]:
 
 def _ladder(lane: Lane) -> Iterator[None]:
     """With rules the tree gets only a short try, as its bound is enough wherever they cost nothing."""
-    problem = lane.problem
+    problem, until = lane.problem, lane.work + _WITH_RULES
     if problem.has_rules:  # the other lane's first candidates often make HiGHS needless
         lane.work += _HEAD_START
         yield
     if len(problem.needs) <= _MOST_NEEDS and not (problem.has_rules and not problem.offers.cost.any()):
-        yield from islice(Ladder(lane).climb(), _TURNS_WITH_RULES if problem.has_rules else None)
+        yield from takewhile(lambda _: not problem.has_rules or lane.work < until, Ladder(lane).climb())
     yield from _by_highs(lane)
 
 

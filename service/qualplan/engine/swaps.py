@@ -133,11 +133,11 @@ def _best_add(
     score: Singles,
     budget: float,
 ) -> int:
-    chosen = tally.chosen
+    chosen, group_first, group_end = tally.chosen, choices.group_first, choices.group_end
     crowded, count = np.empty(len(chosen), np.int64), 0  # offers whose group has one chosen
     for j in range(len(chosen)):
-        if chosen[j] and (count == 0 or crowded[count - 1] < choices.group_first[j]):
-            for rival in range(choices.group_first[j], choices.group_end[j]):
+        if chosen[j] and (count == 0 or crowded[count - 1] < group_first[j]):
+            for rival in range(group_first[j], group_end[j]):
                 crowded[count] = rival
                 count += 1
     score[:] = 0
@@ -149,8 +149,13 @@ def _best_add(
             for j in range(len(score)):
                 gain = row[j] if row[j] < short else short
                 score[j] += weight * gain * (short + short - gain)
+            held = 0.0
             for i in range(count):
-                own = min(_own_gain(choices, gains, chosen, cut, crowded[i]), float(short))
+                if crowded[i] == group_first[crowded[i]]:
+                    held = 0.0
+                    for mate in range(crowded[i], group_end[crowded[i]]):
+                        held = max(held, row[mate] * chosen[mate])
+                own = min(max(row[crowded[i]] - held, 0.0), float(short))
                 crowded_score[i] += weight * own * (2 * short - own)
     for i in range(count):
         score[crowded[i]] = crowded_score[i]
