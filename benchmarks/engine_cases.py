@@ -62,8 +62,8 @@ def generated_cases(scratch: Path, scale: float) -> Iterator[Case]:
         return Case(part, fab, theta, partial(written, fab), baseline=baseline)
 
     thetas: dict[str, dict[str, tuple[float, ...]]] = {
-        "proved": {"gen-a1": (0.1, 0.3, 0.5), "gen-a2": (0.1, 0.3), "gen-b1": (0.05, 0.1), "gen-b2": (0.05,)},
-        "open": {"gen-a1": (0.7,), "gen-a2": (0.5,), "gen-b1": (0.2,), "gen-b2": (0.1, 0.2)},
+        "proved": {"gen-a1": (0.1, 0.3), "gen-a2": (0.1, 0.3), "gen-b1": (0.05, 0.1), "gen-b2": (0.05,)},
+        "open": {"gen-a1": (0.5, 0.7), "gen-a2": (0.5,), "gen-b1": (0.2,), "gen-b2": (0.1, 0.2)},
         "small": {"gen-a1": (0,), "gen-b1": (0,), "gen-small-a": (0, 0.3), "gen-small-b": (0, 0.15)},
         "cover": {"gen-cover": (0,)},
         "fab": {"gen-fab": (0.2,)},
