@@ -1,5 +1,7 @@
 import os
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import hypothesis
 import pytest
@@ -39,6 +41,12 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(scope="session")
 def shared(request):
     return request.config.getoption("--shared").resolve()
+
+
+@pytest.fixture
+def no_time(monkeypatch):
+    """Every time limit passes before a solver gets its job, however fast the machine is."""
+    monkeypatch.setattr("qualplan.solving.pool.time", SimpleNamespace(monotonic=count(step=1e6).__next__))
 
 
 def _fail_a_skip_in_ci(report):

@@ -1,11 +1,7 @@
 """`qualplan check`: its JSON, its table and its exit status."""
 
-from itertools import count
-from types import SimpleNamespace
-
 import pytest
 
-from qualplan.solving import pool
 from tests.cli.examples import THREE_CENTERS
 from tests.support.fabs import qualifiable, small_fab
 
@@ -71,8 +67,7 @@ def test_the_table_names_the_load_and_the_bottleneck(qualplan):
     assert lines[-1].startswith("Not robust: 3 periods in 2 work centers")
 
 
-def test_no_verdict_in_time_is_not_taken_for_not_robust(qualplan, monkeypatch):
-    monkeypatch.setattr(pool, "time", SimpleNamespace(monotonic=count(step=100).__next__))
+def test_no_verdict_in_time_is_not_taken_for_not_robust(qualplan, no_time):
     ended = qualplan("check", NEARLY_FULL, "--json", "--time-limit", 10)
     assert (ended.status, ended.out) == (3, "")
     assert "--time-limit" in ended.err

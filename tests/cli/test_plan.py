@@ -66,7 +66,7 @@ def test_given_orders_are_not_ordered_again(qualplan, tmp_path):
     assert (ended.status, ended.out) == (0, "Robust already: no orders are needed.\n")
 
 
-def test_with_no_time_the_plan_is_unknown(qualplan):
+def test_with_no_time_the_plan_is_unknown(qualplan, no_time):
     ended = qualplan("plan", THREE_CENTERS, "--json", "--time-limit", 0.001)
     assert (ended.status, outcome(ended.json), ended.json["orders"]) == (1, ("unknown", 0, 0), [])
 

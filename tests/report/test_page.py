@@ -111,7 +111,7 @@ def test_a_given_plan_is_checked_and_not_called_the_cheapest(report, show, tmp_p
     assert (status, "would still fall short" in printed["verdict"]) == (1, True)
 
 
-def test_a_page_that_time_did_not_allow_for_claims_nothing(show):
+def test_a_page_that_time_did_not_allow_for_claims_nothing(show, no_time):
     page = show(report_html(FAB, Options(time_limit=0.001)))
     assert "could not be judged" in page.inner_text("h1")
 
