@@ -43,8 +43,16 @@ class DirectMip:
         self._program.add_rows(len(new), (np.arange(len(new)), split[new], 1.0), opened, upper=0.0)  # (5)
         return loads.pairs, split
 
-    def solve(self, run: Run) -> None:
+    def solve(self, run: Run, *, root_only: bool = False) -> None:
         best, offers = self._best, self._offers
+        if root_only:  # and none of the sub-MIPs, which take longer than the search that follows
+            self._program.set_options(
+                mip_max_nodes=1,
+                mip_heuristic_run_rins=False,
+                mip_heuristic_run_rens=False,
+                mip_heuristic_run_root_reduced_cost=False,
+                mip_allow_restart=False,
+            )
 
         def note(values: Floats, bound: float) -> None:
             best.raise_bound(offers.round_up(bound) * offers.unit)

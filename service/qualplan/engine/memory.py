@@ -40,18 +40,17 @@ class _Names:
     products: tuple[str, ...]
     pair_operation: Ints
     pair_machine: Ints
+    pair_digest: bytes
 
     @classmethod
     def of(cls, center: WorkCenter) -> "_Names":
         names = center.machines, center.operations, center.products
-        return cls(tuple(center.period_index), *names, center.pair_operation, center.pair_machine)
+        return cls(
+            tuple(center.period_index), *names, center.pair_operation, center.pair_machine, center.pair_digest
+        )
 
     def same_pairs(self, center: WorkCenter) -> bool:
-        return (
-            (self.machines, self.operations) == (center.machines, center.operations)
-            and np.array_equal(self.pair_operation, center.pair_operation)
-            and np.array_equal(self.pair_machine, center.pair_machine)
-        )
+        return self.pair_digest == center.pair_digest
 
     def pairs_now(self, center: WorkCenter) -> Ints:
         """For each of the work center's pairs its stored index, or -1."""

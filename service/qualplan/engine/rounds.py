@@ -23,7 +23,7 @@ from qualplan.fab.run import OutOfTime, Run
 
 _FIRST_ROUND, _LONGEST_ROUND = 0.002, 0.4  # work
 _WITHOUT_A_PLAN = 0.3  # work, after which a dear plan is better than none
-_CUTS_KEPT = 30
+_CUTS_KEPT = 8, 60  # the fewest and the most; pricing them anew must stay a small part of the search
 
 
 def search_in_rounds(best: Incumbent, problem: Problem, run: Run) -> None:
@@ -41,12 +41,13 @@ class _Rounds:
         self._holding = {t: proof.split for t, proof in enumerate(self._proofs) if proof.robust}
         self._finder, self._prover = Lane(problem, run), Lane(problem, run, rounding=True)
         self._start = self._finder.plan
-        self._agreed = self._finder.plan, math.inf
+        self._agreed, self._recalled = (self._finder.plan, math.inf), 0
 
     def recall(self) -> None:
         """The first cuts: why each period fails today, and the last search's, priced anew. And its plan."""
         best, problem, finder = self._best, self._problem, self._finder
         prices = best.memory.last_prices(best.center)
+        self._recalled = len(prices)
         for period in problem.periods:
             proof = self._proofs[period.t]
             finder.learn([period.cut(proof.weights, period.loads.use_at(proof.demands), problem.apart)])
@@ -89,10 +90,9 @@ class _Rounds:
             with contextlib.suppress(OutOfTime):
                 best.try_everything(self._problem.offers.earliest(), run)
         start_late(best, run, self._judge)
+        count = max(int(np.clip(300 * self._prover.work, *_CUTS_KEPT)), self._recalled)
         cuts = {id(cut.weights): cut for cut in (*finder.learnt, *self._prover.pool.most_useful_first())}
-        prices = [
-            cut.period.prices_of(cut) for cut in list(cuts.values())[:_CUTS_KEPT] if cut.period is not None
-        ]
+        prices = [cut.period.prices_of(cut) for cut in list(cuts.values())[:count] if cut.period is not None]
         if best.starts is not None:
             best.memory.keep_search(best.center, prices, best.starts)
             best.keep_splits()

@@ -1,6 +1,7 @@
 """Which method gets a problem. Size and shape alone decide, and the cost is the same either way."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from qualplan.fab.center import WorkCenter
 
 # An entry is a pair with an uncertain product that visits it. Below these numbers HiGHS is done before the
 # kernels would be loaded. Tests set them to 0 to force the fast path.
-KERNEL_ENTRIES = 250  # of one period
+KERNEL_ENTRIES = 400  # of one period
 SEARCH_ENTRIES = 600  # of all periods that need orders, with every pair open
 
 _PAIRS_AN_ENTRY = 20  # certain demand costs HiGHS that much less
@@ -22,21 +23,25 @@ def by_kernels(loads: Loads) -> bool:
     return loads.size > 0 and len(loads.entry_cell) + len(loads.pairs) // _PAIRS_AN_ENTRY >= KERNEL_ENTRIES
 
 
-def by_search(center: WorkCenter, offers: Offers, periods: Sequence[int]) -> bool:
-    """Whether the plan for these failing periods is sought with the kernels, and not by one MIP.
+def route(
+    center: WorkCenter, offers: Offers, periods: Sequence[int]
+) -> Literal["mip", "mip first", "search"]:
+    """How the plan for these failing periods is sought. A MIP that goes first gets only its root node.
 
     Many tiny periods make a covering problem, and certain demand with nothing qualified an assignment
     problem. HiGHS is good at both.
     """
     if not periods or len(offers.pair) == 0:
-        return False
+        return "mip"
     entries = 0
     for t in periods:
         usable = usable_pairs(center, t)
         pairs = np.bincount(center.pair_operation[usable], minlength=len(center.operations))
         entries += int(pairs[center.route_operation] @ (center.deviation[t, center.route_product] > 0))
         entries += int(np.count_nonzero(usable & center.qualified[t])) // 5
-    return entries >= SEARCH_ENTRIES * max(len(periods) / 6, 1)
+    if entries < SEARCH_ENTRIES * max(len(periods) / 6, 1):
+        return "mip"
+    return "mip first" if entries < 4 * SEARCH_ENTRIES and center.deviation.any() else "search"
 
 
 def breaks_ties(center: WorkCenter) -> bool:

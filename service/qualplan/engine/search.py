@@ -14,13 +14,15 @@ def search(best: Incumbent, run: Run) -> None:
     """Improve `best` until it is settled or time is up. Every period must hold once all pairs are open."""
     periods = best.failing_as_it_stands(run)
     offers = list_offers(best.center, best.rules, periods)
-    if routing.by_search(best.center, offers, periods):
-        from qualplan.engine.problem import Problem  # Numba takes half a second to load
-        from qualplan.engine.rounds import search_in_rounds
-
-        search_in_rounds(best, Problem(best.center, offers, periods, best.rules), run)
+    route = routing.route(best.center, offers, periods)
+    if route != "search":
+        with contextlib.suppress(OutOfTime):
+            best.try_everything(offers.earliest(), run)
+            DirectMip(best, offers, periods).solve(leaving_time(run), root_only=route == "mip first")
+    if route == "mip" or (route == "mip first" and best.settled):
+        start_late(best, run)
         return
-    with contextlib.suppress(OutOfTime):
-        best.try_everything(offers.earliest(), run)
-        DirectMip(best, offers, periods).solve(leaving_time(run))
-    start_late(best, run)
+    from qualplan.engine.problem import Problem  # Numba takes half a second to load
+    from qualplan.engine.rounds import search_in_rounds
+
+    search_in_rounds(best, Problem(best.center, offers, periods, best.rules), run)

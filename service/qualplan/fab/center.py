@@ -5,6 +5,7 @@ the (operation, machine) pairs that are not blocked. Names are sorted, and pairs
 machine, so the order of the input rows leaves no trace. Vary a work center with `dataclasses.replace`.
 """
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -85,6 +86,12 @@ class WorkCenter:
     @cached_property
     def pair_index(self) -> dict[tuple[str, str], int]:
         return {self.pair_names(k): k for k in range(len(self.cost))}
+
+    @cached_property
+    def pair_digest(self) -> bytes:
+        """Equal for two work centers whose pairs have the same names and indices."""
+        names = repr((self.machines, self.operations)).encode(errors="surrogatepass")
+        return hashlib.sha256(names + self.pair_operation.tobytes() + self.pair_machine.tobytes()).digest()
 
     @cached_property
     def period_index(self) -> dict[str, int]:
