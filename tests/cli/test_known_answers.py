@@ -1,4 +1,4 @@
-"""Answers that come from outside this project. These need `pytest --shared FOLDER`."""
+"""Answers that come from outside this project. These need `pytest --shared=FOLDER`."""
 
 import json
 import subprocess
