@@ -88,7 +88,7 @@ class Lane:
             self.work += 3000 * period.loads.size * SWEEP_WORK
             if proof.robust:
                 return proof.split
-            cuts = [period.cut(proof.weights, period.loads.use_at(proof.demands), self.problem.apart)]
+            cuts = [period.cut_from(proof, self.problem.apart)]
         if cuts:
             self.learn(cuts + self._ruling_out(period, cuts[0], chosen))
         return split

@@ -10,6 +10,7 @@ from qualplan.engine.loads import Loads, owners, period_loads
 from qualplan.engine.memory import Prices
 from qualplan.engine.network import network_of
 from qualplan.engine.offers import Offers
+from qualplan.engine.period import PeriodProof
 from qualplan.engine.shares import largest_shares
 from qualplan.fab.center import Flags, Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
@@ -74,6 +75,10 @@ class OfferedPeriod:
         gains = np.zeros(self._offer_count, dtype=np.float32)
         gains[self.offers] = saved * np.where(apart[self.offers], self.shares[self.slots], 1.0) * ROUND_UP
         return Cut(float(today.sum()) - ROBUST_LIMIT, gains, self, weights, use.astype(np.float32))
+
+    def cut_from(self, proof: PeriodProof, apart: Flags) -> Cut:
+        """The cut of the prices that show this period to fail."""
+        return self.cut(proof.weights, self.loads.use_at(proof.demands), apart)
 
     def beyond(self, chosen: Flags) -> Cut:
         """For a plan that fails here: some pair that it leaves closed must be open."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,21 @@ from qualplan.engine.highs import Program
 from qualplan.engine.loads import usable_pairs
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
 from qualplan.fab.rules import Rule
+
+
+class Row(NamedTuple):
+    """A rule on offers, scaled so that its least weight is 1."""
+
+    offers: Ints
+    weights: Floats
+    lower: float
+    upper: float
+
+
+def scaled_row(weights: Floats, lower: float, upper: float) -> Row:
+    used = np.flatnonzero(weights)
+    scale = float(np.abs(weights[used]).min()) if len(used) else 1.0
+    return Row(used, weights[used] / scale, lower / scale, upper / scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +93,8 @@ class Offers:
         return columns
 
     def add_rule(self, program: Program, columns: Ints, rule: Rule) -> None:
-        weights = self.weights(rule)
-        used = np.flatnonzero(weights)
-        scale = float(np.abs(weights[used]).min()) if len(used) else 1.0
-        program.add_rows(
-            1, (0, columns[used], weights[used] / scale), lower=rule.lower / scale, upper=rule.upper / scale
-        )
+        row = scaled_row(self.weights(rule), rule.lower, rule.upper)
+        program.add_rows(1, (0, columns[row.offers], row.weights), lower=row.lower, upper=row.upper)
 
 
 def list_offers(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qualplan.engine.offered import OfferedPeriod
-from qualplan.engine.offers import Offers
+from qualplan.engine.offers import Offers, Row, scaled_row
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.rules import Rule
 
@@ -29,15 +29,6 @@ class Choices(NamedTuple):
     upper: Floats
 
 
-class Row(NamedTuple):
-    """A rule on offers, scaled so that its least weight is 1."""
-
-    offers: Ints
-    weights: Floats
-    lower: float
-    upper: float
-
-
 class Problem:
     """Covers only `periods`: the others must hold with no order. Costs are in the offers' units."""
 
@@ -54,8 +45,8 @@ class Problem:
         # An operation gains from its best new pair alone, unless it is so huge that it needs several.
         self.apart: Flags = largest[operation] < _HUGE
         self.needs = list({need.tobytes(): need for p in self.periods for need in p.unserved()}.values())
-        rows = [_row(offers.weights(rule), rule.lower, rule.upper) for rule in rules]
-        rows += [_row(need.astype(np.float64), 1.0, math.inf) for need in self.needs]
+        rows = [scaled_row(offers.weights(rule), rule.lower, rule.upper) for rule in rules]
+        rows += [scaled_row(need.astype(np.float64), 1.0, math.inf) for need in self.needs]
         self.choices = _choices(offers, np.where(self.apart, -1 - offers.pair, operation), rows)
 
     def cost(self, chosen: Flags) -> float:
@@ -80,12 +71,6 @@ class Problem:
         totals = self.rule_totals(chosen)
         slack = 1e-9 * np.abs(totals)
         return bool(((self.choices.lower - slack <= totals) & (totals <= self.choices.upper + slack)).all())
-
-
-def _row(weights: Floats, lower: float, upper: float) -> Row:
-    used = np.flatnonzero(weights)
-    scale = float(np.abs(weights[used]).min()) if len(used) else 1.0
-    return Row(used, weights[used] / scale, lower / scale, upper / scale)
 
 
 def _choices(offers: Offers, group: Ints, rows: Sequence[Row]) -> Choices:

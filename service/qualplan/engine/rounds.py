@@ -49,8 +49,7 @@ class _Rounds:
         prices = best.memory.last_prices(best.center)
         self._recalled = len(prices)
         for period in problem.periods:
-            proof = self._proofs[period.t]
-            finder.learn([period.cut(proof.weights, period.loads.use_at(proof.demands), problem.apart)])
+            finder.learn([period.cut_from(self._proofs[period.t], problem.apart)])
             finder.learn([period.repriced(old, problem.apart) for old in prices if old.period == period.t])
         starts = best.memory.last_plan(best.center) if best.starts is None else best.starts
         ready = best.center.ready_if_started[starts, np.arange(len(starts))]
@@ -69,9 +68,8 @@ class _Rounds:
             self._prover: prove_bounds(self._prover),
         }
         self._share()
-        if math.isfinite(
-            self._finder.cost
-        ):  # the last plan still holds, and most often the cuts prove it again
+        # If the last plan still holds, the cuts most often prove it again.
+        if math.isfinite(self._finder.cost):
             _advance(steps, _FIRST_ROUND, self._prover)
             self._share()
         while not best.settled:
@@ -107,9 +105,7 @@ class _Rounds:
         leader = min(lanes, key=lambda lane: lane.cost)
         failing = None
         if leader.splits:
-            failing = best.failing_period(
-                offers.starts(leader.plan), self._run, self._holding | leader.splits
-            )
+            failing = best.failing_period(offers.starts(leader.plan), self._run, leader.splits)
         if failing is None:
             self._agreed = leader.plan, leader.cost
         else:  # rounding let it through

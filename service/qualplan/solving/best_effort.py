@@ -20,15 +20,9 @@ from qualplan.fab.run import Run
 
 _WITHIN = 1.01 / ROBUST_LIMIT
 _CLOSE = 1.0005  # how well the least peak load under limits is known
-_UNLIMITED = Run()
 
 
-def attainable(
-    center: WorkCenter,
-    memory: Memory | None = None,
-    run: Run = _UNLIMITED,
-    doubtful: Sequence[int] | None = None,
-) -> WorkCenter:
+def attainable(center: WorkCenter, memory: Memory, run: Run, doubtful: Sequence[int]) -> WorkCenter:
     """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover.
 
     Periods that are not `doubtful` are known to hold.
@@ -40,7 +34,7 @@ def attainable(
     ideal = replace(ideal, waived=waived)
 
     def stretch(t: int) -> float:
-        if (doubtful is not None and t not in doubtful) or prove(ideal, t, memory=memory, run=run).robust:
+        if t not in doubtful or prove(ideal, t, memory=memory, run=run).robust:
             return 1.0
         return _WITHIN * prove(ideal, t, gap=1e-5, memory=memory, run=run).bound
 
