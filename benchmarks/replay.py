@@ -2,7 +2,7 @@
 
 python -m benchmarks.replay [--quick] [--seeds 1 2 ...] [--set replace_saving=0.1 ...]
 
-The figures are counts. Some solves stop at --time-limit, so run it on an idle machine.
+The figures are counts. The fabs are so small that solves end by themselves, whatever the machine's load.
 docs/orders.md has the method.
 """
 
@@ -13,14 +13,13 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
-from typing import get_args
 
 from benchmarks.replay_world import World, lasting_fab
-from qualplan.engine import WarmStart
+from qualplan.engine import WarmStart, compile_kernels
 from qualplan.fab.build import work_centers
 from qualplan.fab.dates.horizon import roll
 from qualplan.fab.options import Options
-from qualplan.fab.results import ROBUST_LIMIT, Order
+from qualplan.fab.results import Order
 from qualplan.fab.run import Run
 from qualplan.fab.synthetic.generator import Kind
 from qualplan.fab.tables import DEFAULT_WORK_CENTER, Fab
@@ -32,12 +31,13 @@ from qualplan.solving.planner import plan_center
 
 Planner = Callable[[Fab, date], Sequence[Order]]
 NOMINAL, ROBUST, WORKER = "nominal re-solving", "robust re-solving", "the worker"
+SCALES: dict[Kind, float] = {"a": 0.2, "b": 0.06}  # of the paper's operations and products
 
 
 @dataclass(frozen=True)
 class Setup:
     weeks: int = 26
-    scale: float = 0.1  # of the paper's operations and products
+    scale: float = 1.0  # of SCALES
     volatility: float = 0.03  # of a forecast, each week
     options: Options = field(default_factory=Options)
     policy: Policy = field(default_factory=Policy)
@@ -46,7 +46,7 @@ class Setup:
 @dataclass
 class Tally:
     periods: int = 0
-    overloaded: int = 0
+    overloaded: float = 0.0  # periods, as a mean over the scenarios
     paid: float = 0.0
     added: int = 0
     withdrawn: int = 0
@@ -102,21 +102,22 @@ def replay(world: World, planner: Planner, weeks: int) -> Tally:
         waiting = world.start_due(orders)
         if week < weeks - 1:
             world.next_week()
-    loads = world.realized_loads()
-    overloaded = sum(load > ROBUST_LIMIT for load in loads)
-    return replace(tally, periods=len(loads), overloaded=overloaded, paid=world.paid, left=len(waiting))
+    risks = world.overloads().mean(axis=0)
+    return replace(
+        tally, periods=len(risks), overloaded=float(risks.sum()), paid=world.paid, left=len(waiting)
+    )
 
 
 def replay_fab(setup: Setup, case: tuple[Kind, int]) -> dict[str, Tally]:
     kind, seed = case
-    fab = lasting_fab(kind, seed, setup.scale, setup.weeks)
+    fab = lasting_fab(kind, seed, setup.scale * SCALES[kind], setup.weeks)
     planners: dict[str, Planner] = {
         NOMINAL: partial(from_scratch, replace(setup.options, theta=0)),
         ROBUST: partial(from_scratch, setup.options),
         WORKER: Worker(setup),
     }
     return {
-        name: replay(World(fab, seed, setup.volatility), planner, setup.weeks)
+        name: replay(World(fab, seed, setup.volatility, setup.options.theta), planner, setup.weeks)
         for name, planner in planners.items()
     }
 
@@ -128,18 +129,16 @@ def print_totals(totals: dict[str, Tally]) -> None:
     print("| added / withdrawn / moved |\n|---|---|---|---|---|---|")
     for name, t in totals.items():
         counts = f"{t.paid:g} | {t.left} | {t.changed} | {t.added} / {t.withdrawn} / {t.moved}"
-        print(f"| {name} | {t.overloaded} of {t.periods} | {counts} |")
+        print(f"| {name} | {t.overloaded:.2f} of {t.periods} | {counts} |")
     ours, robust = totals[WORKER], totals[ROBUST]
-    fewest = min(totals[NOMINAL].overloaded, robust.overloaded)
     print("\n| the worker's | measured | target | |\n|---|---|---|---|")
-    for name, measured, target, met in (
-        ("overloaded periods", ours.overloaded, f"at most {fewest}", ours.overloaded <= fewest),
-        ("changes, of robust re-solving's", _share(ours.changed, robust.changed), "at most 33%",
-         3 * ours.changed <= robust.changed),
-        ("cost, of robust re-solving's", _share(ours.paid, robust.paid), "at most 110%",
-         10 * ours.paid <= 11 * robust.paid),
-    ):  # fmt: skip
-        print(f"| {name} | {measured} | {target} | {'met' if met else 'missed'} |")
+    for name, part, whole, percent in (
+        ("overloads, of nominal re-solving's", ours.overloaded, totals[NOMINAL].overloaded, 50),
+        ("changes, of robust re-solving's", ours.changed, robust.changed, 20),
+        ("cost, of robust re-solving's", ours.paid, robust.paid, 110),
+    ):
+        verdict = "met" if 100 * part <= percent * whole else "missed"
+        print(f"| {name} | {_share(part, whole)} | at most {percent}% | {verdict} |")
 
 
 def _share(part: float, whole: float) -> str:
@@ -155,21 +154,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--quick", action="store_true", help="one fab, six weeks")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3], help="each gives two fabs")
-    parser.add_argument("--scale", type=float, default=Setup.scale, help="of the paper's size")
+    parser.add_argument("--scale", type=float, default=Setup.scale, help="of the usual size")
     parser.add_argument("--volatility", type=float, default=Setup.volatility, help="of a forecast, each week")
     parser.add_argument("--set", type=_setting, nargs="+", default=[], help="thresholds of the worker")
-    parser.add_argument("--time-limit", type=float, default=Policy().review_seconds, help="seconds a solve")
+    parser.add_argument("--time-limit", type=float, default=Options().time_limit, help="seconds a solve")
     parser.add_argument("--jobs", type=int, default=2, help="fabs replayed at once")
     flags = parser.parse_args()
     options = Options(time_limit=flags.time_limit)
     policy = Policy(**{"review_seconds": flags.time_limit} | dict(flags.set))
     setup = Setup(6 if flags.quick else 26, flags.scale, flags.volatility, options, policy)
-    cases = [(kind, seed) for kind in get_args(Kind) for seed in flags.seeds][: 1 if flags.quick else None]
+    cases = [(kind, seed) for kind in SCALES for seed in flags.seeds][: 1 if flags.quick else None]
     totals = dict.fromkeys((NOMINAL, ROBUST, WORKER), Tally())
     print(f"| fab: overloaded / paid / changed | {' | '.join(totals)} |\n|---|---|---|---|")
-    with ProcessPoolExecutor(flags.jobs, multiprocessing.get_context("spawn")) as pool:
+    # Compiling inside a solve would use up its time.
+    with ProcessPoolExecutor(flags.jobs, multiprocessing.get_context("spawn"), compile_kernels) as pool:
         for (kind, seed), tallies in zip(cases, pool.map(partial(replay_fab, setup), cases), strict=True):
-            cells = (f"{t.overloaded} / {t.paid:g} / {t.changed}" for t in tallies.values())
+            cells = (f"{t.overloaded:.2f} / {t.paid:g} / {t.changed}" for t in tallies.values())
             print(f"| {kind}, seed {seed} | {' | '.join(cells)} |", flush=True)
             totals = {name: total + tallies[name] for name, total in totals.items()}
     print_totals(totals)
