@@ -35,6 +35,11 @@ def is_near(order: TrackedOrder, day: date | None, problem: PlanningProblem) -> 
     return day is not None and (order.start_by - day).days <= problem.policy.start_notice_days
 
 
+def starts_soon(order: Order, problem: PlanningProblem) -> bool:
+    start = problem.center.periods[problem.center.period_index[order.start_period]].start
+    return (start - problem.today).days <= problem.policy.start_notice_days
+
+
 def needs_second_look(order: TrackedOrder, book: Book, problem: PlanningProblem) -> bool:
     """Whether the date alone may have changed what is best for a proposal: to let it go, or to put it off."""
     came_near = is_near(order, problem.today, problem) and not is_near(order, book.solved_on, problem)
@@ -50,6 +55,7 @@ def release(
     chosen = {(order.operation, order.machine): order for order in orders}
     added = chosen.keys() - proposed.keys()
     supply = supply_of(center.with_orders(still_possible(problem.center, book.proposed)))
+    near: dict[Pair, Goal] = {}
     with suppress(OutOfTime):
         for pair in sorted(chosen, key=lambda pair: (pair in proposed, -chosen[pair].cost, pair)):
             old, bar = proposed.get(pair), goal
@@ -61,9 +67,29 @@ def release(
             others = [order for key, order in chosen.items() if key != pair]
             if bar.is_met(center.with_orders(others), context, _from_ready(chosen[pair], center)):
                 del chosen[pair]
-            elif old is not None and not added and is_near(old, problem.today, problem):
+            elif old is not None and not added and starts_soon(chosen[pair], problem):
+                near[pair] = bar
+        # What is not needed at all will lapse, so to put it off would be a second change. In a best effort
+        # the goal may be looser than the one by which the reasons call an order needed.
+        rest = tuple(chosen.values())
+        spare = spare_proposals(problem, book, rest, rest, goal, context) if near and not goal.failing else ()
+        for pair, bar in near.items():
+            if chosen[pair] not in spare:
+                others = [order for key, order in chosen.items() if key != pair]
                 chosen[pair] = _put_off(problem, chosen[pair], others, bar, context)
     return tuple(chosen.values())
+
+
+def start_late(
+    problem: PlanningProblem, book: Book, orders: Sequence[Order], goal: Goal, context: SolveContext
+) -> tuple[Order, ...]:
+    """Give each order that is not proposed yet the latest start that keeps the goal."""
+    proposed, chosen = {order.pair for order in book.proposed}, list(orders)
+    with suppress(OutOfTime):
+        for i, order in enumerate(orders):
+            if (order.operation, order.machine) not in proposed:
+                chosen[i] = _put_off(problem, order, chosen[:i] + chosen[i + 1 :], goal, context)
+    return tuple(chosen)
 
 
 def _from_ready(order: Order, center: WorkCenter) -> range:

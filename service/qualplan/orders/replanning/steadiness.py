@@ -12,7 +12,8 @@ from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING
 from qualplan.orders.replanning.problem import PlanningProblem
-from qualplan.orders.replanning.releasing import headroom, release
+from qualplan.orders.replanning.releasing import headroom, release, start_late, starts_soon
+from qualplan.orders.replanning.swapping import with_most_spare
 from qualplan.orders.state.book import Book, Replanning
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
@@ -34,6 +35,34 @@ def choose(
     problem: PlanningProblem, book: Book, seconds: float, context: SolveContext, listener: Listener
 ) -> CenterPlan:
     """The orders to propose, with an honest status and bound. The listener gets the best so far."""
+    searching = context.within(seconds)
+    plan = _steady_plan(problem, book, seconds, context, listener)
+    with suppress(OutOfTime):
+        return _with_most_spare(problem, book, plan, searching.within(problem.policy.review_seconds))
+    return plan
+
+
+def _with_most_spare(
+    problem: PlanningProblem, book: Book, plan: CenterPlan, context: SolveContext
+) -> CenterPlan:
+    """Nobody has seen the new orders yet, so they can still be swapped at no cost in changes."""
+    center, options = problem.center, problem.options
+    proposed = {order.pair for order in book.proposed}
+    new = [order for order in plan.orders if (order.operation, order.machine) not in proposed]
+    if not new or options.prefer or problem.errors or book.replanning is Replanning.REPAIRING:
+        return plan
+    goal = Goal.reached_by(center.with_orders(plan.orders), options.alpha, context)
+    orders = with_most_spare(center, options, plan.orders, new, goal, context)
+    if orders == plan.orders:
+        return plan
+    # A better pair may do the work of another order, or let it wait.
+    orders = start_late(problem, book, release(problem, book, orders, goal, context), goal, context)
+    return judged(center, orders, goal, plan.status == "infeasible", plan.bound or 0.0)
+
+
+def _steady_plan(
+    problem: PlanningProblem, book: Book, seconds: float, context: SolveContext, listener: Listener
+) -> CenterPlan:
     started = time.monotonic()
     kept = still_possible(problem.center, book.overtaken_plan or book.proposed)
     if not kept and not _does_the_job(problem, kept, context):
@@ -130,24 +159,41 @@ def _compare(
     bound, worth_it = fresh.bound or 0.0, (1 - problem.policy.replace_saving) * steady.cost
     if fresh.cost < worth_it * (1 - 1e-9):
         with suppress(OutOfTime):
-            orders = _replacement(problem, book, steady, goal, searching)
-            changed = center.with_orders(orders)
-            if total_cost(orders) < worth_it * (1 - 1e-9) and goal.eased(BEST_EFFORT_LEEWAY).is_met(
-                changed, context
-            ):
-                return judged(
-                    problem.center, orders, Goal.reached_by(changed, alpha, context), hopeless, bound
-                )
+            orders = _replacement(problem, book, steady, fresh, goal, searching)
+            if orders is not None and total_cost(orders) < worth_it * (1 - 1e-9):
+                reached = Goal.reached_by(center.with_orders(orders), alpha, context)
+                return judged(problem.center, orders, reached, hopeless, bound)
     return judged(problem.center, steady.orders, goal, hopeless, bound)
 
 
 def _replacement(
-    problem: PlanningProblem, book: Book, steady: CenterPlan, goal: Goal, context: SolveContext
-) -> tuple[Order, ...]:
-    """The cheapest plan. Unless the list changes anyway it must leave headroom, lest a forecast undo it."""
-    center = repriced(problem.center, steady.orders, _TIE_BREAK)
-    proposed = {order.pair: order for order in book.proposed}
-    if all((order.operation, order.machine) in proposed for order in steady.orders):
-        limits = [headroom(goal, problem, proposed[o.operation, o.machine]).limit for o in steady.orders]
-        center = replace(center, hours=center.hours * np.min(limits, axis=0) / goal.limit)
-    return still_possible(problem.center, cheapest(center, problem.options, context).orders)
+    problem: PlanningProblem,
+    book: Book,
+    steady: CenterPlan,
+    fresh: CenterPlan,
+    goal: Goal,
+    context: SolveContext,
+) -> tuple[Order, ...] | None:
+    """The cheapest plan with headroom, lest a forecast undo it. None: there is none, and the saving can wait.
+
+    It cannot wait once an order that the `fresh` plan does without is about to start. Then the plan gets
+    what headroom there is, or none if the list changes anyway.
+    """
+    center, proposed = problem.center, {order.pair: order for order in book.proposed}
+    kept = {pair: order for order in steady.orders if (pair := (order.operation, order.machine)) in proposed}
+    wanted = {(order.operation, order.machine) for order in fresh.orders}
+    pressing = any(starts_soon(o, problem) for o in steady.orders if (o.operation, o.machine) not in wanted)
+    roomy = goal
+    if not pressing or len(kept) == len(steady.orders):
+        limits = [goal.limit, *(headroom(goal, problem, proposed[pair]).limit for pair in kept)]
+        roomy = replace(goal, limit=np.min(limits, axis=0))
+    bar = (goal if pressing else roomy).eased(BEST_EFFORT_LEEWAY)
+    if not bar.is_met(center.ideal(), context):
+        return None
+    tight = replace(
+        repriced(center, steady.orders, _TIE_BREAK), hours=center.hours * roomy.limit / goal.limit
+    )
+    orders = still_possible(center, cheapest(tight, problem.options, context).orders)
+    staying = [kept[pair] for order in orders if (pair := (order.operation, order.machine)) in kept]
+    orders = _with_kept(problem, orders, staying, lambda trial, periods: goal.is_met(trial, context, periods))
+    return orders if bar.is_met(center.with_orders(orders), context) else None
