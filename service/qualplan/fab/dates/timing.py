@@ -16,7 +16,7 @@ class Timing:
     def __init__(self, fab: Fab, today: date | None = None, lead_time_margin: int = 0) -> None:
         self.leads = LeadTimes(fab)
         self.calendar = self.leads.calendar
-        self.pairs = {(row.operation, row.machine): row for row in fab.qualifications}
+        self.pairs = {(row.operation, row.machine): self.calendar.dated(row) for row in fab.qualifications}
         self._today = today or date.min
         self._margin = lead_time_margin
 
