@@ -148,10 +148,10 @@ def test_a_missing_table_is_named_and_never_yields_robust(table):
 
 
 def test_a_fault_of_one_work_center_is_its_own_alert_and_stops_its_planning():
-    desk = Desk(small_fab({"A": [80, 130]}, [qualified("etch", "E1"), qualifiable("etch", "E2", None)]))
+    desk = Desk(small_fab({"A": [80, 130]}, [qualified("etch", "E1", None), qualifiable("etch", "E2")]))
     assert "throughput" in desk.alert("bad-data").summary
     assert desk.tasks == []
-    desk.report("E2", "qualifiable", throughput=1.0)
+    desk.report("E1", "qualified", throughput=1.0)
     assert desk.cleared("bad-data")
     assert desk.machines == ["E2"]
 

@@ -10,13 +10,14 @@ from qualplan.fab.checks.findings import Faults, Findings, LocatedRows
 from qualplan.fab.checks.names import check_names
 from qualplan.fab.checks.rows import check_rows
 from qualplan.fab.checks.scale import check_scale
+from qualplan.fab.checks.strays import Strays
 from qualplan.fab.checks.time import check_time
 from qualplan.fab.checks.values import check_shapes, check_values
 from qualplan.fab.dates.horizon import roll
 from qualplan.fab.faults import Fault
 from qualplan.fab.options import Options
 from qualplan.fab.running import RunningFab
-from qualplan.fab.tables import TABLES, Fab
+from qualplan.fab.tables import TABLES, Fab, Pair
 
 __all__ = ["BUDGET_TOO_LOW", "faults_from", "find_faults"]
 _DEFAULTS = Options()
@@ -30,9 +31,14 @@ def find_faults(fab: Fab, options: Options = _DEFAULTS, *, routed: Collection[st
     For a part of a fab, `routed` names the products whose routes lie outside that part.
     """
     if isinstance(fab, RunningFab):
-        return faults_from(fab.today, fab.as_sent, options, routed=routed)
-    found = Findings(fab)
-    if routed or (faults := _warnings_of.get(id(fab))) is None:
+        ordered = {(order.operation, order.machine) for order in fab.committed}
+        return faults_from(fab.today, fab.as_sent, options, routed=routed, ordered=ordered)
+    return _checked(Findings(fab), options, routed)
+
+
+def _checked(found: Findings, options: Options, routed: Collection[str]) -> list[Fault]:
+    fab, as_folder = found.fab, not routed and found.strays is None
+    if not as_folder or (faults := _warnings_of.get(id(fab))) is None:
         if not check_shapes(found, whole=not routed):
             return found.faults.listed()
         check_values(found)
@@ -41,17 +47,20 @@ def find_faults(fab: Fab, options: Options = _DEFAULTS, *, routed: Collection[st
         check_time(found)
         check_scale(found)
         faults, found.faults = found.faults.listed(), Faults()
-        if not routed and _is_as_read(fab) and all(fault.severity == "warning" for fault in faults):
+        if as_folder and _is_as_read(fab) and all(fault.severity == "warning" for fault in faults):
             _warnings_of[id(fab)] = faults
             weakref.finalize(fab, _warnings_of.pop, id(fab), None)
     check_budgets(found, options)
     return faults + found.faults.listed()
 
 
-def faults_from(today: date, fab: Fab, options: Options, *, routed: Collection[str] = ()) -> list[Fault]:
+def faults_from(
+    today: date, fab: Fab, options: Options, *, routed: Collection[str] = (), ordered: Collection[Pair] = ()
+) -> list[Fault]:
     """The faults of stored tables. What lies in ended periods no longer matters.
 
-    A budget that demand has outgrown is only a warning here, since the least demand takes its place.
+    A budget that demand has outgrown is only a warning here, since the least demand takes its place. So is a
+    stray row, except in the work centers that it could overload. `ordered` are the pairs of accepted orders.
     """
     rolled = roll(fab, today)
     if fab.periods and not rolled.periods:
@@ -59,7 +68,7 @@ def faults_from(today: date, fab: Fab, options: Options, *, routed: Collection[s
         return [Fault("calendar-ended", message, "periods")]
     return [
         replace(fault, severity="warning") if fault.code == BUDGET_TOO_LOW else fault
-        for fault in find_faults(rolled, options, routed=routed)
+        for fault in _checked(Findings(rolled, Strays(fab, rolled, routed, ordered)), options, routed)
     ]
 
 

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from operator import itemgetter
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, Protocol
 
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault
@@ -60,11 +60,26 @@ class Faults:
         ]
 
 
+class Ruling(NamedTuple):
+    """What a fault comes to in stored tables, where a row may only be waiting for others."""
+
+    severity: Severity
+    centers: tuple[str, ...] | None = None  # None: as the check found. Empty: not confined to any.
+    note: str = ""
+
+
+class StrayRules(Protocol):
+    def is_planned(self, period: str) -> bool: ...
+
+    def ruling(self, code: str, table: str, column: str | None, row: Any) -> Ruling | None: ...
+
+
 class Findings:
     """One fab under inspection: its columns, who belongs where, and what has been found."""
 
-    def __init__(self, fab: Fab) -> None:
-        self.fab = fab
+    def __init__(self, fab: Fab, strays: StrayRules | None = None) -> None:
+        """`strays` is for stored tables. A folder is complete, so nothing in it can wait."""
+        self.fab, self.strays = fab, strays
         self.faults = Faults()
         tables = {name: getattr(fab, name) for name in TABLES}
         self._origins = {name: rows.origin for name, rows in tables.items() if isinstance(rows, LocatedRows)}
@@ -104,9 +119,9 @@ class Findings:
     def set_rows(self, table: str, rows: Sequence[Any]) -> None:
         changes: dict[str, Any] = {table: rows}
         self.fab = replace(self.fab, **changes)
-        for cache in (self._columns, self._distinct):
-            for key in [key for key in cache if key[0] == table]:
-                del cache[key]
+        for kept in (self._columns, self._distinct):
+            for key in [key for key in kept if key[0] == table]:
+                del kept[key]
 
     def place(self, table: str) -> str:
         origin = self._origins.get(table)
@@ -154,9 +169,14 @@ class Findings:
         row = None if index is None else self.rows(table)[index]
         number = origin.rows[index] if origin and index is not None else None
         heading = origin.heading(column, index) if origin and column else column
+        note = ""
+        if self.strays and row is not None and (ruling := self.strays.ruling(code, table, column, row)):
+            severity, note = ruling.severity, ruling.note
+            centers = centers if ruling.centers is None else ruling.centers
 
+        @cache
         def text() -> str:
-            said = message if isinstance(message, str) else message()
+            said = f"{message if isinstance(message, str) else message()} {note}".removesuffix(" ")
             return said if origin or row is None else f"{said} (The row for {key_text(table, row)}.)"
 
         confined: list[str | None] = [*sorted(self._centers_of(row) if centers is None else centers, key=str)]

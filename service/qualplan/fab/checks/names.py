@@ -77,7 +77,9 @@ def _no_pair(found: Findings, index: int, column: str) -> str:
 
 
 def _demanded(found: Findings) -> set[str]:
-    return {row.product for row in found.fab.demand if row.quantity > 0}
+    periods = found.distinct("demand", "period")
+    planned = set(filter(found.strays.is_planned, periods)) if found.strays else periods
+    return {row.product for row in found.fab.demand if row.quantity > 0 and row.period in planned}
 
 
 def _operations_without_machine(found: Findings, whole: bool) -> None:
@@ -111,12 +113,13 @@ def _products_without_route(found: Findings, routed: set[str]) -> None:
     """A product that a family lists may pass these machines by and still share the family's budget."""
     listed = found.distinct("families", "product")
     routeless = _unknown(found, "demand", "product", routed)
+    loading = _demanded(found) - listed if routeless else set()
     said = f"has demand but no route in {found.place('routes')}, so it would load no machine"
     for index in found.where("demand", "product", routeless):
         row = found.fab.demand[index]
         if row.product in routeless and row.quantity > 0:
             routeless.remove(row.product)
-            severity: Severity = "warning" if row.product in listed else "error"
+            severity: Severity = "error" if row.product in loading else "warning"
             message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
             found.add("no-route", message, "demand", index, "product", severity=severity)
     known = routed | found.distinct("demand", "product")

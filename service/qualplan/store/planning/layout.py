@@ -2,16 +2,17 @@
 
 It takes a pass over the whole fab to work out, so each process keeps it until a message changes it.
 Loose ends are rows that wait for something not yet known. They could belong to any work center, so
-they are in every slice, where they keep it from being called robust.
+they are in every slice, where `fab.checks.strays` decides whether they hold up its verdict.
 """
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import astuple, dataclass
 
 from sqlalchemy import select
 
+from qualplan.fab.checks.slips import Slips
 from qualplan.fab.tables import DEFAULT_WORK_CENTER
 from qualplan.store.database.schema import fab_rows, machines
 from qualplan.store.database.transaction import Transaction
@@ -39,6 +40,8 @@ class Layout:
 
     def touched_by(self, kind: str, name: str) -> set[str] | None:
         """The work centers that a change to this thing concerns. None: it could be any."""
+        if kind == "operation" and name in self.loose.operations:
+            return None
         return self.readers.get(kind, {}).get(name)
 
 
@@ -83,12 +86,15 @@ def _lay_out(transaction: Transaction) -> Layout:
         name: slice_of(own, operations_of.get(name, ()))
         for name, own in _grouped((center, machine) for machine, center in home.items()).items()
     }
-    stray_operations = products_at.keys() - centers_of.keys()
+    # Blocked rows do not settle an operation's work center while it has a pair on an unknown machine.
+    unsettled = {operation for operation, m in (*usable, *blocked) if m not in home}
+    unsettled -= {operation for operation, m in usable if m in home}
+    stray_operations = products_at.keys() - (centers_of.keys() - unsettled)
     unrouted = frozenset(product for product, _, _ in keys("demand")) - routed
     loose = Slice(
         frozenset(key[1] for key in (*usable, *blocked, *keys("lead_times")) if key[1] not in home),
         frozenset(stray_operations),
-        unrouted | _gathered(products_at, stray_operations),
+        unrouted | _gathered(products_at, stray_operations) | _meant_by(families_of.keys() - routed, routed),
         frozenset(family for family, _ in keys("budgets") if family not in members),
     )
     readers = {
@@ -98,6 +104,12 @@ def _lay_out(transaction: Transaction) -> Layout:
         "family": _inverse({name: part.families for name, part in slices.items()}),
     }
     return Layout(slices, loose, routed, readers)
+
+
+def _meant_by(names: Collection[str], known: Iterable[str]) -> frozenset[str]:
+    """A slice must hold the product for which a family's unknown member may stand."""
+    slips = Slips(known if names else ())
+    return frozenset(other for name in names for other in slips.meant_by(name))
 
 
 def _grouped(pairs: Iterable[Iterable[str]]) -> Groups:

@@ -1,0 +1,70 @@
+"""The work centers whose verdicts depend on a machine, a product or a family."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from qualplan.fab.tables import Fab
+
+Groups = dict[str, set[str]]
+
+
+class Reach:
+    def __init__(self, fab: Fab) -> None:
+        self._fab = fab
+        self._by_family: Groups = {}
+
+    def of_machines(self, machines: Iterable[str]) -> set[str]:
+        return {self._home[machine] for machine in machines if machine in self._home}
+
+    def of_product(self, product: str) -> set[str]:
+        """Where it goes, and where a product goes that shares a budget with it."""
+        shared = map(self.of_family, self._families.get(product, ()))
+        return self._visited.get(product, set()).union(*shared)
+
+    def of_family(self, family: str) -> set[str]:
+        if family not in self._by_family:
+            members = self.members.get(family, ())
+            self._by_family[family] = {center for name in members for center in self._visited.get(name, ())}
+        return self._by_family[family]
+
+    def has_machine(self, operation: str) -> bool:
+        """Whether it has a pair on a known machine that is not blocked."""
+        return operation in self._open
+
+    @cached_property
+    def members(self) -> Groups:
+        return _grouped((row.family, row.product) for row in self._fab.families)
+
+    @cached_property
+    def _families(self) -> Groups:
+        return _grouped(self._fab.families)
+
+    @cached_property
+    def _home(self) -> dict[str, str]:
+        return self._fab.work_center_of()
+
+    @cached_property
+    def _open(self) -> Groups:
+        return self._centers_of_operations(blocked=False)
+
+    @cached_property
+    def _visited(self) -> Groups:
+        # As in `fab.build`: blocked rows place an operation only if no others do, or else a sole work center.
+        centers = self._centers_of_operations(blocked=True) | self._open
+        sole = set(self._home.values()) if len(set(self._home.values())) == 1 else set()
+        routes = (row for row in self._fab.routes if row.visits)
+        return _grouped(
+            (row.product, center) for row in routes for center in centers.get(row.operation, sole)
+        )
+
+    def _centers_of_operations(self, *, blocked: bool) -> Groups:
+        rows = (row for row in self._fab.qualifications if (row.state == "blocked") == blocked)
+        return _grouped((row.operation, self._home[row.machine]) for row in rows if row.machine in self._home)
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> Groups:
+    groups = defaultdict(set)
+    for name, member in pairs:
+        groups[name].add(member)
+    return dict(groups)
