@@ -19,6 +19,8 @@ def is_error(fault: Fault) -> bool:
 
 def is_waiting(fault: Fault) -> bool:
     """Whether it is a row that takes effect when the rest arrives. The other rows can be planned."""
+    if fault.code in ("missing-throughput", "missing-hours"):
+        return not is_error(fault)
     return fault.code.startswith("unknown-") or fault.code in ("no-route", "no-machine")
 
 
@@ -48,7 +50,10 @@ def watch_data(ledger: Ledger, faults: Iterable[Fault]) -> None:
     )
     errors = [fault for fault in serious if is_error(fault)]
     who = "no work center is" if ledger.book.work_center == WHOLE_FAB else "this work center is not"
-    advice = f"Until that is put right, {who} called robust." if errors else ""
+    harmless = "This holds up no verdict" + (
+        "." if ledger.book.work_center == WHOLE_FAB else " of this work center."
+    )
+    advice = f"Until that is put right, {who} called robust." if errors else harmless
     severity: Severity = "info" if not errors else "warning" if all(map(is_waiting, errors)) else "critical"
     raise_for_each(ledger, "bad-data", severity, advice, {str(fault): str(fault) for fault in serious})
 
