@@ -10,6 +10,7 @@ from qualplan.fab.checks.budgets import raise_budgets
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
+from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.store.database.connection import Database
 from qualplan.store.queries.status import CenterStatus
 from qualplan.worker.config.settings import Settings
@@ -58,6 +59,12 @@ def announce(problem: StoredProblem, names: Collection[str], work_centers: Seque
             "environment or settings file, and may differ from the worker's.",
             err=True,
         )
+    books = (
+        book for book in problem.books if not work_centers or book.work_center in (WHOLE_FAB, *work_centers)
+    )
+    stray = [a for book in books for a in book.alerts if (a.kind, a.severity) == ("bad-data", "info")]
+    if stray:
+        say(f"Warning: {stray[0].summary}{' `qualplan status` lists more.' * (len(stray) > 1)}", err=True)
     uncertainties = {
         (o.theta, o.firm_periods) for o in (options, *(replace(options, **v) for v in own.values()))
     }
