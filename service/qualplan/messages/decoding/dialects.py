@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from qualplan.messages.decoding.body import read_json, read_text
 from qualplan.messages.decoding.delivery import Delivery, as_text
+from qualplan.messages.decoding.paging import is_next_link
 from qualplan.messages.limits import Limits
 from qualplan.messages.refusal import Unreadable
 
@@ -42,6 +43,17 @@ def from_headers(delivery: Delivery) -> Unwrapped:
 def unwrap(delivery: Delivery, outer: Unwrapped, limits: Limits) -> Unwrapped:
     """Read the body. It is recognized by its shape, as many senders set no content type or a wrong one."""
     document = _undouble(read_json(read_text(delivery, limits), limits), limits, "body")
+    found = _out_of_wrapper(document, delivery, outer, limits)
+    # A link to a next page speaks of the rows, also where a sender has left it on the wrapper.
+    fields = document.items() if isinstance(document, dict) else ()
+    links = {name: value for name, value in fields if is_next_link(name, value)}
+    if links and isinstance(found.payload, dict | list):
+        payload = found.payload if isinstance(found.payload, dict) else {"value": found.payload}
+        return replace(found, payload=payload | links)
+    return found
+
+
+def _out_of_wrapper(document: Any, delivery: Delivery, outer: Unwrapped, limits: Limits) -> Unwrapped:
     if isinstance(document, list) and document and isinstance(document[0], dict) and _is_event(document[0]):
         raise Unreadable.at("body", "It is a batch of CloudEvents. Send each as a message.", "wrong-type")
     if isinstance(document, dict) and "_msgid" in document and "payload" in document:

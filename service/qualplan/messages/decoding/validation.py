@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from qualplan.fab.tables import TABLES
+from qualplan.messages.decoding.paging import find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows, tidier
 from qualplan.messages.incoming import (
     KINDS,
@@ -49,7 +50,7 @@ _WORDING = {
 
 def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecision:
     """Raises `Unreadable` with the first 50 errors."""
-    model = KINDS[kind]
+    model, sent = KINDS[kind], payload
     payload = _with_table_name(kind, payload)
     _check_size(payload, limits)
     try:
@@ -60,6 +61,9 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
             data = model.model_validate(payload)
         except ValidationError as error:
             raise Unreadable(islice(_all_errors(model, payload, error), MAX_ERRORS)) from None
+    # What the model took as it was sent has no annotations.
+    if isinstance(data, TableData) and data.mode == "replace" and payload is not sent:
+        _refuse_page(sent, data.part)
     if isinstance(data, TableData) and (errors := list(islice(broken_rules(data), MAX_ERRORS))):
         raise Unreadable(errors)
     if isinstance(data, QualificationState):
@@ -67,6 +71,16 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
     elif isinstance(data, CapacityUpdate):
         _drop_unset_fields(data.tables["capacity"], "work_center")
     return data
+
+
+def _refuse_page(payload: Any, part: Part | None) -> None:
+    """Pages may come as the parts of one snapshot, if the last part is the last page."""
+    if (part is None or part.number == part.count) and (page := find_page(payload, by_count=part is None)):
+        message = (
+            f"{page.cause}, so it is only one page of an OData reply. As a snapshot it would remove the "
+            'other pages\' rows. Join all pages, send them as numbered parts, or use "mode": "merge".'
+        )
+        raise Unreadable.at(page.field, message, "one-page")
 
 
 def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
