@@ -157,7 +157,8 @@ def _print(
     for column, names in unknown.items():
         listed = ", ".join(names[:10]) + (" and more" if len(names) > 10 else "")
         say(f"Not in {_HOMES[column]}, so the worker would raise a data alert: {column} {listed}.")
-    reason = "" if changes else " The values are there already, or later messages have set them."
+    no_rows = mapped is not None and not mapped.rows_kept
+    reason = "" if changes or no_rows else " The values are there already, or later messages have set them."
     say(f"As {message.kind} it would change {counted(len(changes), 'row')}.{reason} Nothing was changed.")
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from typing import Any, TypeVar
 
 from qualplan.fab.checks.hints import quoted
@@ -15,13 +16,14 @@ from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.numbers import Numbers, read_numbers
 from qualplan.files.values.periods import match_periods
 from qualplan.mapping.records import Record
-from qualplan.mapping.spec import NUMBERS, Column
+from qualplan.mapping.spec import NUMBERS, Column, Weeks
 from qualplan.messages.decoding.tidy import as_number
 from qualplan.messages.refusal import MAX_ERRORS
 from qualplan.messages.values import parse_moment
 
 _T = TypeVar("_T")
 _MOMENT = re.compile(r"/Date\(|[0-9]{4}-[0-9]{2}-[0-9]{2}T")
+_SHORT_WEEK = re.compile(r"([0-9]{2})\s*W([0-9]{1,2})", re.IGNORECASE)
 
 
 @dataclass
@@ -32,6 +34,7 @@ class CellReader:
     is_sheet: bool
     periods: Sequence[Period]
     delimiter: str | None = None
+    weeks: Weeks = "iso"
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
 
@@ -85,6 +88,9 @@ class CellReader:
         labels = {period.period: Span(period.start, period.end) for period in self.periods}
         others = {cell: _without_time(cell) for cell in cells if text_of(cell) not in labels}
         read = read_dates(list(others.values()), self.style)
+        if self.weeks == "first-monday":
+            named = ((cell, _SHORT_WEEK.fullmatch(text_of(cell))) for cell in read)
+            read |= {cell: _week_from_first_monday(match) for cell, match in named if match}
         return {cell: read[others[cell]] if cell in others else labels[text_of(cell)] for cell in cells}
 
     def looked_up(self, record: Record, source: str, table: Mapping[str, _T], key: str) -> _T | None:
@@ -133,6 +139,16 @@ def translated(word: str, table: Mapping[str, _T]) -> _T | None:
     if word in table:
         return table[word]
     return next((ours for theirs, ours in table.items() if theirs.casefold() == word.casefold()), None)
+
+
+def _week_from_first_monday(name: re.Match[str]) -> Span | Unreadable:
+    """As strftime's %W counts. That is a week after ISO's where a year starts on Tuesday to Thursday."""
+    new_year, number = date(2000 + int(name[1]), 1, 1), int(name[2])
+    monday = new_year + timedelta(days=-new_year.weekday() % 7, weeks=number - 1)
+    if monday.year > new_year.year or monday + timedelta(6) < new_year:
+        message = f"{new_year.year} has no week {number}, counted from its first Monday."
+        return Unreadable("bad-date", f'{message} For ISO weeks, set dates.weeks = "iso" in the mapping.')
+    return Span(monday, monday + timedelta(6))
 
 
 def _in_mapping_words(problem: Unreadable) -> str:

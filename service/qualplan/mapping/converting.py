@@ -14,7 +14,8 @@ from qualplan.files.style import Style
 from qualplan.files.values.dates import Span
 from qualplan.mapping import dated
 from qualplan.mapping.cells import CellReader
-from qualplan.mapping.filters import apply_filters
+from qualplan.mapping.filters import apply_filters, unlisted_values
+from qualplan.mapping.levels import at_level
 from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Column, RowMapping
 from qualplan.mapping.spreading import covered_in_part, months_around, shares
@@ -67,11 +68,15 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     if mapping.dates and periods is not None and not periods:
         message = "There is no calendar to place its dates in. Send the periods, then this again."
         raise InputError([Fault("no-calendar", message, source.place)])
+    paging = _check_paging(source, mapping)
     calendar = () if mapping.table == "periods" else periods or ()
     reader = CellReader(style_of(mapping), source.is_sheet, calendar, source.delimiter)
+    reader.weeks = mapping.dates.weeks if mapping.dates else "iso"
     filtered = apply_filters(source, mapping)
     records = filtered.records
     reader.settle_dates(_date_cells(source, records, mapping), source.place)
+    if mapping.dates and mapping.dates.levels:
+        mapping = mapping.model_copy(update={"dates": at_level(mapping.dates, source, records, reader)})
     entries = _entries(source, records, mapping, reader, today)
     reader.raise_faults()
     if mapping.repeats == "refuse":
@@ -85,11 +90,28 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     totals = _totals(mapping, entries, placed, pieces)
     warnings = (
         *source.warnings,
+        *paging,
         *filtered.warnings,
         *reader.warnings,
         *_gaps(mapping, totals, spans, calendar),
     )
     return Mapped(kind, data, len(source.records), len(records), filtered.left_out, totals, warnings)
+
+
+def _check_paging(source: Source, mapping: RowMapping) -> list[Fault]:
+    """One page may merge, but can neither replace a table nor give the sum of rows that span pages."""
+    if source.page is None:
+        return []
+    said = f"{source.page.cause}, so it is only one page of an OData reply."
+    if mapping.mode == "merge" and mapping.repeats == "refuse":
+        message = f"{said} Its rows merge. Send the other pages too."
+        return [Fault("one-page", message, source.page.field, severity="warning")]
+    harm = (
+        "Its sums would leave out the other pages' rows. Join all pages into one message."
+        if mapping.repeats == "add"
+        else 'It would remove the other pages\' rows. Join all pages into one message, or set mode = "merge".'
+    )
+    raise InputError([Fault("one-page", f"{said} {harm}", source.page.field)])
 
 
 def style_of(mapping: RowMapping) -> Style:
@@ -99,7 +121,9 @@ def style_of(mapping: RowMapping) -> Style:
 def _date_cells(source: Source, records: list[Record], mapping: RowMapping) -> list[Cell]:
     dated = ("start", "end", "ready", "expires")
     fields = [field for name, column in mapping.columns.items() if name in dated for field in column.source]
-    fields += filter(None, [mapping.dates.start, mapping.dates.end] if mapping.dates else [])
+    fields += filter(
+        None, [mapping.dates.start, mapping.dates.end, *mapping.dates.levels] if mapping.dates else []
+    )
     headings = source.headings.values() if mapping.dates and mapping.dates.across else ()
     return [*headings, *(record.cell(field) for field in fields for record in records)]
 
@@ -123,6 +147,12 @@ def _entries(
         pairs = _bounded(found, source)
         records, spans = [record for record, _ in pairs], [span for _, span in pairs]
     values = {name: reader.column(name, column, records) for name, column in columns.items()}
+    if mapping.keep_instead and mapping.table == "demand":
+        segments = zip(values.get("segment", [None] * len(records)), records, strict=True)
+        values["segment"] = [
+            " ".join(filter(None, [segment, *unlisted_values(record, mapping)])) or None
+            for segment, record in segments
+        ]
     rows = ({n: v[i] for n, v in values.items() if v[i] is not None} for i in range(len(records)))
     return list(map(_Entry, records, rows, spans))
 

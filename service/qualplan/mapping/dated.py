@@ -41,7 +41,7 @@ def _from_start(
             length := reader.looked_up(record, dates.length_by, dates.lengths, "lengths")
         ):
             continue
-        if start := starts[index] if starts else _under_way(today, length):
+        if start := starts[index] if starts else under_way(today, length):
             yield record, start, length
 
 
@@ -132,7 +132,7 @@ def _lasting(start: Span, length: Length | None) -> Span:
     return Span(start.first, start.first + _STEPS[length] - _DAY)
 
 
-def _under_way(today: date, length: Length | None) -> Span:
+def under_way(today: date, length: Length | None) -> Span:
     months = {"month": today.month, "quarter": today.month - (today.month - 1) % 3, "year": 1}
     if length in months:
         return Span(first := date(today.year, months[length], 1), first)

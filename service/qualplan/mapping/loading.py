@@ -13,6 +13,7 @@ from qualplan.fab.checks.hints import hint, printable, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.mapping import spec
 from qualplan.mapping.spec import OrderMapping, RowMapping
+from qualplan.messages.decoding.tidy import fold
 
 _SHIPPED = Path(__file__).with_name("shipped")
 _SECTIONS: dict[str, type[BaseModel]] = {
@@ -50,10 +51,26 @@ def _document(place: str, folder: Path, chain_left: int) -> dict[str, Any]:
         )
     base = _document(str(document.pop("extends")), (folder / place).parent, chain_left - 1)
     base.pop("name", None)
+    _drop_overruled(base, document)
     for key, value in document.items():
         both_sections = isinstance(value, dict) and isinstance(base.get(key), dict)
         base[key] = base[key] | value if both_sections else value
     return base
+
+
+def _drop_overruled(base: dict[str, Any], document: dict[str, Any]) -> None:
+    """What a file says outright wins over what the mapping that it extends would choose from the input."""
+
+    def section(owner: dict[str, Any], name: str) -> dict[str, Any]:
+        found = owner.get(name)
+        return found if isinstance(found, dict) else {}
+
+    dates, levels = section(document, "dates"), section(section(base, "dates"), "levels")
+    for field in list(levels):
+        if "length" in dates or fold(str(dates.get("start", field))) != fold(field):
+            del levels[field]
+    for field in section(document, "keep"):
+        section(base, "keep_instead").pop(field, None)
 
 
 def _read_toml(place: str, folder: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.clutter import TOTAL
 from qualplan.files.layout.table_detection import filled, too_many_fields
 from qualplan.mapping.spec import RowMapping
+from qualplan.messages.decoding.paging import Page, find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows
 from qualplan.messages.values import jackson_date
 
@@ -28,6 +29,9 @@ class Record(NamedTuple):
     def cell(self, field: str) -> Cell:
         return self.cells.get(fold(field), "")
 
+    def has(self, field: str) -> bool:
+        return fold(field) in self.cells
+
     def fault(self, code: str, message: str, field: str | None = None) -> Fault:
         column = self.heading if field == AMOUNT else field
         return Fault(code, message, self.place, self.row, column and printable(column))
@@ -41,12 +45,15 @@ class Source:
     is_sheet: bool
     warnings: Sequence[Fault] = ()
     delimiter: str | None = None  # of a CSV file
+    page: Page | None = None  # if it is only one page of an OData reply
 
     def lacks(self, mapping: RowMapping) -> list[Fault]:
         """A fault for each field that the mapping reads and no row has."""
         known = [text_of(heading) for heading in self.headings.values()]
         found = f" Found: {printable(', '.join(known))[:300] or 'nothing'}."
         missing = [field for field in mapping.fields if fold(field) not in self.headings]
+        if mapping.dates and any(fold(field) in self.headings for field in mapping.dates.levels):
+            missing = [field for field in missing if field != mapping.dates.start]
         return [
             Fault("missing-field", f"No row has {quoted(field)}.{hint(field, known) or found}", self.place)
             for field in (missing if self.records or self.is_sheet else ())
@@ -55,11 +62,11 @@ class Source:
 
 def from_message(payload: Any, mapping: RowMapping) -> Source:
     """The objects at the first of the mapping's paths that has any. They inherit their parents' fields."""
-    empty = None
+    empty, page = None, find_page(payload)
     for path in mapping.rows:
         walk = _Walk()
         records = list(walk.descend(payload, path.split(".") if path else [], "data", ChainMap()))
-        source = Source(f"data.{path}".rstrip("."), records, walk.headings, is_sheet=False)
+        source = Source(f"data.{path}".rstrip("."), records, walk.headings, is_sheet=False, page=page)
         if records and not source.lacks(mapping):
             return source
         if walk.arrived and empty is None:

@@ -8,6 +8,7 @@ from qualplan.fab.tables import TABLES
 from qualplan.messages.rows import ROWS
 
 Length = Literal["day", "week", "month", "quarter", "year"]
+Weeks = Literal["iso", "first-monday"]  # which week a name such as "26 W01" means
 # Amounts that are shared out over periods and may be added up. The first is what a wide sheet holds.
 ADDITIVE = {"demand": ("quantity", "deviation"), "budgets": ("budget",), "capacity": ("hours",)}
 NUMBERS = frozenset(
@@ -70,6 +71,8 @@ class Dates(_Section):
     length: Length | None = None
     length_by: str | None = None
     lengths: dict[str, Length] = {}
+    levels: dict[str, Length] = {}  # fields that may take the place of `start`, each with its length
+    weeks: Weeks = "iso"
     outside: Literal["refuse", "drop"] = "refuse"
     apart: bool = False  # each stretch of days gets a segment of its own
 
@@ -83,6 +86,8 @@ class Dates(_Section):
             raise ValueError("A series needs length or length_by")
         if bool(self.length_by) != bool(self.lengths):
             raise ValueError("length_by and lengths go together")
+        if self.levels and not (self.start and self.length and not self.series):
+            raise ValueError("levels needs start and length, and takes no series")
         return self
 
 
@@ -112,6 +117,8 @@ class RowMapping(_Section):
     sheet: str | None = None
     format: Format = Format()
     keep: dict[str, _Texts] = {}
+    # For a field of `keep`: another field and its values, which decide in the rows that have it.
+    keep_instead: dict[str, Annotated[dict[str, _Texts], Field(min_length=1, max_length=1)]] = {}
     drop: dict[str, _Texts] = {}
     columns: dict[str, Column]
     dates: Dates | None = None
@@ -135,7 +142,10 @@ class RowMapping(_Section):
     def _fits_its_table(self) -> Self:
         if self.table not in TABLES:
             raise ValueError(f'table "{self.table}" is unknown. Use {", ".join(TABLES)}')
-        if problems := [*self._column_problems(), *self._table_problems()]:
+        unkept = [
+            f"keep_instead.{name} is not in keep" for name in self.keep_instead if name not in self.keep
+        ]
+        if problems := [*self._column_problems(), *self._table_problems(), *unkept]:
             raise ValueError(". ".join(problems))
         return self
 
