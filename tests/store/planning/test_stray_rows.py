@@ -12,7 +12,8 @@ from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.steps import assess, assess_fab
 from qualplan.store.queries import snapshot
-from tests.store.building import TODAY, answer_all, dirty, message, send
+from tests.store.building import TODAY, answer, answer_all, dirty, message, send
+from tests.support.workers import qualplan
 
 OPTIONS = Options(theta=0.2, firm_periods=0)
 ALL = {"etch", "litho", "implant"}
@@ -198,6 +199,7 @@ def test_a_stray_row_raises_an_alert_and_holds_up_only_what_it_could_overload(da
 
     alerts = data_alerts(database, found)
     assert alerts
+    assert not any("Did you mean" in a.summary and "outside the calendar" in a.summary for a in alerts)
     said = {alert.work_center for alert in alerts if "Until that is put right" in alert.summary}
     assert (ALL if WHOLE_FAB in said else said) == holds
     assert all(a.work_center in said or "This holds up no verdict" in a.summary for a in alerts)
@@ -320,3 +322,11 @@ def test_what_is_called_robust_beside_a_stray_row_stays_robust_however_the_rest_
         for end in ends:
             assert meanwhile <= verdicts(end), (stray, end)
     assert judged
+
+
+def test_a_command_on_the_store_answers_beside_a_stray_row_and_names_it(database, url):
+    store(database, [*FAB, pair("print", "L9", "blocked")])
+    answer(database, "litho", books(database)["litho"])
+    done = qualplan("check", "--store", "--today", TODAY, database_url=url)
+    assert done.returncode == 0, done.stderr
+    assert 'Warning: in litho, qualifications, machine: "L9"' in done.stderr

@@ -53,7 +53,9 @@ def _references(found: Findings, table: str, column: str, home: str, noun: str) 
     said = f"is not in {found.place(home)}"
     advice = "Add it there or correct the name." if column == noun else "Give a date or a period's label."
     for index in found.where(table, column, _unknown(found, table, column, known)):
-        message = partial(_not_in, found.column(table, column)[index], known, said, advice)
+        name = found.column(table, column)[index]
+        outside = noun == "period" and found.strays and not found.strays.is_planned(name)
+        message = partial(_not_in, name, () if outside else known, said, advice)
         found.add(f"unknown-{noun}", message, table, index, column)
 
 
