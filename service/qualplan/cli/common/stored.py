@@ -64,7 +64,9 @@ def announce(problem: StoredProblem, names: Collection[str], work_centers: Seque
     )
     stray = [a for book in books for a in book.alerts if (a.kind, a.severity) == ("bad-data", "info")]
     if stray:
-        say(f"Warning: {stray[0].summary}{' `qualplan status` lists more.' * (len(stray) > 1)}", err=True)
+        where = "" if stray[0].work_center == WHOLE_FAB else f"in {stray[0].work_center}, "
+        others = " `qualplan status` lists more." * (len(stray) > 1)
+        say(f"Warning: {where}{stray[0].summary}{others}", err=True)
     uncertainties = {
         (o.theta, o.firm_periods) for o in (options, *(replace(options, **v) for v in own.values()))
     }
