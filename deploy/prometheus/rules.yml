@@ -37,7 +37,7 @@ groups:
           runbook: docs/runbook.md#qualplannoplan
 
       - alert: QualplanStartNear
-        expr: work_center:qualplan_open_alerts:max{kind="start-near"} > 0
+        expr: work_center:qualplan_open_alerts:max{kind=~"start-near|start-earlier"} > 0
         labels: {team: capacity}
         annotations:
           summary: "{{ $labels.work_center }}: a qualification must start soon."

@@ -1,6 +1,7 @@
 """Verdicts, plans and the reasons for orders. Field names are those of `--json` and of the messages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 Status = Literal["optimal", "feasible", "unknown", "infeasible"]  # from best to worst
@@ -17,6 +18,9 @@ class Order:
     start_period: str
     ready_period: str  # the first period in which the pair can be used
     cost: float  # discounted
+    # The dates follow from the rest and from the fab, so they do not tell two orders apart.
+    start_on: date | None = field(default=None, compare=False, kw_only=True)  # the advice
+    start_by: date | None = field(default=None, compare=False, kw_only=True)  # the last day that does the job
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
-State = Literal["qualified", "qualifiable", "in_progress", "blocked"]
+State = Literal["qualified", "qualifiable", "in_progress", "blocked", "held"]
 Pair = tuple[str, str]  # operation, machine
 DEFAULT_WORK_CENTER = "default"
 

@@ -38,6 +38,7 @@ STATE_WORDS = _each(
         "in qualification",
         "blocked": "b, forbidden, not possible, impossible, not allowed, not qualifiable, unqualifiable, "
         "non qualifiable, prohibited, excluded, banned, locked, inhibited",
+        "held": "hold, on hold",
     }
 )
 DECISION_WORDS = _each(

@@ -19,6 +19,7 @@ _ORDER = TrackedOrder(
     ready_period="2027-02",
     cost=1,
     state="proposed",
+    start_on=_TODAY,
     start_by=date(2027, 1, 15),
     proposed_on=_TODAY,
     changed_on=_TODAY,
@@ -101,6 +102,7 @@ EXAMPLES: dict[str, object] = {
         after=Cover(True, 0.667),
         as_of=_TODAY,
     ),
+    "order.changed": replace(_ORDER, state="accepted", due=date(2027, 2, 14), note="Accepted."),
     "alert.raised": _ALERT,
     "alert.cleared": replace(_ALERT, summary="etch is robust again."),
     REJECTED: Rejection(

@@ -13,7 +13,7 @@ from qualplan.messages.parts import PART_BYTES, split
 from qualplan.messages.refusal import FieldError, Refusal
 from qualplan.messages.routing import routing_key
 from qualplan.orders.state.events import Assessment, Event, Recommendation
-from qualplan.orders.state.records import Alert
+from qualplan.orders.state.records import Alert, TrackedOrder
 
 CLOUDEVENTS_JSON = "application/cloudevents+json"
 WORKER_SOURCE = "qualplan/worker"
@@ -33,6 +33,7 @@ class Rejection:
 TOPICS: dict[str, type] = {
     "robustness.assessed": Assessment,
     "orders.recommended": Recommendation,
+    "order.changed": TrackedOrder,
     "alert.raised": Alert,
     "alert.cleared": Alert,
     REJECTED: Rejection,

@@ -23,6 +23,7 @@ _SUMMARIES = {
     "order.decision": "Accepts or rejects a recommended order.",
     "robustness.assessed": "Whether a work center covers every plausible demand, period by period.",
     "orders.recommended": "All orders that are now proposed for a work center.",
+    "order.changed": "An accepted order has new dates, or an order under way has a new work center.",
     "alert.raised": "Something needs attention. An update comes under the same alert_id.",
     "alert.cleared": "An alert no longer holds.",
     REJECTED: "A message was refused, and is kept in the rejected queue.",

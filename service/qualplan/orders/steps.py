@@ -33,6 +33,7 @@ from qualplan.orders.state.book import TASKS, Book, Replanning, Step, Task
 from qualplan.orders.state.events import Assessment, Event
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.ledger import Ledger
+from qualplan.orders.withholding import withhold
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
 from qualplan.solving.plans import keeps_alpha, keeps_limits
@@ -64,6 +65,8 @@ def assess_fab(
 
 def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run: Run = _UNLIMITED) -> Step:
     """Follow the MES and the calendar, publish the verdict, and list the slow work that is now pending."""
+    if facts.suspect:
+        return withhold(facts, book)
     ledger, problem = _open(facts, book)
     _judge(ledger, problem, SolveContext(warm_start, run))
     return ledger.close()
@@ -73,6 +76,8 @@ def work(
     task: Task, facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run: Run = _UNLIMITED
 ) -> Result:
     """Do one pending task. It changes nothing, so data and decisions may move on meanwhile."""
+    if facts.suspect:
+        return Measurement(task, "", None)
     ledger, problem = _open(facts, book)
     context, seconds = SolveContext(warm_start, run), facts.policy.analysis_seconds
     planning = planning_seconds(task, facts)
@@ -91,6 +96,8 @@ def apply(
     result: Result, facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run: Run = _UNLIMITED
 ) -> Step:
     """Publish what holds for the newest facts. A task whose result is of no use stays pending."""
+    if facts.suspect:
+        return withhold(facts, book)
     ledger, problem = _open(facts, book)
     context = SolveContext(warm_start, run)
     if problem.input_digest != book.input_digest:

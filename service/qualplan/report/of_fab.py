@@ -69,10 +69,9 @@ def _only_pairs(fab: Fab, orders: Sequence[Order]) -> Fab:
 def _part(center_plan: CenterPlan, timing: Timing, today: date) -> CenterReport:
     orders = tuple(
         TrackedOrder(
-            **asdict(order),
+            **asdict(replace(order, start_by=timing.start_by(order))),
             order_id="",
             state="proposed",
-            start_by=timing.start_by(order),
             reason=unexplained(order),
             proposed_on=today,
             changed_on=today,

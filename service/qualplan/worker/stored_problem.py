@@ -39,7 +39,7 @@ def load_problem(settings: Settings, **flags: Any) -> StoredProblem:
     }
     today = settings.today or stored.today or settings.current_date()
     fab = whole_fab_as_planned(
-        Facts(stored.fab, today, started=stored.started),
+        Facts(stored.fab, today, started=stored.started, past=stored.past),
         stored.books,
         lambda name: rules_in_force(name, stored.settings, settings).policy(),
     )

@@ -6,12 +6,12 @@ import pytest
 
 from qualplan.fab.tables import TABLES
 from qualplan.store.database import retention
-from qualplan.store.intake.reports import STARTED, merged, replayed
+from qualplan.store.intake.reports import DATED_STATES, STARTED, merged, replayed
 from qualplan.store.queries import snapshot
 from tests.store.building import message, send
 
 MACHINES, CENTERS, PERIODS = ["M1", "M2", "M3"], ["etch", "litho", "default"], ["jan", "feb"]
-STATES = ["qualified", "qualifiable", "in_progress", "in_progress"]
+STATES = ["qualified", "qualifiable", "in_progress", "in_progress", "held", "blocked"]
 KEYS = {
     "capacity": [{"machine": m, "period": p} for m in MACHINES for p in (None, *PERIODS)],
     "qualifications": [{"operation": o, "machine": m} for o in ("cut", "coat") for m in MACHINES],
@@ -63,6 +63,19 @@ def random_message(rng, number):
     return message(kind, rng.randint(2, 20) / 2, id=f"m{number}", **tie_breaks, **data)
 
 
+def after_report(old, row, day):
+    hold, old = old.get("hold", {}), old | {"unlisted": False}
+    if row.get("state") == "held":
+        row = {name: value for name, value in row.items() if name != "expires" or value}
+        kept = {"state": old.get("state", "qualified"), "ready": old.get("ready"), "hold": hold | row}
+        unusable = kept["state"] in ("qualifiable", "blocked")
+        return old | row | kept | ({"expires": old.get("expires")} if unusable else {})
+    if old.get("state") != row.get("state"):
+        expires = hold.get("expires") if row["state"] == "qualified" else None
+        old |= {"ready": None, "expires": expires, "since": day}
+    return old | row | {"hold": {}}
+
+
 def by_time(messages):
     """The documented rules, with each message applied in its turn and nothing remembered."""
     tables, home = {table: {} for table in KEYS}, {}
@@ -94,20 +107,23 @@ def by_time(messages):
                     or (home.get(machine) or "default") in scope.work_centers
                 )
             )
-            if covered and key not in listed:
+            if covered and key not in listed and sent.kind == "qualification.state":
+                row["unlisted"] = True
+            elif covered and key not in listed:
                 del stored[key]
         for key, row in listed.items():
-            old = stored.get(key, {})
-            if old.get("state") != row.get("state"):
-                old |= {"ready": None, "expires": None, "since": sent.envelope.time.date()}
-            if replace and sent.kind != "qualification.state":
-                old = {"since": old.get("since")}
-            stored[key] = old | row
+            blanks = dict.fromkeys(TABLES[table].row._fields if replace else ())
+            given = row if sent.kind == "qualification.state" else blanks | row
+            stored[key] = after_report(stored.get(key, {}), given, sent.envelope.time.date())
     for row in tables["capacity"].values():
         row["work_center"] = home.get(row["machine"])
+    pairs = tables["qualifications"]
     started = {
-        key: row["since"] for key, row in tables["qualifications"].items() if row["state"] == "in_progress"
+        k: row["since"] for k, row in pairs.items() if row["state"] == "in_progress" and not row["unlisted"]
     }
+    for row in pairs.values():
+        row.update({"state": "held", "ready": row["hold"].get("ready")} if row["hold"] else {})
+        row.update({"state": "blocked"} if row["unlisted"] else {})
     typed = {
         table: {TABLES[table].row(*map(row.get, TABLES[table].row._fields)) for row in stored.values()}
         for table, stored in tables.items()
@@ -142,12 +158,12 @@ def test_tables_do_not_depend_on_the_order_of_delivery(emptied, seed):
 
 def test_dropping_overridden_reports_never_changes_a_row():
     rng = random.Random(1)
-    for _ in range(1500):
+    for _ in range(3000):
         reports = []
         for stamp in range(10, 20):
             row = random_row(rng, "qualifications", {}, {None: None})
             reports.append(
-                (str(stamp), row | ({STARTED: str(stamp // 3)} if row["state"] == "in_progress" else {}))
+                (str(stamp), row | ({STARTED: str(stamp // 3)} if row["state"] in DATED_STATES else {}))
             )
         kept = []
         for report in rng.sample(reports, len(reports)):
@@ -161,3 +177,11 @@ def test_a_row_stays_small_however_often_it_is_sent():
     for stamp in range(1000, 1500):
         kept = merged([*kept, (str(stamp), {"state": STATES[stamp // 100 % 2], "cost": stamp})], removed="")
     assert len(kept) == 2
+
+
+@pytest.mark.parametrize(("state", "most"), [("in_progress", 70), ("held", 7), ("blocked", 2)])
+def test_a_state_that_is_reported_all_day_long_stays_small_too(state, most):
+    kept = [("0999", {"state": "qualified", "expires": "june"})]
+    for stamp in range(1000, 1500):
+        kept = merged([*kept, (str(stamp), {"state": state, STARTED: str(stamp // 100)})], removed="")
+    assert len(kept) <= most

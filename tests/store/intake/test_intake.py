@@ -9,6 +9,7 @@ from sqlalchemy.engine import Engine
 from qualplan.fab.tables import Demand, Fab, Period, Qualification
 from qualplan.messages.refusal import FieldError, Refusal
 from qualplan.orders.state.book import WHOLE_FAB
+from qualplan.orders.state.facts import Past
 from qualplan.store.database import retention
 from qualplan.store.intake import applying, parts
 from qualplan.store.planning import touches
@@ -93,15 +94,43 @@ def test_a_snapshot_of_a_work_center_may_arrive_before_its_machines(database):
     # Moving a machine later brings nothing back, and loses nothing.
     moves = [{"machine": "E1", "work_center": "litho"}, {"machine": "L1", "work_center": "etch"}]
     send(database, message("capacity.update", 3, capacity=moves))
-    assert {row.machine for row in snapshot.stored_fab(database).qualifications} == {"L1", "I1"}
+    pairs = snapshot.stored_fab(database).qualifications
+    assert {row.machine for row in pairs if row.state != "blocked"} == {"L1", "I1"}
 
 
-def test_a_snapshot_from_the_mes_keeps_throughputs(loaded):
-    rows = [{"operation": "cut", "machine": "E2", "state": "qualified"}]
-    send(loaded, message("qualification.state", 2, mode="replace", qualifications=rows))
+def test_a_snapshot_from_the_mes_blocks_what_it_leaves_out_and_the_next_one_restores_it(loaded):
+    send(loaded, state(2, "in_progress", ready="feb", expires="dec"))
+    before = snapshot.read_all(loaded)
+    rows = [
+        dict(zip(("operation", "machine", "state"), row, strict=False)) for row in before.fab.qualifications
+    ]
+    send(loaded, message("qualification.state", 3, mode="replace", qualifications=rows[:1]))
+    first, *others = before.fab.qualifications
     assert snapshot.stored_fab(loaded).qualifications == (
-        Qualification("cut", "E2", "qualified", 1, None, 1),
+        first,
+        *(r._replace(state="blocked") for r in others),
     )
+    send(loaded, message("qualification.state", 4, mode="replace", qualifications=rows))
+    after = snapshot.read_all(loaded)
+    assert (after.fab, after.started) == (before.fab, {("cut", "E2"): date(2021, 1, 2)})
+
+
+def test_a_hold_keeps_the_state_and_the_dates_underneath(loaded):
+    send(loaded, state(2, "in_progress", ready="feb"), state(5, "held", ready="jan"), state(6, "held"))
+    assert (pair(loaded).state, pair(loaded).ready) == ("held", "jan")
+    underneath = Past(held_since=date(2021, 1, 5), state="in_progress", ready="feb")
+    assert snapshot.read_all(loaded).past == {("cut", "E2"): underneath}
+    send(loaded, state(7, "in_progress"))
+    stored = snapshot.read_all(loaded)
+    assert (pair(loaded).ready, stored.started, stored.past) == ("feb", {("cut", "E2"): date(2021, 1, 2)}, {})
+
+
+@pytest.mark.parametrize(
+    ("before", "past"), [("qualified", Past(renews="feb")), ("blocked", Past(blocked_on=date(2021, 1, 2)))]
+)
+def test_work_in_progress_knows_what_it_renews_or_after_which_block_it_goes_on(loaded, before, past):
+    send(loaded, state(2, before, expires="feb"), state(3, "in_progress"), state(4, "in_progress"))
+    assert snapshot.read_center(loaded, "etch").past == {("cut", "E2"): past}
 
 
 def test_a_change_of_state_clears_the_dates_and_a_repeat_does_not(loaded):

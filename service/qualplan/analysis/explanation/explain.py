@@ -107,7 +107,7 @@ def _explain_center(
     goal = Goal.reached_by(center.with_orders(plan.orders), options.alpha, context)
     reasoner = Reasoner(center, plan.orders, goal, context.within(0.8 * run.remaining()), dates)
     explained = [
-        ExplainedOrder(**vars(order), start_by=dates[order.operation, order.machine], reason=reason)
+        ExplainedOrder(**vars(replace(order, start_by=dates[order.operation, order.machine])), reason=reason)
         for order, reason in zip(asked, reasoner.reasons(asked), strict=True)
     ]
     with suppress(OutOfTime):

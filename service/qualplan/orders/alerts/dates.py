@@ -6,13 +6,14 @@ from qualplan.orders.alerts.raising import clear_alert, open_alert, raise_alert,
 from qualplan.orders.lifecycle.following import is_overdue
 from qualplan.orders.replanning.problem import PlanningProblem
 from qualplan.orders.state.ledger import Ledger
+from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import Severity, TrackedOrder
 
 _NOTICE_DAYS = 7  # for which an alert about a single past event stays open
 
 
 def watch_dates(ledger: Ledger, problem: PlanningProblem) -> None:
-    _near_starts(ledger, problem)
+    watch_near_starts(ledger, problem.policy)
     _missed_starts(ledger, problem)
     _overdue_work(ledger, problem)
     _spare_work(ledger)
@@ -28,15 +29,15 @@ def _named(order: TrackedOrder) -> str:
     return f"Order {order.order_id} ({pair_text(order.pair)})"
 
 
-def _near_starts(ledger: Ledger, problem: PlanningProblem) -> None:
-    last = days_after(problem.today, problem.policy.start_notice_days)
+def watch_near_starts(ledger: Ledger, policy: Policy) -> None:
+    last = days_after(ledger.today, policy.start_notice_days)
     waiting = ledger.book.in_state("proposed", "accepted")
     if {"solve", "review"} & set(ledger.book.pending) and open_alert(ledger.book, "solver-failed") is None:
         # A proposal that is about to be put off or withdrawn must not be announced first.
         told = alert.order_ids if (alert := open_alert(ledger.book, "start-near")) else ()
         waiting = tuple(order for order in waiting if order.state == "accepted" or order.order_id in told)
     near = sorted(
-        (o for o in waiting if problem.today <= o.start_by <= last), key=lambda o: (o.start_by, o.pair)
+        (o for o in waiting if ledger.today <= o.start_by <= last), key=lambda o: (o.start_by, o.pair)
     )
     items = {
         o.order_id: f"{_named(o)} must start by {o.start_by} to be ready in {o.ready_period}."
@@ -45,7 +46,7 @@ def _near_starts(ledger: Ledger, problem: PlanningProblem) -> None:
     }
     act_by = near[0].start_by if near else last
     advice = "Decide on it, and start it in time."
-    severity = urgency(act_by, problem.today, problem.policy)
+    severity = urgency(act_by, ledger.today, policy)
     raise_for_each(ledger, "start-near", severity, advice, items, order_ids=tuple(items), act_by=act_by)
 
 

@@ -49,7 +49,7 @@ def adopt(
 def _reschedule(
     ledger: Ledger, order: TrackedOrder, terms: Order, problem: PlanningProblem, **fields: Any
 ) -> None:
-    moved = ledger.amend(order, **asdict(terms), start_by=problem.timing.start_by(terms), **fields)
+    moved = ledger.amend(order, **asdict(replace(terms, start_by=problem.timing.start_by(terms))), **fields)
     if (moved.start_by, moved.ready_period, moved.cost) != (order.start_by, order.ready_period, order.cost):
         note = f"Now: start by {moved.start_by}, ready in {moved.ready_period}, at a cost of {moved.cost:g}."
         ledger.log(order.order_id, order.state, order.state, note)
@@ -58,10 +58,9 @@ def _reschedule(
 def _proposal(ledger: Ledger, order: Order, reason: Reason, problem: PlanningProblem) -> TrackedOrder:
     row = problem.timing.pairs[order.operation, order.machine]
     return TrackedOrder(
-        **asdict(order),
+        **asdict(replace(order, start_by=problem.timing.start_by(order))),
         order_id=ledger.new_id("Q", order.operation, order.machine),
         state="proposed",
-        start_by=problem.timing.start_by(order),
         reason=reason,
         proposed_on=problem.today,
         changed_on=problem.today,

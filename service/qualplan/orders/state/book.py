@@ -45,6 +45,15 @@ class Started:
 
 
 @dataclass(frozen=True)
+class Interruption:
+    """An order that failed because its pair was blocked or gone. It goes on if the pair comes back."""
+
+    pair: Pair
+    order_id: str
+    lapses: date | None  # the first day on which it is too late for that
+
+
+@dataclass(frozen=True)
 class Finding:
     """What a diagnosis found."""
 
@@ -104,6 +113,7 @@ class Book:
     finding: Finding = Finding()
     published_alerts: tuple[PublishedAlert, ...] = field(default=(), metadata={"alias": "told"})
     last_overloads: tuple[LastOverload, ...] = field(default=(), metadata={"alias": "strains"})
+    interruptions: tuple[Interruption, ...] = ()
 
     @property
     def replanning(self) -> Replanning:

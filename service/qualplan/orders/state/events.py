@@ -7,7 +7,7 @@ from typing import Literal
 from qualplan.fab.results import PeriodCheck, Status
 from qualplan.orders.state.records import Alert, TrackedOrder
 
-Topic = Literal["robustness.assessed", "orders.recommended", "alert.raised", "alert.cleared"]
+Topic = Literal["robustness.assessed", "orders.recommended", "order.changed", "alert.raised", "alert.cleared"]
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Recommendation:
 @dataclass(frozen=True)
 class Event:
     topic: Topic  # the routing key, less the work center
-    data: Assessment | Recommendation | Alert
+    data: Assessment | Recommendation | TrackedOrder | Alert
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,9 @@ class Policy(Declared):
     overdue_grace_days: int = option(
         0, "Days after its ready date during which work still counts.", high=_MOST
     )
+    hold_days: int = option(
+        3, "Days for which a held pair still counts, and started work outlasts a block.", high=_MOST
+    )
     stale_demand_days: int = option(14, "Days without demand rows before an alert. 0: never.", high=_MOST)
     stale_qualifications_days: int = option(
         45, "Days without qualification rows before an alert. 0: never.", high=_MOST

@@ -1,6 +1,6 @@
 """Orders and alerts as people and other systems see them. Field names are those of the messages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
@@ -26,6 +26,9 @@ AlertKind = Literal[
     "bad-data",
     "budget-raised",
     "solver-failed",
+    "start-earlier",
+    "suspect-data",
+    "wrong-time",
 ]
 
 
@@ -35,12 +38,17 @@ class TrackedOrder(Order):
 
     order_id: str
     state: OrderState
-    start_by: date  # the last day on which a start still makes `ready_period`
+    start_on: date | None = None  # None only in an order that version 0.1.0 closed or started
+    start_by: date = field()
     reason: Reason
     proposed_on: date
     changed_on: date  # of the last change of state
     due: date | None = None  # of accepted or started work: it is overdue after this day
     missed_start: date | None = None  # the first start-by date that passed
+    moved_from: date | None = None  # the start-by date that an accepted order had before it moved earlier
+    wait_days: int | None = (
+        None  # how far into `ready_period` the work can wait for it; None: to the midpoint
+    )
     renews: date | None = None  # the expiry of the qualification that it renews
     spare_since: date | None = None  # it has not been needed since
     decided_at: datetime | None = None  # the time of the latest decision on it

@@ -22,7 +22,7 @@ from qualplan.store.intake.merging import Effects, merge
 from qualplan.store.intake.reports import stamp_of
 from qualplan.store.intake.seen import Seen, is_new_refusal
 from qualplan.store.intake.updates import Update
-from qualplan.store.planning import outbox, touches
+from qualplan.store.planning import moves, outbox, touches
 from qualplan.store.planning.touches import Touch
 from qualplan.store.queries.rows import as_row, names_in
 
@@ -98,6 +98,7 @@ class _Batch:
 
     def finish(self) -> Effects:
         effects = merge(self._transaction, self._updates)
+        moves.carry_orders(self._transaction, effects.moved, self._today)
         self._note_feeds()
         touches.note(self._transaction, self._touched + touches.touched_by(self._transaction, effects))
         self._seen.save()

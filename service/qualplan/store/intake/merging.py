@@ -13,7 +13,7 @@ from qualplan.store.database.schema import fab_rows
 from qualplan.store.database.transaction import Record, Transaction, chunks
 from qualplan.store.intake import placements
 from qualplan.store.intake.removals import Removals, covered_rows
-from qualplan.store.intake.reports import STARTED, Cells, Report, merged, replayed
+from qualplan.store.intake.reports import STARTED, Cells, Report, left_out, merged, replayed
 from qualplan.store.intake.updates import Update
 from qualplan.store.queries.rows import names_in, to_text
 
@@ -41,7 +41,8 @@ class _Draft:
     cause: str
     stored: Record | None = None
     reports: list[Report] = field(default_factory=list)  # new ones
-    left_out_by: str = ""
+    left_out_by: str = ""  # the stamp of a snapshot that removes it
+    blocked_by: str = ""  # or of one that only blocks it
 
 
 def merge(transaction: Transaction, updates: Sequence[Update]) -> Effects:
@@ -86,8 +87,10 @@ def _drafts(transaction: Transaction, updates: Sequence[Update]) -> dict[str, _D
             draft.reports.append((update.stamp, cells))
             draft.cause = update.cause
     if (snapshot := updates[-1]).replaces:
+        removes, blocks = ("", snapshot.stamp) if snapshot.blocks else (snapshot.stamp, "")
         for record in covered_rows(transaction, snapshot):
-            draft = drafts.setdefault(record.key, _Draft(snapshot.cause, left_out_by=snapshot.stamp))
+            unlisted = _Draft(snapshot.cause, left_out_by=removes, blocked_by=blocks)
+            draft = drafts.setdefault(record.key, unlisted)
             draft.stored = record
     unread = [key for key, draft in drafts.items() if draft.stored is None]
     for record in transaction.rows_in(select(fab_rows), fab_rows.c.key, unread):
@@ -130,6 +133,12 @@ def _entry(key: str, draft: _Draft, removals: Removals) -> tuple[dict[str, Any] 
     if not reports:
         return None, None
     cells = replayed(reports, since=removals.latest(table, names, derived=True))
+    if (
+        cells
+        and "state" in cells
+        and max(draft.blocked_by, removals.latest_of_states(names)) > reports[-1][0]
+    ):
+        cells = left_out(cells)
     started = cells and cells.pop(STARTED, None)
     return {
         "key": key,

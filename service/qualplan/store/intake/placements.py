@@ -54,7 +54,7 @@ def note_snapshot(transaction: Transaction, update: Update) -> set[str]:
             "periods": update.scope.periods,
             "listed": update.covered_machines(table),
         }
-        entry = {"table_name": table, "stamp": update.stamp, "scope": to_text(scope)}
+        entry = {"table_name": update.snapshot_of(table), "stamp": update.stamp, "scope": to_text(scope)}
         entries = (entry | {"work_center": center, "received": transaction.now} for center in centers)
         transaction.upsert(center_snapshots, entries)
     if DEFAULT_WORK_CENTER in centers:

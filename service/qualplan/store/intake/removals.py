@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from qualplan.store.database.schema import fab_rows, removals
 from qualplan.store.database.transaction import Record, Transaction
-from qualplan.store.intake.updates import ALL, Update
+from qualplan.store.intake.updates import ALL, STATES, Update
 
 
 class Removals:
@@ -27,10 +27,14 @@ class Removals:
             for period in (ALL, names.get("period") or ALL)
         )
 
+    def latest_of_states(self, names: Mapping[str, str | None]) -> str:
+        """The stamp of the latest snapshot from the MES that covers a pair."""
+        return max(self.latest(STATES, names, derived=derived) for derived in (False, True))
+
     def remember(self, update: Update) -> None:
         entries = (
             {
-                "table_name": table,
+                "table_name": update.snapshot_of(table),
                 "machine": machine,
                 "period": period,
                 "derived": False,
@@ -39,7 +43,7 @@ class Removals:
             for table in update.data.tables
             for machine in update.covered_machines(table)
             for period in set(update.scope.periods or [ALL])
-            if update.stamp > self._stamps.get((table, machine, period, False), "")
+            if update.stamp > self._stamps.get((update.snapshot_of(table), machine, period, False), "")
         )
         self._transaction.upsert(removals, entries)
 

@@ -8,10 +8,11 @@ from functools import cached_property
 
 from qualplan.fab.tables import TABLES
 from qualplan.messages.incoming import Scope, TableData
-from qualplan.store.intake.reports import STARTED, Cells
+from qualplan.store.intake.reports import DATED_STATES, STARTED, Cells
 from qualplan.store.queries.rows import key_of
 
 ALL = ""  # in place of a machine or a period
+STATES = "qualification states"  # in place of a table, for a snapshot that blocks pairs and removes none
 
 
 @dataclass(frozen=True)
@@ -26,20 +27,28 @@ class Update:
     def replaces(self) -> bool:
         return self.data.mode == "replace"
 
+    @property
+    def blocks(self) -> bool:
+        """The MES knows states, not throughputs, so its snapshot says only which pairs can be used."""
+        return self.replaces and self.kind == "qualification.state"
+
+    def snapshot_of(self, table: str) -> str:
+        """The name under which this table's snapshot is remembered."""
+        return STATES if self.blocks else table
+
     @cached_property
     def scope(self) -> Scope:
         return self.data.scope or Scope()
 
     def reported(self) -> Iterator[tuple[str, Cells]]:
         """Each row's key, and the values that the message sets."""
-        # The MES knows states, not throughputs, so its snapshot says only which pairs there are.
-        blanks_the_rest = self.replaces and self.kind != "qualification.state"
+        blanks_the_rest = self.replaces and not self.blocks
         for table, rows in self.data.tables.items():
             row_type, key, _ = TABLES[table]
             columns = [name for name in row_type._fields if name not in (*key, "work_center")]
             for row in rows:
                 cells = {name: _plain(row.get(name)) for name in columns if blanks_the_rest or name in row}
-                if cells.get("state") == "in_progress":
+                if cells.get("state") in DATED_STATES:
                     cells[STARTED] = self.day.isoformat()
                 yield key_of(table, row), cells
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from functools import cache
 
 from pydantic import TypeAdapter
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 
 from qualplan.messages.outgoing import Outgoing
 from qualplan.orders.state.book import Book
@@ -13,7 +13,7 @@ from qualplan.orders.state.events import Change
 from qualplan.store.database import schema
 from qualplan.store.database.connection import Database
 from qualplan.store.database.schema import books, order_ids, work_centers
-from qualplan.store.database.transaction import Transaction
+from qualplan.store.database.transaction import Transaction, chunks
 from qualplan.store.planning import outbox, touches
 from qualplan.store.planning.leases import Lease, require
 from qualplan.store.planning.view import View
@@ -72,7 +72,10 @@ def write_book(
     text = _adapter().dump_json(book, by_alias=True).decode()
     transaction.upsert(books, [{"work_center": name, "version": version, "book": text}])
     old, new = ({order.order_id for order in each.orders} for each in (before, book))
-    transaction.delete_in(order_ids.c.order_id, old - new)
+    for gone in chunks(old - new):  # unless another book has taken them over
+        transaction.run(
+            delete(order_ids).where(order_ids.c.order_id.in_(gone), order_ids.c.work_center == name)
+        )
     transaction.upsert(order_ids, ({"order_id": order_id, "work_center": name} for order_id in new - old))
     if book.pending[:1] != before.pending[:1]:
         task = {"task": book.pending[0] if book.pending else None, "task_since": transaction.now}

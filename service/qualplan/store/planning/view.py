@@ -6,6 +6,7 @@ from datetime import date
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Fab, Pair
 from qualplan.orders.state.book import Book
+from qualplan.orders.state.facts import Past
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +18,7 @@ class View:
     fab: Fab  # the stored rows that its results depend on, and the loose ends; for WHOLE_FAB all rows
     routed: frozenset[str]  # those of its products that have a route, here or elsewhere
     started: dict[Pair, date]  # when each pair in progress was first reported
+    past: dict[Pair, Past]
     book: Book
     book_version: int
     dirty: bool

@@ -9,9 +9,10 @@ from typing import Any
 from sqlalchemy import select
 
 from qualplan.fab.tables import TABLES, Fab, Pair
+from qualplan.orders.state.facts import Past
 from qualplan.store.database.schema import fab_rows, machines
 from qualplan.store.database.transaction import Record, Transaction
-from qualplan.store.intake.reports import Cells
+from qualplan.store.intake.reports import PAST, Cells
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _DATED = {"periods": ("start", "end"), "qualifications": ("ready", "expires")}
@@ -34,10 +35,24 @@ def names_in(key: str) -> tuple[str, dict[str, str | None]]:
 def as_row(key: str, cells: Cells) -> Any:
     """One of the row types of `fab.tables`."""
     table, names = names_in(key)
-    for column in _DATED.get(table, ()):
-        if _DAY.fullmatch(cells.get(column, "")):
-            cells[column] = date.fromisoformat(cells[column])
+    if table in _DATED:
+        cells = {name: _dated(v) if name in _DATED[table] else v for name, v in cells.items() if name != PAST}
     return TABLES[table].row(**names, **cells)
+
+
+def _dated(cell: object) -> Any:
+    """A date, or else the cell as it is, such as a period's label."""
+    return date.fromisoformat(cell) if isinstance(cell, str) and _DAY.fullmatch(cell) else cell
+
+
+def pasts(found: Mapping[str, Sequence[Record]]) -> dict[Pair, Past]:
+    """Of the few pairs whose earlier reports still say something."""
+    told = ((r.key.split("\t"), json.loads(r.cells)) for r in found["qualifications"] if PAST in r.cells)
+    return {
+        (operation, machine): Past(**{name: _dated(cell) for name, cell in cells[PAST].items()})
+        for (_, operation, machine), cells in told
+        if PAST in cells
+    }
 
 
 def find(transaction: Transaction, table: str, **among: Iterable[str]) -> Sequence[Record]:
@@ -62,8 +77,8 @@ def as_fab(transaction: Transaction, found: Mapping[str, Sequence[Record]]) -> t
     return Fab(**tables), {(operation, machine): day for (_, operation, machine), day in in_progress}
 
 
-def whole_fab(transaction: Transaction) -> tuple[Fab, dict[Pair, date]]:
-    return as_fab(transaction, {table: find(transaction, table) for table in TABLES})
+def find_all(transaction: Transaction) -> dict[str, Sequence[Record]]:
+    return {table: find(transaction, table) for table in TABLES}
 
 
 def _typed(records: Sequence[Record]) -> tuple[Any, ...]:

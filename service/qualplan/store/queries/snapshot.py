@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from qualplan.fab.tables import TABLES, Fab, Pair, Period
 from qualplan.orders.state.book import WHOLE_FAB, Book
+from qualplan.orders.state.facts import Past
 from qualplan.store.database.connection import Database
 from qualplan.store.database.schema import feeds, work_centers
 from qualplan.store.database.transaction import Record, Transaction
@@ -18,7 +19,7 @@ from qualplan.store.planning.books import read_book, read_books
 from qualplan.store.planning.conditions import settings_in
 from qualplan.store.planning.layout import Layout, Slice
 from qualplan.store.planning.view import View
-from qualplan.store.queries.rows import as_fab, find, names_in, whole_fab
+from qualplan.store.queries.rows import as_fab, find, find_all, names_in, pasts
 
 __all__ = ["Stored", "View", "read_all", "read_center", "stored_fab", "stored_periods"]
 
@@ -29,6 +30,7 @@ class Stored:
     today: date | None  # the last date that a worker planned for
     fab: Fab
     started: dict[Pair, date]
+    past: dict[Pair, Past]
     books: tuple[Book, ...]
     settings: dict[str, Any]  # as the workers recorded them
 
@@ -37,10 +39,8 @@ def read_center(database: Database, work_center: str) -> View:
     with database.read() as transaction:
         layout, whole = database.layouts.of(transaction), work_center == WHOLE_FAB
         own = layout.slices.get(work_center, Slice())
-        if whole:
-            fab, started = whole_fab(transaction)
-        else:
-            fab, started = as_fab(transaction, _sliced(transaction, layout, own))
+        found = find_all(transaction) if whole else _sliced(transaction, layout, own)
+        fab, started = as_fab(transaction, found)
         book, book_version = read_book(transaction, work_center)
         mark = touches.pending(transaction, layout).get(work_center)
         center = transaction.first(select(work_centers).where(work_centers.c.work_center == work_center))
@@ -55,6 +55,7 @@ def read_center(database: Database, work_center: str) -> View:
             fab=fab,
             routed=layout.routed & (own.products | layout.loose.products),
             started=started,
+            past=pasts(found),
             book=book,
             book_version=book_version,
             dirty=mark is not None,
@@ -67,16 +68,16 @@ def read_center(database: Database, work_center: str) -> View:
 
 def read_all(database: Database) -> Stored:
     with database.read() as transaction:
-        state = transaction.state()
-        return Stored(
-            state.version, state.today, *whole_fab(transaction), read_books(transaction), settings_in(state)
-        )
+        state, found = transaction.state(), find_all(transaction)
+        fab, started = as_fab(transaction, found)
+        books = read_books(transaction)
+        return Stored(state.version, state.today, fab, started, pasts(found), books, settings_in(state))
 
 
 def stored_fab(database: Database) -> Fab:
     """The tables as the senders left them."""
     with database.read() as transaction:
-        return whole_fab(transaction)[0]
+        return as_fab(transaction, find_all(transaction))[0]
 
 
 def stored_periods(database: Database) -> tuple[Period, ...]:

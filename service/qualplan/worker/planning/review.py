@@ -16,6 +16,7 @@ from qualplan.orders.replanning.results import Result
 from qualplan.orders.state.book import WHOLE_FAB, Step, Task
 from qualplan.orders.state.events import Assessment, Event, Recommendation
 from qualplan.orders.state.facts import Facts
+from qualplan.orders.state.records import TrackedOrder
 from qualplan.solving.processes.process import NamedJob
 from qualplan.store.planning import books
 from qualplan.store.planning.leases import Lease
@@ -57,7 +58,7 @@ class Reviewer:
     def facts(self, view: snapshot.View) -> Facts:
         rules = self._context.settings.rules_for(view.work_center)
         today = self._context.today()
-        return Facts(view.fab, today, rules.options(), rules.policy(), view.routed, view.started)
+        return Facts(view.fab, today, rules.options(), rules.policy(), view.routed, view.started, view.past)
 
     def compute(
         self,
@@ -153,4 +154,6 @@ def _headline(event: Event) -> dict[str, object]:
             "orders": len(data.orders),
             "cost": data.cost,
         }
+    if isinstance(data, TrackedOrder):
+        return {"order_id": data.order_id, "start_by": str(data.start_by), "ready_period": data.ready_period}
     return {"alert_id": data.alert_id, "kind": data.kind, "severity": data.severity}
