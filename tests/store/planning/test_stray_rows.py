@@ -126,7 +126,7 @@ def case(name, rows, holds=()):
     [
         *(
             case(f"{state} on an unknown machine", pair("print", "L9", state))
-            for state in ("blocked", "qualifiable", "in_progress", "qualified")
+            for state in ("blocked", "qualifiable", "in_progress", "qualified", "held")
         ),
         case("idle operation on an unknown machine", pair("bake", "L9", "qualified")),
         case("blocked on a misspelt machine", pair("print", "l-1", "blocked"), ["litho"]),

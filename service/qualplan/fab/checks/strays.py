@@ -105,8 +105,8 @@ class Strays:
         outside = self._whole_calendar.outside(str(row.ready))
         if outside and (outside.after or outside.days):
             return _OUTSIDE
-        under_way = row.state == "in_progress"
-        return _holds(self._reach.of_machines([row.machine]), _MAY_BE_INSIDE) if under_way else _HARMLESS
+        waits = row.state in ("in_progress", "held")
+        return _holds(self._reach.of_machines([row.machine]), _MAY_BE_INSIDE) if waits else _HARMLESS
 
     def _expires(self, row: Qualification) -> Ruling:
         outside = self._whole_calendar.outside(str(row.expires))
@@ -193,7 +193,7 @@ class Strays:
 
     @cached_property
     def _qualified_machines(self) -> set[str]:
-        return {row.machine for row in self._sent.qualifications if row.state == "qualified"}
+        return {row.machine for row in self._sent.qualifications if row.state in ("qualified", "held")}
 
     @cached_property
     def _covered(self) -> set[str]:
