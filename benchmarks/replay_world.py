@@ -55,7 +55,7 @@ class World:
         for order in orders:
             pair = order.operation, order.machine
             spare = isinstance(order, TrackedOrder) and order.reason.needed is False
-            if not spare and timing.start_by(order) < self.today + WEEK:
+            if not spare and timing.last_start(order) < self.today + WEEK:
                 self._ready[pair] = timing.ready_and_due(timing.pairs[pair], self.today)[0]
                 self.paid += order.cost
             else:

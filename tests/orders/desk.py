@@ -11,6 +11,8 @@ from qualplan.orders.state.book import Book
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.steps import apply, assess, work
+from qualplan.store.intake.reports import DATED_STATES, PAST, STARTED, replayed
+from qualplan.store.queries.rows import as_past, as_row, key_of
 
 CERTAIN = Options(theta=0)
 
@@ -19,13 +21,22 @@ def day(month, number):
     return date(2027, month, number)
 
 
+def _cells(row, today):
+    cells = {
+        name: str(v) if isinstance(v, date) else v
+        for name, v in row.items()
+        if name not in ("operation", "machine")
+    }
+    return cells | ({STARTED: str(today)} if row["state"] in DATED_STATES else {})
+
+
 class Desk:
     """Every call that changes something settles all pending work, and leaves its events in `news`."""
 
     def __init__(self, fab, options=CERTAIN, today=None, name="default", settle=True, **policy):
         self.facts = Facts(fab, today or day(1, 4), options, Policy(**policy))
         self.book, self.warm_start = Book(name), WarmStart()
-        self.news, self.history, self.tasks = [], [], []
+        self.news, self.history, self.tasks, self._reports = [], [], [], {}
         if settle:
             self.settle()
 
@@ -65,12 +76,21 @@ class Desk:
         self.change(settle, demand=tuple(rows))
 
     def report(self, machine, state, operation="etch", **fields):
-        """As from the MES: a change of state clears the old dates."""
-        fields = {"state": state, "ready": None, "expires": None} | fields
-        rows = self.facts.fab.qualifications
-        self.change(
-            qualifications=tuple(r._replace(**fields) if r[:2] == (operation, machine) else r for r in rows)
+        """As from the MES today. The store's own rules make the row of it."""
+        pair, facts = (operation, machine), self.facts
+        (row,) = (row for row in facts.fab.qualifications if row[:2] == pair)
+        reports = self._reports.setdefault(pair, [("", _cells(row._asdict(), facts.today))])
+        reports.append((f"{len(reports):04}", _cells({"state": state} | fields, facts.today)))
+        cells = replayed(reports, since="")
+        begun, past = cells.pop(STARTED, None), cells.get(PAST, {})
+        started = {other: day for other, day in facts.started.items() if other != pair}
+        self.facts = replace(
+            facts,
+            started=started | ({pair: date.fromisoformat(begun)} if begun else {}),
+            past={**facts.past, pair: as_past(past)},
         )
+        new = as_row(key_of("qualifications", row._asdict()), cells)
+        self.change(qualifications=tuple(new if r is row else r for r in facts.fab.qualifications))
 
     def go_to(self, today):
         self.facts = replace(self.facts, today=today)

@@ -52,8 +52,30 @@ def command(
 
 
 def _print_orders(title: str, orders: Sequence[Order]) -> None:
-    rows = [(o.work_center, o.operation, o.machine, o.start_period, o.ready_period, o.cost) for o in orders]
-    print_table(title, ["work center", "operation", "machine", "start in", "usable from", "cost"], rows)
+    rows = [
+        (
+            o.work_center,
+            o.operation,
+            o.machine,
+            o.start_period,
+            o.start_on,
+            o.start_by,
+            o.ready_period,
+            o.cost,
+        )
+        for o in orders
+    ]
+    headings = [
+        "work center",
+        "operation",
+        "machine",
+        "start in",
+        "best on",
+        "at the latest",
+        "usable from",
+        "cost",
+    ]
+    print_table(title, headings, rows)
 
 
 def _print(result: Plan, wanted: int) -> None:

@@ -18,7 +18,7 @@ from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
 from qualplan.fab.running import RunningFab, options_for
-from qualplan.fab.tables import Capacity, Fab, LeadTime, Qualification, Route
+from qualplan.fab.tables import Capacity, Fab, LeadTime, Qualification, Route, is_renewed
 
 _DEFAULTS = Options()
 
@@ -230,19 +230,11 @@ def _timing(
             continue
         stated = None if row.ready is None else calendar.ready_index(row.ready)
         lost = NEVER if row.expires is None else calendar.expiry_index(row.expires)
-        first = 0 if row.state == "qualified" else ready[0, k] if stated is None else stated
+        unstated = ready[0, k] if row.state == "in_progress" else 0  # a hold with no end has only just begun
+        first = 0 if row.state == "qualified" else unstated if stated is None else stated
         qualified[first:lost, k] = True
-        if row.state == "qualified" and stated is not None and _is_renewed(row, calendar):
+        if row.state == "qualified" and stated is not None and is_renewed(row, calendar.periods):
             qualified[stated:, k] = True
         elif lost < count:
             orderable_from[k] = lost  # a renewal may start early, but adds nothing before the expiry
     return qualified, np.maximum(ready + margin, orderable_from)
-
-
-def _is_renewed(row: Qualification, calendar: Calendar) -> bool:
-    """A qualified pair whose `ready` lies after its `expires` is already being qualified again."""
-    first_days = {period.period: period.start for period in calendar.periods}
-    ready, expires = (
-        first_days.get(day) if isinstance(day, str) else day for day in (row.ready, row.expires)
-    )
-    return ready is not None and expires is not None and ready > expires

@@ -1,11 +1,11 @@
 """A fab in operation: its tables as seen on one day, and what tables alone cannot say about it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from qualplan.fab.dates.timing import Timing
+from qualplan.fab.dates.timing import Timing, only_pairs
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
 from qualplan.fab.tables import Fab
@@ -31,6 +31,7 @@ def options_for(fab: Fab, options: Options, work_center: str) -> Options:
     return replace(options, **own) if own else options
 
 
-def timing_of(fab: Fab) -> Timing:
-    """Rolling the tables to today rounds lead times to periods, so dates come from the tables as sent."""
-    return Timing(fab.as_sent, fab.today) if isinstance(fab, RunningFab) else Timing(fab)
+def timing_of(fab: Fab, orders: Iterable[Order]) -> Timing:
+    """For these orders. Rolling the tables rounds lead times to periods, so it takes the tables as sent."""
+    sent, today = (fab.as_sent, fab.today) if isinstance(fab, RunningFab) else (fab, None)
+    return Timing(only_pairs(sent, ((order.operation, order.machine) for order in orders)), today)

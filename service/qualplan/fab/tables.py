@@ -3,6 +3,7 @@
 Rows are named tuples because a large fab has 200,000 of them. `None` is a blank cell.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple
@@ -113,3 +114,12 @@ def barred(row: Qualification, never: date) -> Qualification:
     if row.state == "qualifiable":
         return row._replace(state="blocked")
     return row._replace(ready=never) if row.state == "qualified" and row.expires is not None else row
+
+
+def is_renewed(row: Qualification, periods: Iterable[Period]) -> bool:
+    """A qualified pair whose `ready` lies after its `expires` is already being qualified again."""
+    first_days = {period.period: period.start for period in periods}
+    ready, expires = (
+        first_days.get(day) if isinstance(day, str) else day for day in (row.ready, row.expires)
+    )
+    return ready is not None and expires is not None and ready > expires

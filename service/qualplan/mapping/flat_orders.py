@@ -6,7 +6,7 @@ from typing import Any
 from qualplan.mapping.cells import translated
 from qualplan.mapping.spec import OrderColumn, OrderMapping
 
-_DATES = ("start_by", "proposed_on")
+_DATES = ("start_on", "start_by", "proposed_on")
 
 
 def flat_bodies(recommendation: dict[str, Any], mapping: OrderMapping) -> list[Any]:

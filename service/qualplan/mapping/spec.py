@@ -16,7 +16,17 @@ NUMBERS = frozenset(
 )
 ORDER_FIELDS = (
     *("order_id", "work_center", "operation", "machine", "start_period", "ready_period", "start_by"),
-    *("cost", "state", "proposed_on", "reason", "load_with", "load_without", "revision", "change"),
+    *(
+        "start_on",
+        "cost",
+        "state",
+        "proposed_on",
+        "reason",
+        "load_with",
+        "load_without",
+        "revision",
+        "change",
+    ),
 )
 
 _Texts = Annotated[tuple[str, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]

@@ -9,34 +9,40 @@ from typing import TypeVar
 from qualplan.engine import WarmStart, compile_kernels
 from qualplan.fab.checks import faults_from
 from qualplan.fab.faults import Fault
-from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
-from qualplan.orders.alerts.dates import watch_dates
-from qualplan.orders.alerts.feeds import watch_data, watch_fab
-from qualplan.orders.alerts.loads import watch_loads, watch_shortfall
-from qualplan.orders.alerts.raising import clear_alert, open_alert
-from qualplan.orders.lifecycle.proposals import adopt, retime
-from qualplan.orders.lifecycle.recommending import list_changed, recommend
+from qualplan.orders.alerts.feeds import watch_fab
+from qualplan.orders.alerts.raising import clear_alert
+from qualplan.orders.judging import (
+    ask,
+    ask_for_fallback,
+    finish,
+    judge,
+    mend_dates,
+    move_accepted,
+    publish,
+    todays_problem,
+    watch,
+)
+from qualplan.orders.lifecycle.proposals import adopt
+from qualplan.orders.lifecycle.recommending import recommend
 from qualplan.orders.replanning.drafting import draft, recheck
-from qualplan.orders.replanning.measuring import assessment, cover_of, diagnosis, with_theta
-from qualplan.orders.replanning.problem import PlanningProblem, build_problem, supply_of
-from qualplan.orders.replanning.releasing import needs_second_look
+from qualplan.orders.replanning.fallback import find_fallback
+from qualplan.orders.replanning.measuring import diagnosis, with_theta
+from qualplan.orders.replanning.problem import PlanningProblem, supply_of
 from qualplan.orders.replanning.results import (
     Diagnosed,
     Draft,
+    FallbackFound,
     Measurement,
     PlanEffects,
     Result,
     planning_seconds,
 )
-from qualplan.orders.state.book import TASKS, Book, Replanning, Step, Task
-from qualplan.orders.state.events import Assessment, Event
+from qualplan.orders.state.book import Book, Replanning, Step, Task
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.withholding import withhold
 from qualplan.solving.context import SolveContext
-from qualplan.solving.goal import Goal
-from qualplan.solving.plans import keeps_alpha, keeps_limits
 
 Value = TypeVar("Value")
 
@@ -67,8 +73,8 @@ def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run
     """Follow the MES and the calendar, publish the verdict, and list the slow work that is now pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, problem = _open(facts, book)
-    _judge(ledger, problem, SolveContext(warm_start, run))
+    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
+    judge(ledger, mend_dates(ledger, facts, todays_problem(ledger, facts), context), context)
     return ledger.close()
 
 
@@ -78,13 +84,17 @@ def work(
     """Do one pending task. It changes nothing, so data and decisions may move on meanwhile."""
     if facts.suspect:
         return Measurement(task, "", None)
-    ledger, problem = _open(facts, book)
+    ledger = Ledger(book, facts.today)
+    problem = todays_problem(ledger, facts)
     context, seconds = SolveContext(warm_start, run), facts.policy.analysis_seconds
     planning = planning_seconds(task, facts)
     if not problem.can_plan:
         return Measurement(task, problem.input_digest, None)
     if planning is not None:
         return draft(task, problem, ledger.book, planning, context)
+    if task == "fallback":
+        found = find_fallback(facts, problem, ledger.book, context.within(seconds))
+        return FallbackFound(task, problem.input_digest, found)
     if task == "theta":
         return Measurement(task, problem.input_digest, with_theta(problem, context.within(seconds)))
     return Diagnosed(
@@ -98,134 +108,69 @@ def apply(
     """Publish what holds for the newest facts. A task whose result is of no use stays pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, problem = _open(facts, book)
-    context = SolveContext(warm_start, run)
-    if problem.input_digest != book.input_digest:
-        _judge(ledger, problem, context)
+    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
+    problem = _judged(ledger, facts, context)
     clear_alert(ledger, "solver-failed")
     if isinstance(result, Draft):
-        _apply_draft(ledger, problem, result, context)
+        problem = _apply_draft(ledger, facts, problem, result, context)
+    elif isinstance(result, FallbackFound):
+        if result.input_digest == problem.input_digest:
+            finish(ledger, result.task)
+        ledger.set(fallback=result.fallback)  # one for older data serves until the next is found
+        problem = _judged(ledger, facts, context)
     elif result.input_digest == problem.input_digest:
-        _finish(ledger, result.task)
+        finish(ledger, result.task)
         if isinstance(result, Diagnosed):
             ledger.set(finding=result.finding, diagnosed_digest=problem.input_digest)
         elif result.assessment is not None:
-            _publish(ledger, replace(result.assessment, as_of=problem.today))
-    _watch(ledger, problem, context)
+            publish(ledger, replace(result.assessment, as_of=problem.today))
+    watch(ledger, problem, context)
     return ledger.close()
 
 
-def _open(facts: Facts, book: Book) -> tuple[Ledger, PlanningProblem]:
-    ledger = Ledger(book, facts.today)
-    problem = build_problem(facts, ledger)
-    if problem.can_plan:
-        retime(ledger, problem)
-    return ledger, problem
+def _judged(ledger: Ledger, facts: Facts, context: SolveContext) -> PlanningProblem:
+    """Today's problem, with a new verdict if it is not the one that was judged last."""
+    problem = mend_dates(ledger, facts, todays_problem(ledger, facts), context)
+    if problem.input_digest != ledger.book.input_digest:
+        judge(ledger, problem, context)
+    return problem
 
 
-def _judge(ledger: Ledger, problem: PlanningProblem, context: SolveContext) -> None:
-    last, same = ledger.book.assessment, ledger.book.input_digest == problem.input_digest
-    verdict = replace(last, as_of=problem.today) if last and same else assessment(problem, context, gap=None)
-    _publish(ledger, verdict)
-    if not same:
-        pending: tuple[Task, ...] = (
-            () if problem.errors else ("theta",) if verdict.robust else ("theta", "diagnose")
-        )
-        ledger.set(
-            input_digest=problem.input_digest,
-            pending=pending,
-            solved_digest="",
-            status="unknown",
-            bound=0.0,
-            shortfall=(),
-        )
-    if problem.can_plan:
-        _revalidate(ledger, problem, verdict, context)
-    _watch(ledger, problem, context)
-    if not {"solve", "review"} & set(ledger.book.pending):
-        # With errors in the data, the proposals are not known to cover more than there is without them.
-        recommend(ledger, cover_of(verdict.periods), cover_of(verdict.periods))
-    if not ledger.book.pending or verdict.robust:
-        clear_alert(ledger, "solver-failed")
-
-
-def _publish(ledger: Ledger, verdict: Assessment) -> None:
-    ledger.set(assessment=verdict)
-    ledger.events.append(Event("robustness.assessed", verdict))
-
-
-def _overloaded(verdict: Assessment | None) -> list[int]:
-    loads = [period.peak_load for period in verdict.periods] if verdict else []
-    return [t for t, load in enumerate(loads) if load is None or load > ROBUST_LIMIT]
-
-
-def _revalidate(ledger: Ledger, problem: PlanningProblem, verdict: Assessment, context: SolveContext) -> None:
-    """Ask for a solve only if the proposals no longer do the job, or a changed list awaits its figures."""
-    book, center = ledger.book, problem.center
-    if book.solved_digest == problem.input_digest:
-        if list_changed(book):
-            _ask(ledger, "solve")
-        elif any(needs_second_look(order, book, problem) for order in book.proposed):
-            _ask(ledger, "review")
-        return
-    failing = _overloaded(verdict)
-    covered = Goal.robust(center).is_met(center.with_orders(book.proposed), context, failing)
-    if covered and not problem.errors:
-        ledger.set(status="feasible" if book.proposed else "optimal")
-    lawful = all(rule(center, problem.options, book.proposed) for rule in (keeps_limits, keeps_alpha))
-    if not (covered and lawful) or list_changed(book) or (book.proposed and not failing):
-        _ask(ledger, "solve")
-    elif book.open_orders:
-        _ask(ledger, "review")
-    else:
-        ledger.set(solved_digest=problem.input_digest, overtaken_plan=None)
-
-
-def _ask(ledger: Ledger, task: Task) -> None:
-    wanted = {*ledger.book.pending, task}
-    ledger.set(pending=tuple(t for t in TASKS if t in wanted and not (t == "review" and "solve" in wanted)))
-
-
-def _finish(ledger: Ledger, *tasks: Task) -> None:
-    ledger.set(pending=tuple(task for task in ledger.book.pending if task not in tasks))
-
-
-def _watch(ledger: Ledger, problem: PlanningProblem, context: SolveContext) -> None:
-    book = ledger.book
-    watch_data(ledger, (fault for fault in problem.faults if fault.work_center is not None))
-    if problem.can_plan:
-        watch_loads(ledger, problem, _overloaded(book.assessment), context)
-        if book.solved_digest == problem.input_digest or book.status != "unknown":
-            watch_shortfall(ledger, problem, context)
-        if open_alert(ledger.book, "robustness-lost") is None:
-            ledger.set(expiring=())
-    watch_dates(ledger, problem)
-
-
-def _apply_draft(ledger: Ledger, problem: PlanningProblem, found: Draft, context: SolveContext) -> None:
+def _apply_draft(
+    ledger: Ledger, facts: Facts, problem: PlanningProblem, found: Draft, context: SolveContext
+) -> PlanningProblem:
+    """Gives the problem as it is afterwards, since accepted work may have moved."""
     book, stale = ledger.book, found.input_digest != problem.input_digest
     if not problem.can_plan or not {"solve", "review"} & set(book.pending):
-        return
+        return problem
     if stale and found.quick and book.replanning is Replanning.NORMAL:
-        ledger.set(
-            overtaken_plan=()
-        )  # one more try gives the best plan for the new data; a stream gets no third
-        return
+        # One more try gives the best plan for the new data; a stream gets no third.
+        ledger.set(overtaken_plan=())
+        return problem
     usable = recheck(found, problem, book, context) if stale or found.effects is None else found
     if usable is None or usable.effects is None:
         ledger.set(overtaken_plan=found.plan.orders)
-        return
+        return problem
+    move_accepted(ledger, problem, usable.effects.accepted, usable.effects.waits)
+    if ledger.book.orders != book.orders:
+        problem = todays_problem(ledger, facts)
+        if problem.input_digest != book.input_digest:
+            judge(ledger, problem, context)
     _write(ledger, problem, usable, usable.effects)
-    _watch(ledger, problem, context)
+    watch(ledger, problem, context)
     before, after = usable.effects.before, usable.effects.after
     if problem.errors:
         before, after = replace(before, robust=False), replace(after, robust=False)
     recommend(ledger, before, after)
+    return problem
 
 
 def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: PlanEffects) -> None:
     plan = found.plan
-    adopt(ledger, problem, plan.orders, effects.reasons)
+    proposed = ledger.book.proposed
+    adopt(ledger, problem, plan.orders, effects.reasons, effects.waits)
+    if {order.pair for order in proposed} != {order.pair for order in ledger.book.proposed}:
+        ask_for_fallback(ledger, problem)
     for order in ledger.book.in_state("accepted", "in_progress"):
         spare = order.order_id in effects.spare_work
         ledger.amend(order, spare_since=(order.spare_since or problem.today) if spare else None)
@@ -240,10 +185,10 @@ def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: Plan
         supply=supply_of(problem.center.with_orders(plan.orders)),
         overtaken_plan=None,
     )
-    _finish(ledger, "solve", "review")
+    finish(ledger, "solve", "review")
     if not found.reviewed:
-        _ask(ledger, "review")
+        ask(ledger, "review")
     if effects.finding is not None:
         ledger.set(finding=effects.finding, diagnosed_digest=problem.input_digest)
         if effects.finding.complete and effects.finding.danger != "undecided":
-            _finish(ledger, "diagnose")
+            finish(ledger, "diagnose")

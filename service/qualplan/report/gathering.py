@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from qualplan.analysis.robustness.frontier import frontier
 from qualplan.fab.center import WorkCenter
-from qualplan.fab.dates.timing import Timing
 from qualplan.fab.options import Options
 from qualplan.fab.run import OutOfTime, Watcher
 from qualplan.fab.tables import Fab
@@ -26,11 +25,12 @@ def filled(
     options: Options,
     centers: Sequence[WorkCenter],
     progress: Watcher,
-    timing: Timing | None = None,
+    *,
+    with_reasons: bool = False,
 ) -> Report:
     """`report` has the orders. Its work centers that are not among `centers` stay unjudged."""
     parts, run = {part.name: part for part in report.centers}, driver.run
-    briefs = PerCenter(lambda name: Brief(parts[name], driver.options.of(name), timing))
+    briefs = PerCenter(lambda name: Brief(parts[name], driver.options.of(name), with_reasons))
 
     def study(job: Callable[..., CenterReport], chosen: Sequence[WorkCenter], seconds: float) -> None:
         done = driver.try_each(job, chosen, briefs, seconds=seconds, share_time=job is explain)

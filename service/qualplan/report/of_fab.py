@@ -6,7 +6,6 @@ from datetime import date
 
 from qualplan.analysis.explanation.comparing import todays_plans
 from qualplan.analysis.explanation.reasons import unexplained
-from qualplan.fab.dates.timing import Timing
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import Watcher, ignore
@@ -48,28 +47,16 @@ def fab_report(
         plans = list(plan(fab, brief, work_centers=work_centers, progress=progress).work_centers)
     else:
         plans = todays_plans(driver, centers, orders, seconds)
-    shown = [order for center_plan in plans for order in center_plan.orders]
-    timing = Timing(_only_pairs(fab, shown), lead_time_margin=options.lead_time_margin)
-    periods = timing.calendar.periods
-    parts = tuple(_part(center_plan, timing, periods[0].start) for center_plan in plans)
+    periods = centers[0].periods
+    parts = tuple(_part(center_plan, periods[0].start) for center_plan in plans)
     report = Report(periods[0].start, periods, options.theta, parts)
-    return filled(report, driver, options, centers, progress, timing)
+    return filled(report, driver, options, centers, progress, with_reasons=True)
 
 
-def _only_pairs(fab: Fab, orders: Sequence[Order]) -> Fab:
-    """Just what dates these orders, as it travels to the solver process with every work center."""
-    pairs = {(order.operation, order.machine) for order in orders}
-    return Fab(
-        periods=fab.periods,
-        qualifications=tuple(row for row in fab.qualifications if (row.operation, row.machine) in pairs),
-        lead_times=tuple(row for row in fab.lead_times if (row.operation, row.machine) in pairs),
-    )
-
-
-def _part(center_plan: CenterPlan, timing: Timing, today: date) -> CenterReport:
+def _part(center_plan: CenterPlan, today: date) -> CenterReport:
     orders = tuple(
         TrackedOrder(
-            **asdict(replace(order, start_by=timing.start_by(order))),
+            **asdict(order),
             order_id="",
             state="proposed",
             reason=unexplained(order),

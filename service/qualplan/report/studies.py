@@ -12,7 +12,6 @@ from qualplan.analysis.explanation.reasons import give_reasons
 from qualplan.analysis.sensitivity.ranking import center_sensitivity, leading
 from qualplan.engine import WarmStart, prove
 from qualplan.fab.center import Floats, WorkCenter
-from qualplan.fab.dates.timing import Timing
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Progress, Run
@@ -29,7 +28,7 @@ class Brief(NamedTuple):
 
     report: CenterReport
     options: Options
-    timing: Timing | None  # None: the orders have their reasons already
+    with_reasons: bool  # False: the orders have their reasons already
 
 
 def measure_loads(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport:
@@ -69,12 +68,10 @@ def _by_machine(center: WorkCenter, t: int, loads: Floats) -> tuple[float | None
 
 
 def _with_reasons(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: Run) -> CenterReport:
-    report, options, timing = brief
-    if not (report.orders and timing):
+    report, options, with_reasons = brief
+    if not (report.orders and with_reasons):
         return report
-    reasons = give_reasons(
-        center, report.orders, alpha=options.alpha, timing=timing, warm_start=warm_start, run=run
-    )
+    reasons = give_reasons(center, report.orders, alpha=options.alpha, warm_start=warm_start, run=run)
     orders = (replace(order, reason=reason) for order, reason in zip(report.orders, reasons, strict=True))
     return replace(report, orders=tuple(orders))
 

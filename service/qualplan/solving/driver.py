@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar, cast, get_args
@@ -13,11 +14,13 @@ from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Check, Order, Plan, Status
 from qualplan.fab.run import OutOfTime, Run, Watcher, ignore
-from qualplan.fab.running import options_for
+from qualplan.fab.running import options_for, timing_of
 from qualplan.fab.tables import Fab
+from qualplan.solving.context import SolveContext
 from qualplan.solving.planner import plan_center, total_cost, unknown_plan
 from qualplan.solving.processes.pool import Interrupted, PerCenter, try_each_center, warm_up
 from qualplan.solving.verdict import check_center
+from qualplan.solving.waiting import Waits, days_to_wait
 
 Result = TypeVar("Result")
 
@@ -95,6 +98,38 @@ class FabDriver:
             raise OutOfTime("The time limit passed before there was a result. Raise it with --time-limit.")
         return cast(list[Result], results)
 
+    def dated(
+        self, centers: Sequence[WorkCenter], plans: Sequence[CenterPlan], *, solve: bool = True
+    ) -> list[CenterPlan]:
+        """Each work center's plan with its orders' dates. Where time is short, they err on the early side."""
+        lists = {plan.work_center: (plan.orders, *plan.alternatives) for plan in plans if plan.orders}
+        if not lists:
+            return list(plans)
+        busy = [center for center in centers if center.name in lists]
+        waits = {center.name: _waits(center, lists[center.name]) for center in busy}
+        if solve and (unsure := [center for center in busy if any(waits[center.name])]):
+            with suppress(Interrupted):
+                found = self.try_each(_waits, unsure, PerCenter(lists.get))
+                waits |= {center.name: each for center, each in zip(unsure, found, strict=True) if each}
+        timing = timing_of(
+            self.fab, (order for each in lists.values() for orders in each for order in orders)
+        )
+
+        def with_dates(plan: CenterPlan) -> CenterPlan:
+            own = timing.with_margin(self.options.of(plan.work_center).lead_time_margin)
+            orders, *others = (
+                tuple(own.dated(order, days.get((order.operation, order.machine))) for order in orders)
+                for orders, days in zip(lists[plan.work_center], waits[plan.work_center], strict=True)
+            )
+            return replace(plan, orders=orders, alternatives=tuple(others))
+
+        return [with_dates(plan) if plan.orders else plan for plan in plans]
+
+
+def _waits(center: WorkCenter, plans: Sequence[Sequence[Order]], *, run: Run | None = None) -> list[Waits]:
+    context = None if run is None else SolveContext(None, run)
+    return [days_to_wait(center.with_orders(orders), orders, context) for orders in plans]
+
 
 def check(
     fab: Fab,
@@ -123,11 +158,12 @@ def plan(
     At the time limit, or on Ctrl-C, the best plan so far is returned with its bound.
     """
     driver = FabDriver(fab, options, work_centers, progress)
-    centers = driver.centers(orders)
+    centers = everywhere = driver.centers(orders)
+    interrupted = False
     plans = {center.name: unknown_plan(center) for center in centers}
     # A work center that its share of the time cut short starts again, if the others left more than that.
     while centers:
-        started, interrupted = time.monotonic(), False
+        started = time.monotonic()
         try:
             found = driver.try_each(_plan_in_time, centers, driver.options, share_time=True)
         except Interrupted as stop:
@@ -142,7 +178,7 @@ def plan(
         ]
         if interrupted or driver.run.remaining() < max(time.monotonic() - started, 1.0) / 2:
             break
-    return _whole(tuple(plans.values()))
+    return _whole(tuple(driver.dated(everywhere, list(plans.values()), solve=not interrupted)))
 
 
 class _Finished:

@@ -42,6 +42,7 @@ def load_problem(settings: Settings, **flags: Any) -> StoredProblem:
         Facts(stored.fab, today, started=stored.started, past=stored.past),
         stored.books,
         lambda name: rules_in_force(name, stored.settings, settings).policy(),
+        lambda name: chosen.get(name, chosen[WHOLE_FAB]),
     )
     own = {name: found for name in names if (found := differences(chosen[name], chosen[WHOLE_FAB]))}
     return StoredProblem(

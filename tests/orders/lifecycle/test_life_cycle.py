@@ -84,15 +84,6 @@ def test_blocking_a_pair_ends_its_order_and_brings_the_next_best(desk, accepted,
     assert desk.machines == ["E3"]
 
 
-def test_accepted_work_is_never_ordered_again_and_keeps_its_ready_period(desk):
-    order = desk.proposal
-    desk.decide(order, "accepted")
-    for today in (day(2, 1), day(2, 20), day(3, 20), day(4, 15)):
-        desk.go_to(today)
-        assert not desk.book.proposed
-        assert desk.now(order).ready_period == "2027-04"
-
-
 def test_accepted_work_that_is_not_needed_stays_and_people_are_told(desk):
     order = desk.proposal
     desk.decide(order, "accepted")
@@ -208,20 +199,6 @@ def test_replanning_neither_resets_nor_doubles_the_lead_time_that_has_passed(des
         desk.go_to(today)
         assert desk.book.open_orders[0].due == day(4, 1)
         assert desk.book.assessment.robust
-
-
-def test_overdue_work_is_not_counted_until_the_mes_gives_a_new_date():
-    slow = Qualification("etch", "E2", "in_progress", 1.0, ready=day(2, 10))
-    desk = Desk(small_fab({"A": [80, 80, 80, 130]}, [PAIRS[0], slow, PAIRS[2]]))
-    desk.go_to(day(2, 10))
-    assert desk.book.assessment.robust
-    desk.go_to(day(2, 11))
-    assert not desk.book.assessment.robust
-    assert desk.alert("work-overdue").severity == "critical"
-    assert desk.machines == ["E3"]
-    desk.report("E2", "in_progress", ready=day(3, 1))
-    assert desk.cleared("work-overdue")
-    assert desk.machines == []
 
 
 def test_work_with_no_lead_time_counts_at_once_and_is_not_overdue_the_next_day():

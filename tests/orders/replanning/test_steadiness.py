@@ -66,7 +66,7 @@ def test_a_recommendation_gives_theta_before_and_after():
 def test_proposals_that_still_do_the_job_stay_without_a_message():
     desk = Desk(two_sizes(1.9))
     before = ids(desk)
-    desk.forecast(A=[80, 80, 80, 140])
+    desk.forecast(A=[80, 80, 80, 125])
     assert ids(desk) == before
     assert "solve" not in desk.tasks
     assert not desk.published("orders.recommended")

@@ -122,7 +122,11 @@ def by_time(messages):
         k: row["since"] for k, row in pairs.items() if row["state"] == "in_progress" and not row["unlisted"]
     }
     for row in pairs.values():
-        row.update({"state": "held", "ready": row["hold"].get("ready")} if row["hold"] else {})
+        row.update(
+            {"state": "held", "ready": row["hold"].get("ready")}
+            if row["hold"] and row["state"] != "blocked"
+            else {}
+        )
         row.update({"state": "blocked"} if row["unlisted"] else {})
     typed = {
         table: {TABLES[table].row(*map(row.get, TABLES[table].row._fields)) for row in stored.values()}

@@ -81,7 +81,7 @@ def todays_plans(
     # A search that found nothing lists no orders and no failing periods, and would pass for robust.
     if orders is None and any(plan.status == "unknown" for plan in plans):
         raise OutOfTime("The time limit passed before there was a plan to start from. Raise --time-limit.")
-    return plans
+    return driver.dated(centers, plans)
 
 
 def _by_center(fab: Fab, centers: Sequence[WorkCenter], orders: Sequence[Order]) -> dict[str, list[Order]]:

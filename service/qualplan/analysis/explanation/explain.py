@@ -1,8 +1,8 @@
 """Why an order is in the plan, what the next best would be, and why another pair is not in it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans
@@ -15,8 +15,7 @@ from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, Reason
 from qualplan.fab.run import OutOfTime, Progress, Run, Watcher, ignore
-from qualplan.fab.running import timing_of
-from qualplan.fab.tables import Fab, Pair
+from qualplan.fab.tables import Fab
 from qualplan.solving.context import SolveContext
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.goal import Goal
@@ -29,7 +28,7 @@ _LEAST_SECONDS = 2.0  # for one alternative, while there is that much time left
 
 @dataclass(frozen=True, kw_only=True)
 class ExplainedOrder(Order):
-    start_by: date
+    start_by: date = field()
     reason: Reason
     drivers: tuple[Driver, ...] = ()  # in the period that is worst off without it
     alternative: Difference | None = None  # the best plan without this pair; None: time ran out
@@ -60,23 +59,21 @@ def explain(
     driver = FabDriver(fab, options, work_centers, progress)
     centers = _concerned(fab, driver.centers(), operation, machine)
     plans = todays_plans(driver, centers, orders, options.time_limit / 2)
-    robust, timing = not any(plan.failing_periods for plan in plans), timing_of(fab)
-    dates = {
-        plan.work_center: timing.with_margin(
-            driver.options.of(plan.work_center).lead_time_margin
-        ).start_dates(
+    robust = not any(plan.failing_periods for plan in plans)
+    asked = {
+        plan.work_center: [
             o for o in plan.orders if operation in (None, o.operation) and machine in (None, o.machine)
-        )
+        ]
         for plan in plans
     }
-    busy = [center for center in centers if dates[center.name]]
+    busy = [center for center in centers if asked[center.name]]
     if operation is not None and machine is not None and not busy:
         row = next((row for row in fab.qualifications if row[:2] == (operation, machine)), None)
         (answer,) = driver.each(why_not, centers, driver.options, plans[0], (operation, machine), row)
         return Explanation(robust, (), answer, tuple(plans))
     by_name = {plan.work_center: plan for plan in plans}
     parts = driver.each(
-        _explain_center, busy, driver.options, PerCenter(by_name.get), PerCenter(dates.get), share_time=True
+        _explain_center, busy, driver.options, PerCenter(by_name.get), PerCenter(asked.get), share_time=True
     )
     return Explanation(robust, tuple(order for part in parts for order in part), None, tuple(plans))
 
@@ -99,15 +96,14 @@ def _concerned(
 
 
 def _explain_center(
-    center: WorkCenter, options: Options, plan: CenterPlan, dates: Mapping[Pair, date], *, run: Run
+    center: WorkCenter, options: Options, plan: CenterPlan, asked: Sequence[Order], *, run: Run
 ) -> tuple[ExplainedOrder, ...]:
-    """For the orders that `dates` names: reasons first, then alternatives for as long as time lasts."""
+    """For the orders that are `asked` about: reasons first, then alternatives for as long as time lasts."""
     context = SolveContext(WarmStart(), run)
-    asked = [order for order in plan.orders if (order.operation, order.machine) in dates]
     goal = Goal.reached_by(center.with_orders(plan.orders), options.alpha, context)
-    reasoner = Reasoner(center, plan.orders, goal, context.within(0.8 * run.remaining()), dates)
+    reasoner = Reasoner(center, plan.orders, goal, context.within(0.8 * run.remaining()))
     explained = [
-        ExplainedOrder(**vars(replace(order, start_by=dates[order.operation, order.machine])), reason=reason)
+        ExplainedOrder(**vars(order), reason=reason)
         for order, reason in zip(asked, reasoner.reasons(asked), strict=True)
     ]
     with suppress(OutOfTime):

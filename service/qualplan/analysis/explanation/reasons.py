@@ -1,20 +1,17 @@
 """Why each order is in a plan, found by taking it away."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
 from qualplan.analysis.figures import listed, load_text
 from qualplan.engine import PeriodProof, WarmStart
 from qualplan.fab.center import Floats, WorkCenter
-from qualplan.fab.dates.timing import Timing
 from qualplan.fab.results import Order, Reason, Relief
 from qualplan.fab.run import OutOfTime, Run
-from qualplan.fab.tables import Pair
 from qualplan.proof.split import unit_loads
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal, bottleneck, without_pair
@@ -29,7 +26,6 @@ def give_reasons(
     orders: Sequence[Order],
     *,
     alpha: int = 0,
-    timing: Timing | None = None,
     warm_start: WarmStart | None = None,
     run: Run = _UNLIMITED,
 ) -> tuple[Reason, ...]:
@@ -37,9 +33,7 @@ def give_reasons(
     context = SolveContext(warm_start, run)
     with suppress(OutOfTime):
         goal = Goal.reached_by(center.with_orders(orders), alpha, context)
-        return Reasoner(center, orders, goal, context, timing.start_dates(orders) if timing else {}).reasons(
-            orders
-        )
+        return Reasoner(center, orders, goal, context).reasons(orders)
     return tuple(unexplained(order) for order in orders)
 
 
@@ -62,15 +56,9 @@ class Reasoner:
     """Reasons for the orders of one plan. `center` is without them, and `goal` is what they reach."""
 
     def __init__(
-        self,
-        center: WorkCenter,
-        orders: Sequence[Order],
-        goal: Goal,
-        context: SolveContext,
-        start_dates: Mapping[Pair, date],
+        self, center: WorkCenter, orders: Sequence[Order], goal: Goal, context: SolveContext
     ) -> None:
-        self._center, self._goal = center, goal
-        self._context, self._start_dates = context, start_dates
+        self._center, self._goal, self._context = center, goal, context
         # Operations that the whole plan leaves without a machine are left out, so that loads compare.
         self._planned = replace(center.with_orders(orders), waived=goal.excused)
         self._loads_with: dict[int, float | None] = {}
@@ -139,8 +127,7 @@ class Reasoner:
             center.pair_index[order.operation, order.machine],
             center.period_index[order.start_period],
         )
-        day = self._start_dates.get((order.operation, order.machine))
-        when = f"by {day}" if day else f"in {order.start_period}"
+        when = f"by {order.start_by}" if order.start_by else f"in {order.start_period}"
         needed = center.periods[first_needed].period
         in_time = [
             s

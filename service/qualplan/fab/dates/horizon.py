@@ -36,7 +36,7 @@ class LeadTimes:
             return Lead(math.ceil(pair.lead_time_days), "day")
         return Lead(pair.lead_time or 0, "period")
 
-    def ready_day(self, pair: Qualification, day: date) -> date:
+    def ready_day(self, pair: Qualification, day: date, *, round_up: bool = False) -> date:
         """When work begun on this day is ready, as the midpoint rule should see it.
 
         A lead time in periods ends as far into its last period as it began into its first. A lead time
@@ -51,7 +51,8 @@ class LeadTimes:
             return days_after(day, lead.length)
         ready_first, ready_middle, ready_last = self._span(start + lead.length)
         share = max((day - first).days, 0) / ((last - first).days + 1)
-        ready = days_after(ready_first, int(share * ((ready_last - ready_first).days + 1)))
+        days = share * ((ready_last - ready_first).days + 1)
+        ready = days_after(ready_first, math.ceil(days - 1e-9) if round_up else int(days))
         # Rounding between periods of unequal length must not cross the midpoint.
         return min(ready, ready_middle) if day <= middle else max(ready, days_after(ready_middle, 1))
 

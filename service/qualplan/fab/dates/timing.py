@@ -1,13 +1,17 @@
-"""The days that matter to an order: by when it must start, and when it is due."""
+"""The days that matter to an order: when it should start, by when it must, and when it is due."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from datetime import date
-from typing import Self
+from typing import Self, TypeVar
 
 from qualplan.fab.dates.horizon import LeadTimes, days_after
 from qualplan.fab.results import Order
 from qualplan.fab.tables import Fab, Pair, Qualification
+
+AnyOrder = TypeVar("AnyOrder", bound=Order)
 
 
 class Timing:
@@ -17,27 +21,48 @@ class Timing:
         self.leads = LeadTimes(fab)
         self.calendar = self.leads.calendar
         self.pairs = {(row.operation, row.machine): row for row in fab.qualifications}
+        self.margin = lead_time_margin
         self._today = today or date.min
-        self._margin = lead_time_margin
 
     def with_margin(self, lead_time_margin: int) -> Self:
         other = copy(self)
-        other._margin = lead_time_margin
+        other.margin = lead_time_margin
         return other
 
-    def start_by(self, order: Order) -> date:
-        """The last day of the start period on which a start still makes the ready period."""
-        start = self.calendar.index[order.start_period]
-        ready = max(self.calendar.index[order.ready_period] - self._margin, start)
+    def dated(self, order: AnyOrder, wait_days: int | None = None) -> AnyOrder:
+        """The order with `start_on` and `start_by`, neither of them before today.
+
+        `wait_days` says how far into the ready period the work can wait for the pair, if not to the midpoint.
+        """
+        pair, start_by = self.pairs[order.operation, order.machine], self.last_start(order)
+        period = self.calendar.periods[self.calendar.index[order.ready_period]]
+        expiry = self.expiry_date(pair) if pair.state != "qualifiable" else None
+        needed_after = 0
+        if expiry is not None and max(period.start, self._today) <= expiry <= period.end:
+            needed_after = wait_days = (expiry - period.start).days  # a renewal, which must leave no gap
+        first_day = self.calendar.periods[self._ready_without_margin(order)].start
+        if wait_days is not None:
+            start_by = self._last_start_for(pair, days_after(first_day, wait_days), start_by)
+        start_on = self._last_start_for(pair, days_after(first_day, needed_after), start_by)
+        return replace(order, start_on=start_on, start_by=start_by)
+
+    def last_start(self, order: Order) -> date:
+        """The last day of the start period on which a start makes the ready period, by the midpoint rule."""
+        start, ready = self.calendar.index[order.start_period], self._ready_without_margin(order)
         period, middle = self.calendar.periods[start], self.calendar.midpoints[start]
         lead = self.leads.lead(self.pairs[order.operation, order.machine], start)
         if lead.length and lead.unit == "day":
-            return min(days_after(self.calendar.midpoints[ready], -lead.length), period.end)
-        slack = start + lead.length < ready or self._today > middle
-        return period.end if slack else middle
+            last = min(days_after(self.calendar.midpoints[ready], -lead.length), period.end)
+        else:
+            last = period.end if start + lead.length < ready or self._today > middle else middle
+        return max(last, self._first_day_in(start))
 
-    def start_dates(self, orders: Iterable[Order]) -> dict[Pair, date]:
-        return {(order.operation, order.machine): self.start_by(order) for order in orders}
+    def ready_by_start(self, pair: Qualification) -> dict[int, int]:
+        """For each period that has not ended: the first usable period of work begun in it, at the soonest."""
+        starts = (t for t, period in enumerate(self.calendar.periods) if period.end >= self._today)
+        return {
+            t: self.calendar.ready_index(self.leads.ready_day(pair, self._first_day_in(t))) for t in starts
+        }
 
     def ready_and_due(self, pair: Qualification, begun: date) -> tuple[date, date]:
         """A lead time of 0 stands for up to half a period, so such work is not due on the day it begins."""
@@ -63,3 +88,34 @@ class Timing:
         """The first period for which the day counts; after the horizon, the day itself."""
         t = self.calendar.ready_index(ready)
         return self.calendar.periods[t].period if t < len(self.calendar.periods) else ready.isoformat()
+
+    def _ready_without_margin(self, order: Order) -> int:
+        index = self.calendar.index
+        return max(index[order.ready_period] - self.margin, index[order.start_period])
+
+    def _first_day_in(self, t: int) -> date:
+        return max(self.calendar.periods[t].start, self._today)
+
+    def _last_start_for(self, pair: Qualification, ready: date, latest: date) -> date:
+        """The last day up to `latest` whose work is ready by `ready`; if none is left, the best that is."""
+
+        def done(day: date) -> date:
+            return self.leads.ready_day(pair, day, round_up=True)
+
+        starts = range(self.leads.period_of(latest), self.leads.period_of(self._today) - 1, -1)
+        for t in starts:  # lead times may differ by period, but within one a later start is never sooner
+            last = min(self.calendar.periods[t].end, latest)
+            days = range(self._first_day_in(t).toordinal(), last.toordinal() + 1)
+            if in_time := bisect_right(days, ready, key=lambda number: done(date.fromordinal(number))):
+                return date.fromordinal(days[in_time - 1])
+        return min(map(self._first_day_in, reversed(starts)), key=done, default=latest)
+
+
+def only_pairs(fab: Fab, pairs: Iterable[Pair]) -> Fab:
+    """Just what dates the orders for these pairs, since a large fab has 200,000 others."""
+    wanted = set(pairs)
+    return Fab(
+        periods=fab.periods,
+        qualifications=tuple(row for row in fab.qualifications if row[:2] in wanted),
+        lead_times=tuple(row for row in fab.lead_times if row[:2] in wanted),
+    )

@@ -1,9 +1,11 @@
 """Alerts that the passing of time brings: starts, ready dates, expiries and the end of the horizon."""
 
+from datetime import date
+
 from qualplan.analysis.figures import listed, pair_text
 from qualplan.fab.dates.horizon import days_after
+from qualplan.orders.alerts.overdue import watch_overdue
 from qualplan.orders.alerts.raising import clear_alert, open_alert, raise_alert, raise_for_each, urgency
-from qualplan.orders.lifecycle.following import is_overdue
 from qualplan.orders.replanning.problem import PlanningProblem
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
@@ -15,7 +17,8 @@ _NOTICE_DAYS = 7  # for which an alert about a single past event stays open
 def watch_dates(ledger: Ledger, problem: PlanningProblem) -> None:
     watch_near_starts(ledger, problem.policy)
     _missed_starts(ledger, problem)
-    _overdue_work(ledger, problem)
+    _earlier_starts(ledger, problem)
+    watch_overdue(ledger, problem)
     _spare_work(ledger)
     for alert in ledger.book.alerts:
         if alert.kind == "decision-refused" and (problem.today - alert.raised_on).days >= _NOTICE_DAYS:
@@ -45,7 +48,9 @@ def watch_near_starts(ledger: Ledger, policy: Policy) -> None:
         for o in near
     }
     act_by = near[0].start_by if near else last
-    advice = "Decide on it, and start it in time."
+    advice = (
+        "Start it in time." if near and near[0].state == "accepted" else "Decide on it, and start it in time."
+    )
     severity = urgency(act_by, ledger.today, policy)
     raise_for_each(ledger, "start-near", severity, advice, items, order_ids=tuple(items), act_by=act_by)
 
@@ -53,12 +58,16 @@ def watch_near_starts(ledger: Ledger, policy: Policy) -> None:
 def _missed_starts(ledger: Ledger, problem: PlanningProblem) -> None:
     items: dict[str, str] = {}
     severity: Severity = "warning"
+    robust = ledger.book.assessment is not None and ledger.book.assessment.robust
     for order in ledger.book.orders:
-        if order.state == "accepted" and order.start_by < problem.today:
-            items[order.order_id] = (
-                f"{_named(order)} had to start by {order.start_by}, and the MES does not report it started. "
-                f"It is still counted on for {order.ready_period}."
+        if order.state == "accepted" and order.missed_start and not (order.spare_since and robust):
+            items[f"{order.order_id} {order.ready_period}"] = (
+                f"{_named(order)} had to start by {order.missed_start}, and the MES does not report it "
+                f"started. Started by {order.start_by}, it is ready in {order.ready_period}."
             )
+            # Each day now costs hours that the period needs, or the period is lost already.
+            if order.start_by <= problem.today or not robust:
+                severity = "critical"
         elif order.state == "proposed" and order.missed_start:
             items[order.order_id] = (
                 f"{_named(order)} had to start by {order.missed_start}. "
@@ -75,23 +84,35 @@ def _missed_starts(ledger: Ledger, problem: PlanningProblem) -> None:
     if ledger.book.shortfall:
         severity = "critical"  # what is left to order does not make up for it
     advice = "Start what is still open now, or reject it."
-    raise_for_each(ledger, "start-missed", severity, advice, items, order_ids=tuple(items))
+    raise_for_each(
+        ledger, "start-missed", severity, advice, items, order_ids=tuple(topic.split()[0] for topic in items)
+    )
 
 
-def _overdue_work(ledger: Ledger, problem: PlanningProblem) -> None:
-    book = ledger.book
-    dues = {work.pair: work.due for work in book.started} | {o.pair: o.due for o in book.in_state("accepted")}
-    late = sorted(pair for pair, due in dues.items() if is_overdue(due, problem.today, problem.policy))
-    orders = {order.pair: order for order in book.open_orders if order.pair in late}
+def _earlier_starts(ledger: Ledger, problem: PlanningProblem) -> None:
+    moved = sorted((o for o in ledger.book.in_state("accepted") if o.moved_from), key=lambda o: o.start_by)
     items = {
-        pair_text(pair): (_named(orders[pair]) if pair in orders else f"The work on {pair_text(pair)}")
-        + f" was due on {dues[pair]} and is not reported qualified. It no longer counts as ready."
-        for pair in late
+        # Each further move is news, but not each day of an order that must start today.
+        f"{o.order_id} {o.ready_period} {o.missed_start or o.start_by}": (
+            f"{_named(o)} must now start by {o.start_by}, not {o.moved_from}, "
+            f"to be ready in {o.ready_period}."
+        )
+        for o in moved
     }
-    covered = book.assessment is not None and book.assessment.robust
-    advice = "Have the MES report it qualified, or give a new ready date."
-    ids = tuple(order.order_id for order in orders.values())
-    raise_for_each(ledger, "work-overdue", "warning" if covered else "critical", advice, items, order_ids=ids)
+    act_by = moved[0].start_by if moved else problem.today
+    raise_for_each(
+        ledger,
+        "start-earlier",
+        _at_least_a_warning(act_by, problem),
+        "Tell whoever is to carry it out.",
+        items,
+        order_ids=tuple(order.order_id for order in moved),
+        act_by=act_by,
+    )
+
+
+def _at_least_a_warning(act_by: date, problem: PlanningProblem) -> Severity:
+    return "critical" if urgency(act_by, problem.today, problem.policy) == "critical" else "warning"
 
 
 def _spare_work(ledger: Ledger) -> None:
@@ -115,9 +136,7 @@ def _expiries(ledger: Ledger, problem: PlanningProblem) -> None:
         items[name] = f"The qualification of {name} {verb} on {day}, and the demand needs it."
     renewals = [order.start_by for order in book.proposed if order.pair in book.expiring]
     act_by = min([*renewals, *(day for day, _ in expiries)], default=last)
-    severity: Severity = (
-        "critical" if urgency(act_by, problem.today, problem.policy) == "critical" else "warning"
-    )
+    severity = _at_least_a_warning(act_by, problem)
     advice = "Renew it, or carry out the proposed orders."
     raise_for_each(ledger, "qualification-expiring", severity, advice, items, act_by=act_by)
 

@@ -69,7 +69,7 @@ def _accept(ledger: Ledger, order: TrackedOrder, why: str) -> _Answer:
     if order.state in ("accepted", "in_progress", "completed"):
         return _unchanged(f"It is already {order.state.replace('_', ' ')}.")
     successor = _successor(ledger.book, order)
-    if successor is not None:
+    if successor is not None and order.state != "proposed":  # a proposal renews what the other will bring
         return (
             "refused",
             f"It is {order.state}, and order {successor.order_id} is now open for the same pair.",
@@ -77,7 +77,8 @@ def _accept(ledger: Ledger, order: TrackedOrder, why: str) -> _Answer:
     if order.state in ("withdrawn", "failed"):
         return "refused", f"It is {order.state} since {order.changed_on}. {order.note} Do not start it."
     _drop_rejection(ledger, order)
-    ledger.move(order, "accepted", f"Accepted.{why}", due=None)
+    missed = order.missed_start if order.start_by < ledger.today else None
+    ledger.move(order, "accepted", f"Accepted.{why}", due=None, missed_start=missed)
     return "applied", "It is accepted, and counts as in progress."
 
 

@@ -1,34 +1,38 @@
 """The MES's reports and the calendar move orders through their life."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import date
 
 from qualplan.fab.dates.horizon import days_after
 from qualplan.fab.dates.timing import Timing
-from qualplan.fab.tables import Qualification
+from qualplan.fab.tables import Pair, Qualification
+from qualplan.orders.lifecycle.accepted import keep_in_step
+from qualplan.orders.lifecycle.work import track_work
 from qualplan.orders.state.book import Started
-from qualplan.orders.state.facts import Facts
+from qualplan.orders.state.facts import Facts, Past
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import OPEN_STATES, TrackedOrder
 
 
-def follow(ledger: Ledger, facts: Facts, timing: Timing) -> None:
+def follow(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair, date]) -> None:
+    """`timing` has held pairs in the state that they count as."""
     _forget(ledger, facts.policy)
     if not timing.calendar.periods or not timing.pairs:
         return  # a missing table says nothing about any one order
-    ledger.set(started=tuple(sorted(_work_in_progress(ledger, facts, timing), key=lambda work: work.pair)))
+    track_work(ledger, facts, timing, hold_ends)
     started = {work.pair: work for work in ledger.book.started}
+    _resume(ledger, facts, timing)
     for order in ledger.book.open_orders:
-        if order.pair in started:
-            _carry_on(ledger, order, started[order.pair], timing)
+        row, work = timing.pairs.get(order.pair), started.get(order.pair)
+        if work and work.stopped_on and order.state == "in_progress":
+            continue  # the block may yet be a short one
+        if row is None or row.state == "blocked" or (row.state == "in_progress" and not work):
+            _interrupt(ledger, order, facts)
+        elif work and not _follows_the_work(order, row, facts, timing):
+            _carry_on(ledger, order, work, timing)
         else:
-            _follow_state(ledger, order, timing)
-
-
-def is_overdue(due: date | None, today: date, policy: Policy) -> bool:
-    return due is not None and (today - due).days > policy.overdue_grace_days
+            _follow_state(ledger, order, row, timing)
 
 
 def _forget(ledger: Ledger, policy: Policy) -> None:
@@ -45,29 +49,39 @@ def _forget(ledger: Ledger, policy: Policy) -> None:
     ledger.set(rejections=rejections, orders=tuple(orders))
 
 
-def _work_in_progress(ledger: Ledger, facts: Facts, timing: Timing) -> Iterator[Started]:
-    home = facts.fab.work_center_of()
-    known = {work.pair: work for work in ledger.book.started}
-    for pair, row in timing.pairs.items():
-        if row.state == "in_progress" and home.get(row.machine) == ledger.book.work_center:
-            yield _dated(row, known.get(pair), facts.started.get(pair), ledger.today, timing)
+def _is_stated_blocked(pair: Pair, facts: Facts) -> bool:
+    """As opposed to held for too long, left out of a snapshot or removed, which keep the order in reserve."""
+    blocked = any(row.state == "blocked" for row in facts.fab.qualifications if row[:2] == pair)
+    return blocked and not facts.past.get(pair, Past()).unlisted
 
 
-def _dated(
-    row: Qualification, known: Started | None, reported: date | None, today: date, timing: Timing
-) -> Started:
-    """The day on which work began is fixed when it is first seen, so no replanning restarts its clock."""
-    first_day = timing.calendar.periods[0].start
-    if known is None or known.reported != reported:
-        # A time before the calendar cannot be placed in a period.
-        since = max(min(reported, today) if reported and reported >= first_day else today, first_day)
-        known = Started((row.operation, row.machine), reported, since, since, since)
-    if row.ready is not None and (stated := timing.ready_date(row.ready)) is not None:
-        return replace(known, ready=stated, due=stated)
-    if known.since < first_day:
-        return known  # its period has left the calendar, and with it the lead time of that start
-    ready, due = timing.ready_and_due(row, known.since)
-    return replace(known, ready=ready, due=due)
+def _interrupt(ledger: Ledger, order: TrackedOrder, facts: Facts) -> None:
+    # Started work has had its days of grace.
+    days = facts.policy.hold_days if order.state == "accepted" else 0
+    lapses = days_after(ledger.today, days) if _is_stated_blocked(order.pair, facts) else None
+    ledger.give_up(order, "The pair is blocked, or no longer part of this work center.", lapses)
+
+
+def _resume(ledger: Ledger, facts: Facts, timing: Timing) -> None:
+    """An order that failed only because its pair was away goes on, with its decision."""
+    waiting, home = [], facts.fab.work_center_of() if ledger.book.interruptions else {}
+    for entry in ledger.book.interruptions:
+        order, row = ledger.book.find(entry.order_id), timing.pairs.get(entry.pair)
+        if order is None or order.state != "failed" or ledger.today >= (entry.lapses or date.max):
+            continue
+        if row is None or row.state == "blocked" or home.get(row.machine) != ledger.book.work_center:
+            if entry.lapses or not _is_stated_blocked(entry.pair, facts):
+                waiting.append(entry)
+        elif entry.state == "accepted" or row.state != "qualifiable":
+            ledger.move(order, entry.state, "The pair is back, so the order goes on.")
+    ledger.set(interruptions=tuple(waiting))
+
+
+def _follows_the_work(order: TrackedOrder, row: Qualification, facts: Facts, timing: Timing) -> bool:
+    """Whether the order renews the qualification that the running work is yet to bring."""
+    if order.state == "in_progress" or facts.past.get(order.pair, Past()).renews is not None:
+        return False
+    return order.renews is not None and order.renews == timing.expiry_date(row)
 
 
 def _carry_on(ledger: Ledger, order: TrackedOrder, work: Started, timing: Timing) -> None:
@@ -75,24 +89,21 @@ def _carry_on(ledger: Ledger, order: TrackedOrder, work: Started, timing: Timing
     if order.state != "in_progress":
         start = timing.calendar.periods[timing.leads.period_of(work.since)].period
         note = f"The MES reports it in progress, due {work.due}."
-        ledger.move(order, "in_progress", note, start_period=start, renews=None, **dates)
+        ledger.move(order, "in_progress", note, start_period=start, moved_from=None, **dates)
     elif order.due != work.due:
         ledger.move(order, "in_progress", f"It is now due {work.due}, not {order.due}.", **dates)
 
 
-def _follow_state(ledger: Ledger, order: TrackedOrder, timing: Timing) -> None:
-    row = timing.pairs.get(order.pair)
-    # Work in progress comes here only if its machine has left this work center.
-    if row is None or row.state in ("blocked", "in_progress"):
-        ledger.give_up(order, "The pair is blocked, or no longer part of this work center.")
-    elif row.state == "qualified" and not _awaits_renewal(order, row, timing):
+def _follow_state(ledger: Ledger, order: TrackedOrder, row: Qualification, timing: Timing) -> None:
+    if row.state == "qualified" and not _awaits_renewal(order, row, timing):
         ledger.move(order, "completed", "The MES reports it qualified.")
     elif order.state == "in_progress":
-        ledger.move(order, "failed", "The MES reports it qualifiable again, so the work has ended in vain.")
+        told = "qualifiable again" if row.state == "qualifiable" else "qualified with the old expiry"
+        ledger.move(order, "failed", f"The MES reports it {told}, so the work has ended in vain.")
     else:
-        order = ledger.amend(order, renews=timing.expiry_date(row) if row.state == "qualified" else None)
-        if order.state == "accepted" and order.due is None:
-            _fix_dates(ledger, order, row, timing)
+        order = ledger.amend(order, renews=None if row.state == "qualifiable" else timing.expiry_date(row))
+        if order.state == "accepted":
+            keep_in_step(ledger, order, timing)
 
 
 def _awaits_renewal(order: TrackedOrder, row: Qualification, timing: Timing) -> bool:
@@ -100,19 +111,3 @@ def _awaits_renewal(order: TrackedOrder, row: Qualification, timing: Timing) -> 
     if order.renews is None or row.expires is None:
         return False
     return (timing.expiry_date(row) or order.renews) <= order.renews
-
-
-def _fix_dates(ledger: Ledger, order: TrackedOrder, row: Qualification, timing: Timing) -> None:
-    """Accepted work is ready as ordered, or one lead time after an acceptance that came too late for that."""
-    begun = max(order.changed_on, order.start_by)
-    ready, due = timing.ready_and_due(row, begun)
-    promised = timing.ready_date(order.ready_period)
-    if promised is not None and (order.changed_on <= order.start_by or ready <= promised):
-        ledger.amend(order, due=max(due, promised))
-        return
-    start, label = timing.calendar.periods[timing.leads.period_of(begun)].period, timing.ready_label(ready)
-    ledger.log(
-        order.order_id, "accepted", "accepted", f"Accepted after {order.start_by}: now ready in {label}."
-    )
-    missed = order.missed_start or order.start_by
-    ledger.amend(order, due=due, start_period=start, ready_period=label, start_by=begun, missed_start=missed)

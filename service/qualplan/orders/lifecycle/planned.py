@@ -6,69 +6,102 @@ from datetime import date
 
 from qualplan.fab.dates.horizon import days_after, roll
 from qualplan.fab.dates.timing import Timing
+from qualplan.fab.options import Options
 from qualplan.fab.running import RunningFab
-from qualplan.fab.tables import TABLES, Fab, Pair, Qualification, barred
-from qualplan.orders.lifecycle.following import follow, is_overdue
+from qualplan.fab.tables import TABLES, Pair, Qualification, barred
+from qualplan.orders.lifecycle.following import follow
+from qualplan.orders.lifecycle.holds import underneath, until_hold_ends
+from qualplan.orders.lifecycle.work import counts_from
 from qualplan.orders.state.book import WHOLE_FAB, Book
-from qualplan.orders.state.facts import Facts
+from qualplan.orders.state.facts import Facts, Past
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 
 
-def as_planned(facts: Facts, timing: Timing, ledgers: Mapping[Ledger, Policy]) -> RunningFab:
-    """Let each book follow the tables and the date, and give the fab that results. Proposals do not count."""
-    for ledger, policy in ledgers.items():
-        follow(ledger, replace(facts, policy=policy), timing)
-    rolled = roll(_with_decisions(facts, ledgers, timing), facts.today)
+def as_planned(facts: Facts, ledgers: Mapping[Ledger, Facts]) -> tuple[RunningFab, Timing]:
+    """Let each book follow the tables and the date, and give the fab that results. Proposals do not count.
+
+    Each book comes with the facts under its own settings.
+    """
+    fab, hold_ends = underneath(
+        facts, {ledger.book.work_center: own.policy.hold_days for ledger, own in ledgers.items()}
+    )
+    timing = Timing(fab, facts.today, facts.options.lead_time_margin)
+    for ledger, own in ledgers.items():
+        follow(ledger, own, timing.with_margin(own.options.lead_time_margin), hold_ends)
+    if fab.periods:
+        rows = {pair: row for each in ledgers.items() for pair, row in _with_decisions(*each, timing).items()}
+        for pair, end in hold_ends.items():
+            rows[pair] = until_hold_ends(rows.get(pair, timing.pairs[pair]), end, timing)
+        fab = replace(fab, qualifications=tuple(rows.get(row[:2], row) for row in fab.qualifications))
+    rolled = roll(fab, facts.today)
     committed = (
         o for ledger in ledgers for o in ledger.book.in_state("accepted", "in_progress", "completed")
     )
     tables = {name: getattr(rolled, name) for name in TABLES}
-    return RunningFab(**tables, as_sent=facts.fab, today=facts.today, committed=tuple(committed))
+    return RunningFab(**tables, as_sent=facts.fab, today=facts.today, committed=tuple(committed)), timing
 
 
 def whole_fab_as_planned(
-    facts: Facts, books: Iterable[Book], policy_for: Callable[[str], Policy] = lambda _: Policy()
+    facts: Facts,
+    books: Iterable[Book],
+    policy_for: Callable[[str], Policy] = lambda _: Policy(),
+    options_for: Callable[[str], Options] = lambda _: Options(),
 ) -> RunningFab:
     """For all work centers at once. Work may be in progress in one that has no book yet."""
     known = {book.work_center: book for book in books if book.work_center != WHOLE_FAB}
     home, pairs = facts.fab.work_center_of(), facts.fab.qualifications
-    busy = {home[row.machine] for row in pairs if row.state == "in_progress" and row.machine in home}
+    busy = {
+        home[row.machine] for row in pairs if row.state in ("in_progress", "held") and row.machine in home
+    }
     names = sorted(busy | {name for name, book in known.items() if book.orders})
-    ledgers = {Ledger(known.get(name, Book(name)), facts.today): policy_for(name) for name in names}
-    return as_planned(facts, Timing(facts.fab, facts.today), ledgers)
+    ledgers = {
+        Ledger(known.get(name, Book(name)), facts.today): replace(
+            facts, options=options_for(name), policy=policy_for(name)
+        )
+        for name in names
+    }
+    return as_planned(facts, ledgers)[0]
 
 
-def _with_decisions(facts: Facts, ledgers: Mapping[Ledger, Policy], timing: Timing) -> Fab:
-    if not facts.fab.periods:
-        return facts.fab
+def _with_decisions(ledger: Ledger, facts: Facts, timing: Timing) -> dict[Pair, Qualification]:
+    """The rows that the book changes. It is left as it is while the whole table is missing."""
+    book, known = ledger.book, timing.pairs
     never = days_after(max(timing.calendar.periods[-1].end, facts.today), 1)
-    rows = dict(timing.pairs)
-    changed: set[Pair] = set()
-    for ledger, policy in ledgers.items():
-        book = ledger.book
-        for pair in (rejection.pair for rejection in book.rejections if rejection.pair in rows):
-            rows[pair] = barred(rows[pair], never)
-            changed.add(pair)
-        work: list[tuple[Pair, date | None, date | None]] = [(w.pair, w.ready, w.due) for w in book.started]
-        work += [(o.pair, timing.ready_date(o.ready_period), o.due) for o in book.in_state("accepted")]
-        for pair, ready, due in work:
-            if pair in rows:  # a book is left as it is while the whole table is missing
-                late = is_overdue(due, facts.today, policy)
-                rows[pair] = _under_way(timing.pairs[pair], never if late else ready or due or never, timing)
-                changed.add(pair)
-    return replace(
-        facts.fab,
-        qualifications=tuple(
-            rows[row[:2]] if row[:2] in changed else row for row in facts.fab.qualifications
-        ),
-    )
+    rows = {entry.pair: barred(known[entry.pair], never) for entry in book.rejections if entry.pair in known}
+    for work in book.started:
+        if work.pair in known and work.stopped_on is None:
+            ready = counts_from(work, facts.today, facts.policy, timing) or never
+            rows[work.pair] = _started(
+                known[work.pair], facts.past.get(work.pair, Past()).renews, ready, timing
+            )
+    for order in book.in_state("accepted"):
+        if order.pair in known:
+            ready = timing.ready_date(order.ready_period) or never
+            rows[order.pair] = _under_way(rows.get(order.pair, known[order.pair]), ready, timing)
+    return rows
+
+
+def _started(row: Qualification, renews: date | str | None, ready: date, timing: Timing) -> Qualification:
+    """A renewal leaves the pair usable until it expires. An expiry after that is the new qualification's."""
+    plain = row._replace(ready=ready)
+    if renews is None:
+        return plain
+    old = row._replace(state="qualified", expires=renews)
+    renewed = _under_way(old, ready, timing)
+    if row.expires is None or (timing.expiry_date(row) or date.max) <= (timing.expiry_date(old) or date.min):
+        return renewed
+    if renewed.expires is None:
+        return renewed._replace(expires=row.expires)
+    # A row holds one expiry only.
+    return plain if timing.calendar.expiry_index(row.expires) < len(timing.calendar.periods) else renewed
 
 
 def _under_way(row: Qualification, ready: date, timing: Timing) -> Qualification:
-    if row.state != "qualified" or row.expires is None:
-        return row._replace(
-            state="in_progress", ready=ready, expires=row.expires if row.state == "in_progress" else None
-        )
-    seamless = timing.calendar.ready_index(ready) <= timing.calendar.expiry_index(row.expires)
-    return row._replace(ready=None, expires=None) if seamless else row._replace(ready=ready)
+    if row.state == "qualifiable" or row.expires is None:
+        return row._replace(state="in_progress", ready=ready, expires=None)
+    if timing.calendar.ready_index(ready) <= timing.calendar.expiry_index(row.expires):  # it leaves no gap
+        return row._replace(ready=row.ready if row.state == "in_progress" else None, expires=None)
+    if row.state == "qualified":
+        return row._replace(ready=ready)
+    return row._replace(ready=ready, expires=None)

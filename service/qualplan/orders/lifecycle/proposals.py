@@ -10,16 +10,17 @@ from qualplan.orders.replanning.problem import PlanningProblem
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.solving.plans import as_it_stands, soonest
+from qualplan.solving.waiting import Waits
 
 
 def retime(ledger: Ledger, problem: PlanningProblem) -> None:
-    """A proposal whose start date has passed moves to the start that is now ready soonest, under its id."""
+    """A proposal that has missed its period moves to the start that is ready soonest, under its id."""
     for order in ledger.book.proposed:
         late = order.start_by < problem.today
         missed = order.missed_start or (order.start_by if late else None)
-        renewed = (None if late else as_it_stands(problem.center, order)) or soonest(
-            problem.center, order.pair
-        )
+        renewed = as_it_stands(problem.center, order)
+        if renewed is None or (late and renewed.ready_period != order.ready_period):
+            renewed = soonest(problem.center, order.pair)
         if late and order.spare_since is not None:
             ledger.move(order, "withdrawn", "Its start date passed while it was not needed.")
         elif renewed is None:
@@ -27,44 +28,63 @@ def retime(ledger: Ledger, problem: PlanningProblem) -> None:
                 order, "withdrawn", "It can no longer be ready within the horizon.", missed_start=missed
             )
         else:
-            _reschedule(ledger, order, renewed, problem, missed_start=missed)
+            _reschedule(ledger, order, renewed, order.wait_days, problem, missed_start=missed)
 
 
 def adopt(
-    ledger: Ledger, problem: PlanningProblem, orders: Sequence[Order], reasons: Sequence[Reason]
+    ledger: Ledger, problem: PlanningProblem, orders: Sequence[Order], reasons: Sequence[Reason], waits: Waits
 ) -> None:
-    """Make these orders the proposals. A pair that is proposed already keeps its id."""
+    """Make these orders the proposals. A pair that is proposed, or was withdrawn, keeps its id."""
     old = {order.pair: order for order in ledger.book.proposed}
+    latest = {order.pair: order for order in ledger.book.orders}
     pairs = {(order.operation, order.machine) for order in orders}
     for pair in sorted(old.keys() - pairs):
         note = "Another plan takes its place." if pairs - old.keys() else "It is no longer needed."
         ledger.move(old[pair], "withdrawn", note)
     for order, reason in zip(orders, reasons, strict=True):
-        if (kept := old.get((order.operation, order.machine))) is None:
-            ledger.add(_proposal(ledger, order, reason, problem))
+        pair = order.operation, order.machine
+        if (kept := old.get(pair)) is not None:
+            _reschedule(
+                ledger, kept, order, waits.get(pair), problem, **_standing(kept, reason, problem.today)
+            )
+            continue
+        new, earlier = _proposal(order, reason, waits.get(pair), problem), latest.get(pair)
+        if earlier is not None and earlier.state == "withdrawn":
+            ledger.log(earlier.order_id, "withdrawn", "proposed", f"It is needed again. {reason.summary}")
+            own = {name: getattr(earlier, name) for name in ("order_id", "proposed_on", "decided_at")}
+            ledger.amend(earlier, **vars(new) | own)
         else:
-            _reschedule(ledger, kept, order, problem, **_standing(kept, reason, problem.today))
+            ledger.add(replace(new, order_id=ledger.new_id("Q", *pair)))
 
 
 def _reschedule(
-    ledger: Ledger, order: TrackedOrder, terms: Order, problem: PlanningProblem, **fields: Any
+    ledger: Ledger,
+    order: TrackedOrder,
+    terms: Order,
+    wait_days: int | None,
+    problem: PlanningProblem,
+    **fields: Any,
 ) -> None:
-    moved = ledger.amend(order, **asdict(replace(terms, start_by=problem.timing.start_by(terms))), **fields)
-    if (moved.start_by, moved.ready_period, moved.cost) != (order.start_by, order.ready_period, order.cost):
+    moved = ledger.amend(
+        order, **asdict(problem.timing.dated(terms, wait_days)), wait_days=wait_days, **fields
+    )
+    was = max(order.start_by, problem.today), order.ready_period, order.cost
+    if (moved.start_by, moved.ready_period, moved.cost) != was:
         note = f"Now: start by {moved.start_by}, ready in {moved.ready_period}, at a cost of {moved.cost:g}."
         ledger.log(order.order_id, order.state, order.state, note)
 
 
-def _proposal(ledger: Ledger, order: Order, reason: Reason, problem: PlanningProblem) -> TrackedOrder:
+def _proposal(order: Order, reason: Reason, wait_days: int | None, problem: PlanningProblem) -> TrackedOrder:
     row = problem.timing.pairs[order.operation, order.machine]
     return TrackedOrder(
-        **asdict(replace(order, start_by=problem.timing.start_by(order))),
-        order_id=ledger.new_id("Q", order.operation, order.machine),
+        **asdict(problem.timing.dated(order, wait_days)),
+        order_id="",
         state="proposed",
         reason=reason,
         proposed_on=problem.today,
         changed_on=problem.today,
-        renews=problem.timing.expiry_date(row) if row.state == "qualified" else None,
+        wait_days=wait_days,
+        renews=None if row.state == "qualifiable" else problem.timing.expiry_date(row),
     )
 
 

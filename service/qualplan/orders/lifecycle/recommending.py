@@ -14,17 +14,19 @@ from qualplan.orders.state.records import TrackedOrder
 COVERING: tuple[Status, ...] = ("optimal", "feasible")
 
 
-def list_changed(book: Book) -> bool:
+def list_changed(book: Book, today: date) -> bool:
     """Whether the proposals differ from those last published."""
-    return _terms(book.proposed) != _terms(book.recommendation.orders if book.recommendation else ())
+    told = book.recommendation.orders if book.recommendation else ()
+    return _terms(book.proposed, today) != _terms(told, today)
 
 
 def recommend(ledger: Ledger, before: Cover, after: Cover) -> None:
     """Publish if the list changed, or whether it covers the demand did. New loads alone are no news."""
     book = ledger.book
-    if not list_changed(book) and not _status_changed(book):
+    if not list_changed(book, ledger.today) and not _status_changed(book):
         return
-    was, now = _terms(book.recommendation.orders if book.recommendation else ()), _terms(book.proposed)
+    told = book.recommendation.orders if book.recommendation else ()
+    was, now = _terms(told, ledger.today), _terms(book.proposed, ledger.today)
     gone = {order.order_id for order in book.in_state("withdrawn")}
     recommendation = Recommendation(
         work_center=book.work_center,
@@ -54,12 +56,20 @@ def retire(book: Book, today: date) -> Step:
     ledger.set(status="optimal", bound=0.0)
     recommend(ledger, Cover(True, 0.0), Cover(True, 0.0))
     old = ledger.book
-    ledger.book = Book(old.work_center, old.revision, old.orders, old.rejections, serial=old.serial)
+    ledger.book = Book(
+        old.work_center,
+        old.revision,
+        old.orders,
+        old.rejections,
+        serial=old.serial,
+        interruptions=old.interruptions,
+    )
     return ledger.close()
 
 
-def _terms(orders: Iterable[TrackedOrder]) -> dict[str, tuple[object, ...]]:
-    return {o.order_id: (o.start_period, o.ready_period, o.start_by, o.cost) for o in orders}
+def _terms(orders: Iterable[TrackedOrder], today: date) -> dict[str, tuple[object, ...]]:
+    """That an order must start today is no news if it had to start yesterday."""
+    return {o.order_id: (o.start_period, o.ready_period, max(o.start_by, today), o.cost) for o in orders}
 
 
 def _status_changed(book: Book) -> bool:

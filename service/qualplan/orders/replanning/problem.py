@@ -1,7 +1,7 @@
 """The planning problem of one work center on one day, with people's decisions in it."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 
@@ -15,7 +15,9 @@ from qualplan.fab.faults import Fault
 from qualplan.fab.options import Options
 from qualplan.fab.tables import Pair
 from qualplan.orders.alerts.feeds import is_error, is_waiting
+from qualplan.orders.lifecycle.holds import overrun_holds
 from qualplan.orders.lifecycle.planned import as_planned
+from qualplan.orders.lifecycle.work import overdue_but_counted
 from qualplan.orders.state.book import Supply
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.ledger import Ledger
@@ -31,6 +33,7 @@ class PlanningProblem:
     policy: Policy
     faults: tuple[Fault, ...]  # its own, and those of no one work center
     input_digest: str  # a digest of all that a verdict or a plan depends on
+    overrun_holds: Mapping[Pair, date]  # the stated ends that have passed
 
     @property
     def errors(self) -> tuple[Fault, ...]:
@@ -57,8 +60,7 @@ class PlanningProblem:
 def build_problem(facts: Facts, ledger: Ledger) -> PlanningProblem:
     """Let the book follow the tables and the date, and build the work center that results."""
     name, today = ledger.book.work_center, facts.today
-    timing = Timing(facts.fab, today, facts.options.lead_time_margin)
-    planned = as_planned(facts, timing, {ledger: facts.policy})
+    planned, timing = as_planned(facts, {ledger: facts})
     found = find_faults(planned, facts.options, routed=facts.routed)
     faults = tuple(fault for fault in found if fault.work_center in (None, name))
     (center,) = work_centers(planned, facts.options, only=(name,))
@@ -67,8 +69,10 @@ def build_problem(facts: Facts, ledger: Ledger) -> PlanningProblem:
         facts.options,
         facts.policy,
         sorted(str(fault) for fault in faults if is_error(fault)),
+        *overdue_but_counted(ledger.book, today, facts.policy),
     )
-    return PlanningProblem(center, timing, today, facts.options, facts.policy, faults, input_digest)
+    overrun = {pair: end for pair, end in overrun_holds(facts, timing).items() if pair in center.pair_index}
+    return PlanningProblem(center, timing, today, facts.options, facts.policy, faults, input_digest, overrun)
 
 
 def supply_of(center: WorkCenter) -> Supply:

@@ -9,7 +9,7 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import Order
 from qualplan.fab.run import OutOfTime
 from qualplan.fab.tables import Pair
-from qualplan.orders.lifecycle.following import is_overdue
+from qualplan.orders.lifecycle.work import is_overdue
 from qualplan.orders.replanning.problem import PlanningProblem, supply_changed, supply_of
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.records import TrackedOrder

@@ -1,13 +1,14 @@
 """What slow work hands back. Each result names the problem that it answers, so a stale one is noticed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from qualplan.fab.results import CenterPlan, Reason
+from qualplan.fab.results import CenterPlan, Order, Reason
 from qualplan.fab.run import Progress
 from qualplan.fab.tables import Pair
-from qualplan.orders.state.book import Finding, Task
+from qualplan.orders.state.book import Fallback, Finding, Task
 from qualplan.orders.state.events import Assessment, Cover
 from qualplan.orders.state.facts import Facts
+from qualplan.solving.waiting import Waits
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class PlanEffects:
     after: Cover
     spare_work: tuple[str, ...] = ()  # ids of accepted or started orders that are not needed
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that are needed
+    accepted: tuple[Order, ...] = ()  # the accepted orders that have not started, in the periods that suit
+    waits: Waits = field(default_factory=dict)  # of those and of the plan's orders
     finding: Finding | None = None  # where no plan covers everything, and a diagnosis was quick
 
 
@@ -48,7 +51,14 @@ class Diagnosed:
     finding: Finding
 
 
-Result = Draft | Measurement | Diagnosed
+@dataclass(frozen=True)
+class FallbackFound:
+    task: Task
+    input_digest: str
+    fallback: Fallback
+
+
+Result = Draft | Measurement | Diagnosed | FallbackFound
 
 
 PLAN_CHOSEN = Progress("The plan is chosen")  # reported when the solver's part of a solve is over

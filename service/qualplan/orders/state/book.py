@@ -13,7 +13,7 @@ from qualplan.orders.state.records import OPEN_STATES, Alert, Danger, OrderState
 WHOLE_FAB = "_fab"  # the name of the book that holds the alerts of no single work center
 
 # Slow work that a book can ask for, most urgent first. A review is a short search for a saving.
-Task = Literal["solve", "theta", "diagnose", "review"]
+Task = Literal["solve", "fallback", "theta", "diagnose", "review"]
 TASKS: tuple[Task, ...] = get_args(Task)
 Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours and usable pairs
 
@@ -42,6 +42,20 @@ class Started:
     since: date
     ready: date  # places it in the calendar by the midpoint rule
     due: date  # it is overdue after this day
+    stopped_on: date | None = None  # it has been blocked since, and may yet go on
+    not_before: date | None = None  # its ready date before such a block
+    written_off: bool = False  # it is overdue, and no plan rests on it any more
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """What would have to be ordered if the overdue work were never done."""
+
+    stands_in_for: tuple[Pair, ...]
+    orders: tuple[Order, ...] = ()
+    needed_in: str | None = None  # the first period that needs the work; None: none does
+    last_start: date | None = None  # of the first of the orders
+    needed_first: tuple[Pair, ...] = ()  # the work that is written off when that day is urgent
 
 
 @dataclass(frozen=True)
@@ -50,6 +64,7 @@ class Interruption:
 
     pair: Pair
     order_id: str
+    state: OrderState  # before it failed
     lapses: date | None  # the first day on which it is too late for that
 
 
@@ -114,6 +129,7 @@ class Book:
     published_alerts: tuple[PublishedAlert, ...] = field(default=(), metadata={"alias": "told"})
     last_overloads: tuple[LastOverload, ...] = field(default=(), metadata={"alias": "strains"})
     interruptions: tuple[Interruption, ...] = ()
+    fallback: Fallback | None = None
 
     @property
     def replanning(self) -> Replanning:

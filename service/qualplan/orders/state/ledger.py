@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from qualplan.orders.state.book import Book, Step
+from qualplan.orders.state.book import Book, Interruption, Step
 from qualplan.orders.state.events import Change, Event
 from qualplan.orders.state.records import OrderState, TrackedOrder
 
@@ -45,8 +45,12 @@ class Ledger:
         self.log(order.order_id, order.state, state, note)
         return self.amend(order, state=state, changed_on=self.today, note=note, **fields)
 
-    def give_up(self, order: TrackedOrder, note: str) -> None:
+    def give_up(self, order: TrackedOrder, note: str, lapses: date | None = None) -> None:
+        """Its pair is away. An accepted or started order goes on if the pair is back before `lapses`."""
         self.move(order, "withdrawn" if order.state == "proposed" else "failed", note)
+        if order.state != "proposed" and self.today < (lapses or date.max):
+            entry = Interruption(order.pair, order.order_id, order.state, lapses)
+            self.set(interruptions=(*self.book.interruptions, entry))
 
     def close(self) -> Step:
         return Step(self.book, tuple(self.events), tuple(self.history))

@@ -58,6 +58,11 @@ class TrackedOrder(Order):
     def pair(self) -> tuple[str, str]:
         return self.operation, self.machine
 
+    def wait_for(self, terms: Order, wait_days: int | None) -> int | None:
+        """Within one ready period the wait only shortens, or each forecast would move the dates."""
+        own = self.wait_days if terms.ready_period == self.ready_period else None
+        return min((days for days in (own, wait_days) if days is not None), default=None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Alert:

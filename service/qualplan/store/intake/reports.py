@@ -112,7 +112,7 @@ def _left_by(row: Cells) -> Cells:
 def _finished(row: Cells, past: Cells, hold: Cells) -> Cells:
     if row.get("state") != "in_progress":
         row.pop(STARTED, None)
-    if hold:
+    if hold and row["state"] != "blocked":
         past = past | {"held_since": hold[STARTED], "state": row["state"], "ready": row.get("ready")}
         row |= {"state": "held", "ready": hold.get("ready")}
     return _filled(row | {PAST: _filled(past) or None})

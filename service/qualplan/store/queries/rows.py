@@ -40,6 +40,10 @@ def as_row(key: str, cells: Cells) -> Any:
     return TABLES[table].row(**names, **cells)
 
 
+def as_past(cells: Cells) -> Past:
+    return Past(**{name: _dated(cell) for name, cell in cells.items()})
+
+
 def _dated(cell: object) -> Any:
     """A date, or else the cell as it is, such as a period's label."""
     return date.fromisoformat(cell) if isinstance(cell, str) and _DAY.fullmatch(cell) else cell
@@ -49,9 +53,7 @@ def pasts(found: Mapping[str, Sequence[Record]]) -> dict[Pair, Past]:
     """Of the few pairs whose earlier reports still say something."""
     told = ((r.key.split("\t"), json.loads(r.cells)) for r in found["qualifications"] if PAST in r.cells)
     return {
-        (operation, machine): Past(**{name: _dated(cell) for name, cell in cells[PAST].items()})
-        for (_, operation, machine), cells in told
-        if PAST in cells
+        (operation, machine): as_past(cells[PAST]) for (_, operation, machine), cells in told if PAST in cells
     }
 
 
