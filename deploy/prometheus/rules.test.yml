@@ -182,6 +182,46 @@ tests:
               runbook: docs/runbook.md#qualplanbaddata
       - {alertname: QualplanBadData, eval_time: 5m, exp_alerts: []}
 
+  - name: QualplanSuspectData fires for its kind alone, and clears
+    interval: 1m
+    input_series:
+      - series: 'qualplan_store_readable{job="fab", instance="a"}'
+        values: 1x6
+      - series: 'qualplan_open_alerts{job="fab", instance="a", work_center="_fab", kind="suspect-data", severity="critical"}'
+        values: _ _ 1 1 stale
+      - series: 'qualplan_open_alerts{job="fab", instance="a", work_center="_fab", kind="bad-data", severity="warning"}'
+        values: 1x6
+    alert_rule_test:
+      - {alertname: QualplanSuspectData, eval_time: 1m, exp_alerts: []}
+      - alertname: QualplanSuspectData
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {job: fab, work_center: _fab, kind: suspect-data, severity: critical, team: capacity}
+            exp_annotations:
+              summary: "A table has lost many rows or seems to be in another unit, so conclusions are held."
+              runbook: docs/runbook.md#qualplansuspectdata
+      - {alertname: QualplanSuspectData, eval_time: 5m, exp_alerts: []}
+
+  - name: QualplanWrongTime fires for its kind alone, and clears
+    interval: 1m
+    input_series:
+      - series: 'qualplan_store_readable{job="fab", instance="a"}'
+        values: 1x6
+      - series: 'qualplan_open_alerts{job="fab", instance="a", work_center="_fab", kind="wrong-time", severity="critical"}'
+        values: _ _ 1 1 stale
+      - series: 'qualplan_open_alerts{job="fab", instance="a", work_center="_fab", kind="bad-data", severity="warning"}'
+        values: 1x6
+    alert_rule_test:
+      - {alertname: QualplanWrongTime, eval_time: 1m, exp_alerts: []}
+      - alertname: QualplanWrongTime
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {job: fab, work_center: _fab, kind: wrong-time, severity: critical, team: on-call}
+            exp_annotations:
+              summary: "A sender's times look wrong, so some values do not count."
+              runbook: docs/runbook.md#qualplanwrongtime
+      - {alertname: QualplanWrongTime, eval_time: 5m, exp_alerts: []}
+
   - name: QualplanFeedStale fires for its kind alone, and clears
     interval: 1m
     input_series:

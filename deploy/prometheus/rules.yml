@@ -78,6 +78,20 @@ groups:
           summary: "{{ $labels.work_center }}: data is missing or inconsistent."
           runbook: docs/runbook.md#qualplanbaddata
 
+      - alert: QualplanSuspectData
+        expr: work_center:qualplan_open_alerts:max{kind="suspect-data"} > 0
+        labels: {team: capacity}
+        annotations:
+          summary: "A table has lost many rows or seems to be in another unit, so conclusions are held."
+          runbook: docs/runbook.md#qualplansuspectdata
+
+      - alert: QualplanWrongTime
+        expr: work_center:qualplan_open_alerts:max{kind="wrong-time"} > 0
+        labels: {team: on-call}
+        annotations:
+          summary: "A sender's times look wrong, so some values do not count."
+          runbook: docs/runbook.md#qualplanwrongtime
+
       - alert: QualplanFeedStale
         expr: work_center:qualplan_open_alerts:max{kind="stale-feed"} > 0
         labels: {team: on-call}

@@ -48,6 +48,8 @@ def test_alertmanager_accepts_its_configuration():
         ("QualplanRobustnessLost", "capacity-team"),
         ("QualplanStartMissed", "capacity-team"),
         ("QualplanBadData", "capacity-team"),
+        ("QualplanSuspectData", "capacity-team"),
+        ("QualplanWrongTime", "on-call"),
         ("QualplanSolverFailing", "on-call"),
         ("QualplanFeedStale", "on-call"),
         ("QualplanDown", "on-call"),

@@ -4,9 +4,10 @@ import click
 
 from qualplan.cli.common.flags import json_flag, option_flags, orders_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
-from qualplan.cli.common.source import fab_input
+from qualplan.cli.common.source import fab_input, stored_problem
+from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
-from qualplan.fab.results import Check, Order, PeriodCheck
+from qualplan.fab.results import CenterCheck, Check, Order, PeriodCheck
 from qualplan.fab.tables import Fab
 from qualplan.solving.driver import check
 
@@ -27,6 +28,9 @@ def command(
 
     Counts what is qualified or in progress. Exits with 0 if every period is robust, and 1 if not.
     """
+    if (stored := stored_problem()) and (held := stored.held_among(work_centers)):
+        others = sorted(set(work_centers or fab.work_center_of().values()) - held.keys())
+        return _check_beside_holds(fab, options, others, orders, held, as_json)
     with progress_line() as progress:
         result = check(fab, options, work_centers=work_centers, orders=orders, progress=progress)
     if as_json:
@@ -34,6 +38,35 @@ def command(
     else:
         _print(result)
     return 0 if result.robust else 1
+
+
+def _check_beside_holds(
+    fab: Fab,
+    options: Options,
+    others: list[str],
+    orders: tuple[Order, ...],
+    held: dict[str, tuple[str, ...]],
+    as_json: bool,
+) -> int:
+    """A held work center gets the reason in place of its loads."""
+    judged: tuple[CenterCheck, ...] = ()
+    try:
+        with progress_line() as progress:
+            if others:
+                judged = check(fab, options, work_centers=others, orders=orders, progress=progress).work_centers
+    except InputError as error:  # the suspect table may be the cause, and must be named first
+        reasons = dict.fromkeys(text for sentences in held.values() for text in sentences)
+        raise InputError([*(Fault("suspect-data", text) for text in reasons), *error.faults]) from None
+    if as_json:
+        entries = [vars(CenterCheck(name, False, ())) | {"data_problems": why} for name, why in held.items()]
+        entries += map(vars, judged)
+        print_json({"robust": False, "work_centers": sorted(entries, key=lambda entry: entry["work_center"])})
+        return 1
+    if judged:
+        _print_loads(Check(False, judged))
+    for name, sentences in held.items():
+        say(f"{name} is not called robust. {' '.join(sentences)}")
+    return 1
 
 
 def bottleneck(period: PeriodCheck) -> str:
@@ -45,7 +78,7 @@ def bottleneck(period: PeriodCheck) -> str:
     )
 
 
-def _print(result: Check) -> None:
+def _print_loads(result: Check) -> None:
     rows = []
     for center in result.work_centers:
         periods = center.periods
@@ -57,6 +90,10 @@ def _print(result: Check) -> None:
         ]
     print_table("", ["work center", "period", "robust", "peak load", "bottleneck"], rows)
     say(LOAD_NOTE)
+
+
+def _print(result: Check) -> None:
+    _print_loads(result)
     failing = [center for center in result.work_centers if not center.robust]
     if failing:
         periods_failing = sum(not period.robust for center in failing for period in center.periods)

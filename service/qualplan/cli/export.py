@@ -8,7 +8,7 @@ from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, print_json, say
 from qualplan.cli.common.settings import settings_flags
 from qualplan.cli.common.source import refuse_to_overwrite
-from qualplan.cli.common.stored import announce
+from qualplan.cli.common.stored import announce, warn_of_holds
 from qualplan.fab.checks.budgets import raise_budgets
 from qualplan.fab.declaring import options_of
 from qualplan.fab.options import Options
@@ -33,6 +33,7 @@ def command(folder: Path, raw: bool, force: bool, as_json: bool, settings: Setti
     if not force:
         refuse_to_overwrite(folder)
     problem = load_problem(settings)
+    warn_of_holds(problem)
     fab = problem.fab.as_sent
     if not raw:
         announce(problem, [each.name for each in options_of(Options) if each.name != "time_limit"])

@@ -42,6 +42,7 @@ SECTIONS: dict[str, dict[str, str]] = {
         "publish": "Send a fab to the worker as messages.",
         "status": "Show what the worker's store holds.",
         "orders": "List, show, accept and reject the worker's orders.",
+        "feeds": "List and end holds on suspect data, and undo wrong times.",
         "export": "Write the worker's store as a fab folder.",
         "rejected": "List, show and resend refused messages.",
         "map": "Try a mapping file on a sample message or sheet.",

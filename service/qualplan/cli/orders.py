@@ -10,7 +10,7 @@ from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, say
 from qualplan.cli.common.settings import settings_flags
 from qualplan.cli.common.source import style_flags
-from qualplan.cli.common.stored import open_store, selected, work_center_flag
+from qualplan.cli.common.stored import ListByDefault, open_store, selected, work_center_flag
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.style import Style
@@ -26,13 +26,7 @@ _CAUSE = "qualplan-orders"  # in place of a message's id, in the history and in 
 _EXIT_REFUSED = 2
 
 
-class _ListByDefault(click.Group):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        bare = not args or (args[0].startswith("-") and args[0] not in ctx.help_option_names)
-        return super().parse_args(ctx, ["list", *args] if bare else args)
-
-
-@click.group("orders", cls=_ListByDefault)
+@click.group("orders", cls=ListByDefault)
 def command() -> None:
     """List, show, accept and reject the worker's orders. By itself it lists the open ones.
 

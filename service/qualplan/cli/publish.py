@@ -55,6 +55,7 @@ def _moment(_context: click.Context, _flag: click.Parameter, text: str | None) -
     metavar="N",
     help="Larger data travels in numbered parts.",
 )
+@click.option("--confirmed", is_flag=True, help="A large change is meant: do not hold it as suspect.")
 @style_flags
 @settings_flags("broker_url", "prefix", "declare", "database_url")
 @json_flag
@@ -64,6 +65,7 @@ def command(
     calendar: Path | None,
     time: datetime | None,
     part_bytes: int,
+    confirmed: bool,
     style: Style,
     settings: Settings,
     as_json: bool,
@@ -81,6 +83,8 @@ def command(
         raise click.UsageError("--calendar goes with --mapping.")
     else:
         kind, data = "master.data", snapshot_of(read_input(folder, style))
+    if confirmed:
+        data = data | {"confirmed": True}
     events = table_events(kind, data, time or datetime.now(UTC), max_bytes=part_bytes)
     _send(events, settings)
 

@@ -57,7 +57,7 @@ def command(
         raise click.UsageError("--plan goes with a FOLDER. With --store the page shows the worker's orders.")
     with progress_line() as progress:
         if stored:
-            report = store_report(stored.fab, options, stored.books, work_centers, progress)
+            report = store_report(stored.fab, options, stored.books, work_centers, progress, stored.held)
         else:
             report = fab_report(fab, options, work_centers, given, progress)
     output.write_text(render(report), "utf-8")

@@ -1,6 +1,7 @@
 """`qualplan status`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, get_args
 
@@ -45,7 +46,7 @@ def command(settings: Settings, work_centers: tuple[str, ...], as_json: bool) ->
         print_orders("Open orders", orders)
     if alerts:
         _print_alerts(alerts)
-    robust = sum(_verdict(center) is True for center in centers)
+    robust = sum(center.robust is True for center in centers)
     counts = f"{counted(len(orders), 'open order')}, {counted(len(alerts), 'alert')}"
     say(f"{robust} of {counted(len(centers), 'work center')} robust; {counts}.")
     return 0
@@ -57,12 +58,8 @@ def _is_listed(center: CenterStatus) -> bool:
     return center.work_center != WHOLE_FAB and (waits or center.book.assessment is not None)
 
 
-def _verdict(center: CenterStatus) -> bool | None:
-    return center.book.assessment.robust if center.book.assessment else None
-
-
 def _robust(centers: Sequence[CenterStatus]) -> bool | None:
-    verdicts = {_verdict(center) for center in centers}
+    verdicts = {center.robust for center in centers}
     return False if False in verdicts else True if verdicts == {True} else None
 
 
@@ -78,17 +75,20 @@ def _overview(status: Status, rows: dict[str, int]) -> dict[str, Any]:
         "feeds": {name: _time(feed.received) for name, feed in sorted(status.feeds.items())},
         "outbox_waiting": status.outbox_waiting,
         "incomplete_snapshots": status.incomplete_snapshots,
+        "holds": status.holds,
     }
 
 
 def _entry(center: CenterStatus) -> dict[str, Any]:
     book, assessment = center.book, center.book.assessment
+    periods = assessment.periods if assessment else ()
     return {
         "work_center": center.work_center,
-        "robust": _verdict(center),
+        "robust": center.robust,
         "theta": assessment.theta if assessment else None,
-        "periods": assessment.periods if assessment else (),
-        "data_problems": assessment.data_problems if assessment else (),
+        "periods": [replace(p, robust=False) for p in periods] if center.held else periods,
+        "data_problems": list(dict.fromkeys(center.held + (assessment.data_problems if assessment else ()))),
+        "held": bool(center.held),
         "status": book.status,
         "cost": sum(order.cost for order in book.proposed),
         "bound": book.bound,
@@ -109,6 +109,8 @@ def _print_overview(name: str, status: Status, rows: dict[str, int]) -> None:
         say(f"Waiting to be published: {counted(status.outbox_waiting, 'event')}.")
     if status.incomplete_snapshots:
         say(f"Waiting for more parts: {counted(status.incomplete_snapshots, 'snapshot')}.")
+    for hold in status.holds:
+        say(hold.sentence)
     say("" if rows else "It holds no fab yet. Send one with `qualplan publish FOLDER`.\n")
     heard = {name: f"{_time(feed.received):%Y-%m-%d %H:%M} UTC" for name, feed in status.feeds.items()}
     if rows:
@@ -124,7 +126,7 @@ def _print_centers(centers: Sequence[CenterStatus]) -> None:
         failures = [counted(center.failures, "failed attempt")] if center.failures else []
         return [
             center.work_center,
-            "bad data" if entry["data_problems"] else entry["robust"],
+            "held" if center.held else "bad data" if entry["data_problems"] else entry["robust"],
             percent(peak),
             percent(entry["theta"]),
             entry["status"],

@@ -46,6 +46,10 @@ class TableData(_Strict):
     )
     scope: Scope | None = None
     part: Part | None = None
+    confirmed: bool | None = Field(
+        default=None,
+        description="With true, the data is never held as suspect, and ends a hold on its tables.",
+    )
 
     @property
     def tables(self) -> dict[str, list[Row]]:

@@ -60,7 +60,8 @@ def join_parts(parts: Sequence[Message]) -> Message | Refusal:
     for piece in pieces:
         for name, rows in piece.tables.items():
             tables.setdefault(name, []).extend(rows)
-    whole = pieces[0].model_copy(update={**tables, "part": None})
+    confirmed = any(piece.confirmed for piece in pieces) or None
+    whole = pieces[0].model_copy(update={**tables, "part": None, "confirmed": confirmed})
     if any(_heading(piece) != _heading(pieces[0]) for piece in pieces):
         message = "The parts differ in type, mode, scope or count. Make them agree and send all again."
         errors = [FieldError("data.part", message, "parts-disagree")]

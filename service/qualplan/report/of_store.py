@@ -1,6 +1,6 @@
 """The report on the worker's store. It plans nothing: the orders, states and alerts are the worker's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from qualplan.fab import build
@@ -23,16 +23,18 @@ def store_report(
     books: Sequence[Book],
     work_centers: Sequence[str] = (),
     progress: Watcher = ignore,
+    held: Mapping[str, Sequence[str]] | None = None,
 ) -> Report:
-    """A work center with a fault in its data is listed with that fault, and the others are judged."""
+    """A work center that is `held` or has a fault in its data is listed with the reason. Others are judged."""
+    held = held or {}
     driver = FabDriver(fab, options, work_centers, progress)
-    known = set(fab.work_center_of().values())
+    known = set(fab.work_center_of().values()).union(held)
     if unknown := sorted(set(work_centers) - known):
         raise InputError(Fault("unknown-work-center", f'"{name}" is not in the store.') for name in unknown)
     book_of = {book.work_center: book for book in books}
     errors = [fault for fault in find_faults(fab, options) if is_error(fault)]
     parts = {
-        name: _part(book_of.get(name) or Book(name), errors) for name in sorted(set(work_centers) or known)
+        name: _part(book_of.get(name) or Book(name), errors, held.get(name, ())) for name in sorted(set(work_centers) or known)
     }
 
     sound, centers = [name for name, part in parts.items() if not part.remark], []
@@ -49,10 +51,10 @@ def store_report(
     return filled(report, driver, options, centers, progress)
 
 
-def _part(book: Book, errors: list[Fault]) -> CenterReport:
+def _part(book: Book, errors: list[Fault], held: Sequence[str]) -> CenterReport:
     own = [fault.message for fault in errors if fault.work_center in (None, book.work_center)]
     more = f" `qualplan doctor` lists {len(own) - 1} more." * (len(own) > 1)
-    remark = f"The data has a fault: {own[0]}{more}" if own else ""
+    remark = " ".join(held) or (f"The data has a fault: {own[0]}{more}" if own else "")
     return CenterReport(
         book.work_center, status=book.status, bound=book.bound, orders=book.orders, remark=remark
     )

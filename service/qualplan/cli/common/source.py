@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 _STORED = "qualplan.stored_problem"
 _MOST_WARNINGS = 10
+_TELL_OF_HOLDS = ("check", "report")  # the other commands give advice, so they refuse a held work center
 
 
 def _pairs(flag: click.Parameter, values: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -147,7 +148,7 @@ def read_input(folder: Path, style: Style) -> Fab:
 
 def _on_the_store(command: Command, settings: dict[str, Any], flags: dict[str, Any]) -> Any:
     """Run the command on the worker's problem. Only a flag that was typed overrules every work center."""
-    from qualplan.cli.common.stored import announce
+    from qualplan.cli.common.stored import announce, refuse_if_held
     from qualplan.worker.config.loading import load_settings
     from qualplan.worker.stored_problem import load_problem
 
@@ -156,7 +157,10 @@ def _on_the_store(command: Command, settings: dict[str, Any], flags: dict[str, A
     typed = {name: flags[name] for name in names if was_given(name) or name == "time_limit"}
     problem = load_problem(load_settings(**settings), **typed)
     announce(problem, [name for name in names if name not in typed], flags["work_centers"])
-    click.get_current_context().meta[_STORED] = problem
+    context = click.get_current_context()
+    if context.command.name not in _TELL_OF_HOLDS:
+        refuse_if_held(problem, flags["work_centers"])
+    context.meta[_STORED] = problem
     return command(fab=problem.fab, **flags | {name: getattr(problem.options, name) for name in names})
 
 

@@ -15,11 +15,17 @@ from qualplan.store.queries.status import CenterStatus
 from qualplan.worker.config.settings import Settings
 from qualplan.worker.stored_problem import StoredProblem, differences
 
-_MOST_NAMED = 5  # work centers whose own settings are spelt out
+_MOST_NAMED = 5  # work centers that are named in one line
 
 work_center_flag = click.option(
     "--work-center", "work_centers", multiple=True, metavar="NAME", help="Only this one. May be repeated."
 )
+
+
+class ListByDefault(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        bare = not args or (args[0].startswith("-") and args[0] not in ctx.help_option_names)
+        return super().parse_args(ctx, ["list", *args] if bare else args)
 
 
 def open_store(settings: Settings) -> Database:
@@ -36,6 +42,28 @@ def selected(centers: Sequence[CenterStatus], names: Sequence[str]) -> list[Cent
             for name in unknown
         )
     return [center for center in centers if not names or center.work_center in names]
+
+
+def refuse_if_held(problem: StoredProblem, work_centers: Sequence[str]) -> None:
+    """No advice rests on suspect data."""
+    concerned: dict[str, list[str]] = {}
+    for name, sentences in problem.held_among(work_centers).items():
+        for sentence in sentences:
+            concerned.setdefault(sentence, []).append(name)
+    advice = "Name other work centers with --work-center, or try the data as it is with `qualplan export`."
+    if concerned:
+        raise InputError(
+            Fault("suspect-data", f"{sentence} {advice}", _some(names)) for sentence, names in concerned.items()
+        )
+
+
+def warn_of_holds(problem: StoredProblem) -> None:
+    for sentence in dict.fromkeys(text for sentences in problem.held.values() for text in sentences):
+        say(f"Warning: {sentence}", err=True)
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
 
 
 def announce(problem: StoredProblem, names: Collection[str], work_centers: Sequence[str] = ()) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from qualplan.messages.decoding.delivery import Delivery
 from qualplan.messages.decoding.dialects import Unwrapped, from_headers, unwrap
 from qualplan.messages.decoding.identity import default_source, read_envelope, read_kind
-from qualplan.messages.decoding.validation import read_data
+from qualplan.messages.decoding.validation import read_data, says_confirmed
 from qualplan.messages.incoming import Message
 from qualplan.messages.limits import MAX_NAME_LENGTH, Limits
 from qualplan.messages.refusal import FieldError, Refusal, Unreadable, printable
@@ -30,6 +30,8 @@ def read_message(
             errors += error.errors  # and go on, to tell of the data's errors as well
         translated = translate(found, delivery) if translate else None
         kind, payload = translated or (read_kind(found, delivery), found.payload)
+        if translated and says_confirmed(found.payload):  # a mapping takes only the rows
+            payload = payload | {"confirmed": True}
         data = read_data(kind, payload, limits)
     except Unreadable as error:
         errors += error.errors

@@ -60,7 +60,7 @@ def _for_schema(schema: Mapping[str, Any], definitions: Mapping[str, Any]) -> _T
         return _for_object({name: _for_schema(s, definitions) for name, s in schema["properties"].items()})
     if schema["type"] == "array":
         return _for_list(_for_schema(schema["items"], definitions), schema["items"].get("type") == "string")
-    return {"string": _text, "number": as_number, "integer": _whole}[schema["type"]]
+    return {"string": _text, "number": as_number, "integer": _whole, "boolean": _truth}[schema["type"]]
 
 
 def _for_object(fields: dict[str, _Tidy]) -> _Tidy:
@@ -101,3 +101,7 @@ def _text(value: Any) -> Any:
 def _whole(value: Any) -> Any:
     number = as_number(value)
     return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+def _truth(value: Any) -> Any:
+    return {"true": True, "false": False}.get(fold(value), value) if isinstance(value, str) else value

@@ -34,6 +34,7 @@ _WORDING = {
     "less_than_equal": ("out-of-range", "{value} is too large. Use {le:g} or less."),
     "float_type": ("not-a-number", "{value} is not a number. Write it as 1450 or 1450.5."),
     "int_type": ("not-a-number", "{value} is not a whole number."),
+    "bool_type": ("wrong-type", "{value} is neither true nor false."),
     "string_type": ("wrong-type", "{value} is not text."),
     "string_too_short": ("missing", "It is blank."),
     "string_too_long": ("too-long", "{value} is too long. Use at most {max_length} characters."),
@@ -69,6 +70,12 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
     return data
 
 
+def says_confirmed(payload: Any) -> bool:
+    """Whether a payload of any shape has `confirmed` set at its top."""
+    fields = payload.items() if isinstance(payload, dict) else ()
+    return any(fold(name) == "confirmed" and str(value).lower() == "true" for name, value in fields)
+
+
 def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
     """Jackson and .NET write null for each field that is not set, which would clear master data.
 
@@ -82,6 +89,9 @@ def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
 
 def _with_table_name(kind: str, payload: Any) -> Any:
     """Rows alone, as OData lists them, are those of the kind's own table."""
+    if isinstance(payload, dict) and (flags := [name for name in payload if fold(name) == "confirmed"]):
+        rest = _with_table_name(kind, {name: value for name, value in payload.items() if name not in flags})
+        return rest | {name: payload[name] for name in flags} if isinstance(rest, dict) else payload
     payload = odata_rows(payload)
     tables = [name for name in KINDS[kind].model_fields if name in TABLES]
     if kind == "master.data" or not tables:

@@ -1,7 +1,10 @@
-"""Alerts about the data itself: what is missing, inconsistent or stale."""
+"""Alerts about the data itself: what is missing, inconsistent, stale, suspect or wrongly dated."""
 
-from collections.abc import Iterable, Mapping
-from datetime import date
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from qualplan.fab.checks import BUDGET_TOO_LOW
 from qualplan.fab.faults import Fault
@@ -10,6 +13,89 @@ from qualplan.orders.state.book import WHOLE_FAB, Book, Step
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import Severity
+
+_HOW_TO_END = (
+    "Until the data is sent again correctly, the work centers that it concerns keep their orders and alerts, "
+    'and none is called robust. If the change is meant, run `qualplan feeds confirm`, or send it with "confirmed": true.'
+)
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    """Why the conclusions from a table are held."""
+
+    table: str
+    kind: str  # "loss" or "slip"
+    change: str
+    cause: str
+    source: str  # of the latest message that it rests on
+    message_id: str
+
+    @property
+    def sentence(self) -> str:
+        return f"Conclusions are held, as the data is suspect. {self.change} See `qualplan feeds`."
+
+    @property
+    def account(self) -> str:
+        return f"{self.change} {self.cause} It came from {self.source}, last in message {self.message_id}."
+
+    @property
+    def summary(self) -> str:
+        return f"{self.account} {_HOW_TO_END}"
+
+
+class Sent(NamedTuple):
+    source: str
+    id: str
+    time: datetime
+
+    def __str__(self) -> str:
+        return f"message {self.id} of {self.source}, dated {self.time:%Y-%m-%d %H:%M} UTC"
+
+
+@dataclass(frozen=True)
+class WrongTime:
+    """A source whose messages are dated ahead, or whose values lose to a later time."""
+
+    source: str
+    ahead: tuple[Sent, ...]
+    lost_rows: int
+    loser: Sent | None  # its message that lost by most
+    winner: Sent | None
+    winner_is_ahead: bool
+    alarming: bool
+
+    @property
+    def summary(self) -> str:
+        lost = f"The values of {self.source} in {self.lost_rows:,} row{'s' * (self.lost_rows != 1)} do not count"
+        if self.ahead:
+            more = f" So are {len(self.ahead) - 1} more." * (len(self.ahead) > 1)
+            return (
+                f"The {self.ahead[-1]}, is more than a day ahead and wins over every correction.{more} "
+                + f"{lost}. " * bool(self.lost_rows)
+                + f"Correct that sender's clock, and run {_command('retime', self.source)} to undo the time."
+            )
+        assert self.loser is not None
+        assert self.winner is not None
+        gap = _in_words(self.winner.time - self.loser.time)
+        told = f"{lost}: its message {self.loser.id} lost to {self.winner}, which is {gap} later."
+        if self.winner_is_ahead:
+            return f"{told} That time is in the future. Run {_command('retime', self.winner.source)} to undo it."
+        return (
+            f"{told} Check the clock and time zone of the sender. To make those values count, send them again "
+            f"with the right time or run {_command('retime', self.source)}. "
+            f"If they were right to lose, run {_command('dismiss', self.source)}."
+        )
+
+
+class Doubts(NamedTuple):
+    """What the store has found wrong with the feeds."""
+
+    holds: Sequence[Suspicion] = ()
+    wrong_times: Sequence[WrongTime] = ()
+
+
+NO_DOUBTS = Doubts()
 
 
 def is_error(fault: Fault) -> bool:
@@ -23,22 +109,29 @@ def is_waiting(fault: Fault) -> bool:
 
 
 def watch_fab(
-    book: Book, faults: Iterable[Fault], heard: Mapping[str, date], policy: Policy, today: date
+    book: Book,
+    faults: Iterable[Fault],
+    heard: Mapping[str, date],
+    policy: Policy,
+    today: date,
+    doubts: Doubts = NO_DOUBTS,
 ) -> Step:
-    """The alerts that belong to no one work center. `heard` has the day on which each table last came."""
-    ledger = Ledger(book, today)
-    shared = [fault for fault in faults if fault.work_center is None]
-    watch_data(ledger, shared)
-    low = {_first_clause(f): f.message.partition(" No demand")[0] for f in shared if f.code == BUDGET_TOO_LOW}
-    advice = "The worker plans with that least demand as the budget. Correct the budget or the forecast."
-    raise_for_each(ledger, "budget-raised", "warning", advice, low)
+    """The alerts that belong to no one work center. `heard` has the day on which each table last came.
+
+    During a hold no alert is cleared, and the tables' faults wait, since a suspect table causes many.
+    """
+    ledger, held = Ledger(book, today), bool(doubts.holds)
+    raise_for_each(ledger, "suspect-data", "critical", _HOW_TO_END, {h.table: h.account for h in doubts.holds})
+    _watch_times(ledger, doubts.wrong_times, held)
+    if not held:
+        _watch_tables(ledger, [fault for fault in faults if fault.work_center is None])
     limits = {
         "demand": policy.stale_demand_days,
         "qualifications": policy.stale_qualifications_days,
         "capacity": policy.stale_capacity_days,
     }
     for table, limit in limits.items():
-        _watch_feed(ledger, table, heard.get(table), limit)
+        _watch_feed(ledger, table, heard.get(table), limit, held)
     return ledger.close()
 
 
@@ -53,15 +146,45 @@ def watch_data(ledger: Ledger, faults: Iterable[Fault]) -> None:
     raise_for_each(ledger, "bad-data", severity, advice, {str(fault): str(fault) for fault in serious})
 
 
+def _watch_tables(ledger: Ledger, shared: Sequence[Fault]) -> None:
+    watch_data(ledger, shared)
+    low = {_first_clause(f): f.message.partition(" No demand")[0] for f in shared if f.code == BUDGET_TOO_LOW}
+    advice = "The worker plans with that least demand as the budget. Correct the budget or the forecast."
+    raise_for_each(ledger, "budget-raised", "warning", advice, low)
+
+
+def _watch_times(ledger: Ledger, found: Sequence[WrongTime], held: bool) -> None:
+    alarming = {each.source: each for each in found if each.alarming}
+    for source, each in alarming.items():
+        topics = ["ahead"] * bool(each.ahead) + ["lost"] * bool(each.lost_rows and not each.ahead)
+        raise_alert(ledger, "wrong-time", "critical", each.summary, subject=source, topics=topics)
+    for alert in () if held else ledger.book.alerts:
+        if alert.kind == "wrong-time" and alert.subject not in alarming:
+            clear_alert(ledger, "wrong-time", alert.subject)
+
+
+def _command(verb: str, source: str) -> str:
+    return f"`qualplan feeds {verb} {shlex.quote(source)}`"
+
+
+def _in_words(gap: timedelta) -> str:
+    seconds = gap.total_seconds()
+    for unit, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} seconds"
+
+
 def _first_clause(fault: Fault) -> str:
     """Names the family and period, without the figures that move with each forecast."""
     return fault.message.partition('", ')[0]
 
 
-def _watch_feed(ledger: Ledger, table: str, heard: date | None, limit: int) -> None:
+def _watch_feed(ledger: Ledger, table: str, heard: date | None, limit: int, held: bool) -> None:
     silent = (ledger.today - heard).days if heard else 0
     if not limit or silent <= limit:
-        clear_alert(ledger, "stale-feed", table)
+        if not held:
+            clear_alert(ledger, "stale-feed", table)
         return
     summary = (
         f"No {table} rows have arrived for {silent} days, since {heard}, so verdicts rest on old data. "

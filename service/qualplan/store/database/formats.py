@@ -7,7 +7,7 @@ from sqlalchemy import Connection, inspect
 
 from qualplan.store.database.errors import StoreNewer
 
-FORMATS = ("1",)  # the revisions under migrations/versions, oldest first
+FORMATS = ("1", "2")  # the revisions under migrations/versions, oldest first
 MIGRATIONS = Path(__file__).parents[1] / "migrations"
 _MIGRATING = threading.Lock()  # Alembic keeps its context in module globals
 

@@ -1,5 +1,6 @@
 """Keeping the store from growing for ever. The outbox needs nothing here: a confirmed event leaves it."""
 
+from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
 
@@ -12,9 +13,13 @@ from qualplan.store.database.schema import (
     center_snapshots,
     fingerprints,
     history,
+    lost_rows,
+    overtaken_messages,
     placements,
     removals,
     seen_messages,
+    sources,
+    times_ahead,
 )
 from qualplan.store.database.transaction import Transaction
 from qualplan.store.intake import parts
@@ -32,9 +37,12 @@ def prune(database: Database, days: float = 30, history_days: float = 730) -> in
     dropped = _drop_old(database, seen_messages.c.digest, seen_messages.c.received, days)
     dropped += _drop_old(database, fingerprints.c.source, fingerprints.c.received, days)
     dropped += _drop_old(database, history.c.number, history.c.written, history_days)
+    dropped += _drop_old(database, overtaken_messages.c.stamp, overtaken_messages.c.received, days)
+    dropped += _drop_old(database, sources.c.source, sources.c.received, days)
     with database.write() as transaction:
         before = transaction.now - days * _DAY
         dropped += _drop_repeated_placements(transaction, before) + _drop_spent_snapshots(transaction, before)
+        dropped += _drop_wrong_times(transaction, before)
         if parts.incomplete(transaction, min(parts.OVERDUE_SECONDS, days * _DAY)):
             # No message will come to make the worker raise their alert, or clear it.
             touches.note(transaction, [touches.Touch("work_center", WHOLE_FAB, "")])
@@ -50,6 +58,16 @@ def _drop_old(database: Database, key: Column[Any], stored_at: Column[float], da
             count = transaction.run(delete(key.table).where(key.in_(old)))
         total += count
     return total
+
+
+def _drop_wrong_times(transaction: Transaction, before: float) -> int:
+    """Old values that lost, and the record of times that are no longer ahead."""
+    dropped = transaction.run(delete(lost_rows).where(lost_rows.c.received <= before))
+    reached = datetime.fromtimestamp(transaction.now, UTC).date().isoformat()
+    dropped += transaction.run(delete(times_ahead).where(times_ahead.c.stamp < reached))
+    if dropped:  # no message will come to make the worker clear their alert
+        touches.note(transaction, [touches.Touch("work_center", WHOLE_FAB, "")])
+    return dropped
 
 
 def _drop_repeated_placements(transaction: Transaction, before: float) -> int:

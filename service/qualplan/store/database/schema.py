@@ -32,6 +32,7 @@ state = Table(
     Column("settings", Text),
     Column("outbox_token", Text),
     Column("outbox_until", Double),
+    Column("newest_sound", Text),  # what `newest` would be if no message had been dated ahead
 )
 
 # The rows of all of the fab's tables. The five name columns repeat parts of the key, to search by.
@@ -133,6 +134,82 @@ feeds = Table(
     Column("name", Name, primary_key=True),
     Column("received", Double, nullable=False),
     Column("day", Date, nullable=False),
+)
+
+# What a row was before a notable change, until that change is trusted or undone.
+trusted_rows = Table(
+    "trusted_rows",
+    metadata,
+    Column("key", Name, primary_key=True),
+    Column("table_name", Name, nullable=False),
+    Column("cells", Text),  # JSON; null for a row that came with a message in which others went
+    Column("stamp", Name, nullable=False),  # of the latest message that changed the row
+    Column("standing", Text, nullable=False),  # new; passed; or held: a hold rests on it as it is now
+    Column("received", Double, nullable=False),
+    Index("trusted_rows_by_table", "table_name"),
+)
+
+# Tables whose notable changes have yet to be judged.
+unjudged = Table(
+    "unjudged",
+    metadata,
+    Column("table_name", Name, primary_key=True),
+    Column("digest", Name, primary_key=True),  # of `scope`, which may be too long for a key
+    Column("scope", Text),  # JSON: what a snapshot covered; null where rows were merged
+)
+
+# Tables that are suspect.
+holds = Table(
+    "holds",
+    metadata,
+    Column("table_name", Name, primary_key=True),
+    Column("hold", Text, nullable=False),  # JSON
+)
+
+# The senders of rows.
+sources = Table(
+    "sources",
+    metadata,
+    Column("source", Name, primary_key=True),
+    Column("newest", Name, nullable=False),  # its latest time, as a stamp begins, of those not dated ahead
+    Column("streak", Integer, nullable=False),  # its messages in a row that lost
+    Column("last_lost", Name, nullable=False),  # the stamp of the last of those
+    Column("received", Double, nullable=False),
+)
+
+# A source's latest word on a row, where that lost to a later time.
+lost_rows = Table(
+    "lost_rows",
+    metadata,
+    Column("key", Name, primary_key=True),
+    Column("source", Name, primary_key=True),
+    Column("stamp", Name, nullable=False),
+    Column("winner", Name, nullable=False),
+    Column("cells", Text),  # JSON; null if a snapshot left the row out
+    Column("own", Boolean, nullable=False),  # the winner is of the same source
+    Column("behind", Double, nullable=False),  # seconds, if another source won over its newest word; else 0
+    Column("received", Double, nullable=False),
+)
+
+# Messages that came after later ones on the same rows, so that they count if a later time is undone.
+overtaken_messages = Table(
+    "overtaken_messages",
+    metadata,
+    Column("stamp", Name, primary_key=True),
+    Column("winner", Name, nullable=False),  # the latest stamp that it met
+    Column("day", Date, nullable=False),
+    Column("body", LargeBinary, nullable=False),  # compressed
+    Column("received", Double, nullable=False),
+)
+
+# Messages dated ahead of the worker, and those without a time that were put after them.
+times_ahead = Table(
+    "times_ahead",
+    metadata,
+    Column("stamp", Name, primary_key=True),
+    Column("given", Boolean, nullable=False),  # by its sender
+    Column("sound", Text, nullable=False),  # the time of its place in the order of arrival, in ISO 8601
+    Column("day", Date, nullable=False),  # the worker's date then
 )
 
 # Changes that have not yet been traced to their work centers.

@@ -1,6 +1,6 @@
 """Applying messages: each one whole, once, and together with the marks on the work that it causes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Any, Literal, NamedTuple
@@ -15,6 +15,8 @@ from qualplan.orders.state.policy import Policy
 from qualplan.store.database.connection import Database
 from qualplan.store.database.schema import feeds
 from qualplan.store.database.transaction import Transaction
+from qualplan.store.feeds import trusted
+from qualplan.store.feeds.losses import Loss, Losses
 from qualplan.store.intake import decisions, parts
 from qualplan.store.intake.clock import MessageClock
 from qualplan.store.intake.decisions import Decision, PolicyFor
@@ -36,14 +38,29 @@ class RowChange(NamedTuple):
 
 
 def apply(
-    database: Database, messages: Sequence[Message], today: date, policy_for: PolicyFor
+    database: Database,
+    messages: Sequence[Message],
+    today: date,
+    policy_for: PolicyFor,
+    on_loss: Callable[[Loss], None] = lambda _: None,
 ) -> list[Outcome | Refusal]:
-    """One transaction for all. Nothing is kept of a message for which a refusal comes back."""
+    """One transaction for all. Nothing is kept of a message for which a refusal comes back.
+
+    After the commit, `on_loss` is told of each message whose values lost to a later time.
+    """
     with database.write() as transaction:
         batch = _Batch(transaction, messages, today, policy_for)
         outcomes = [batch.take(message) for message in messages]
         batch.finish()
+    for loss in batch.losses.found:
+        on_loss(loss)
     return outcomes
+
+
+def note_effects(transaction: Transaction, effects: Effects, touched: Sequence[Touch] = ()) -> None:
+    """Mark the work that new rows cause."""
+    to_judge = (Touch(touches.TABLE, *entry) for entry in trusted.note(transaction, effects.rounds).items())
+    touches.note(transaction, [*touched, *to_judge, *touches.touched_by(transaction, effects)])
 
 
 def note_refusal(database: Database, key: str, refusal: Refusal) -> None:
@@ -64,7 +81,7 @@ def preview(database: Database, message: Message) -> list[RowChange]:
         RowChange(
             names_in(key)[0], *(None if cells is None else as_row(key, cells) for cells in (before, after))
         )
-        for key, before, after, _ in sorted(rewrites, key=lambda rewrite: rewrite.key)
+        for key, before, after, *_ in sorted(rewrites, key=lambda rewrite: rewrite.key)
         if before != after
     ]
 
@@ -79,9 +96,11 @@ class _Batch:
     ) -> None:
         self._transaction, self._today, self._policy_for = transaction, today, policy_for
         self._seen = Seen(transaction, [message.envelope for message in messages])
-        self._clock = MessageClock(transaction)
+        self._clock = MessageClock(transaction, today)
+        self.losses = Losses(transaction, today)
         self._updates: list[Update] = []
         self._touched: list[Touch] = []
+        self._last_id = ""
         self._heard: dict[str, str] = {}  # kinds and tables, each with the id of its last message
 
     def take(self, message: Message) -> Outcome | Refusal:
@@ -93,24 +112,26 @@ class _Batch:
         )
         if not isinstance(outcome, Refusal):
             self._seen.add(message.envelope)
-            self._heard[message.kind] = message.envelope.id
+            self._heard[message.kind] = self._last_id = message.envelope.id
         return outcome
 
     def finish(self) -> Effects:
         effects = merge(self._transaction, self._updates)
         self._note_feeds()
-        touches.note(self._transaction, self._touched + touches.touched_by(self._transaction, effects))
+        self.losses.note(self._updates, effects)
+        if self.losses.newsworthy or any(entry["given"] for entry in self._clock.ahead):
+            self._touched.append(Touch("work_center", WHOLE_FAB, self._last_id))
+        note_effects(self._transaction, effects, self._touched)
         self._seen.save()
         self._clock.save()
         return effects
 
-    def _time_of(self, message: Message) -> datetime:
-        return self._clock.time_of(message.envelope.time, given=message.envelope.timed)
-
     def _decide(self, message: Message, data: OrderDecision) -> Outcome | Refusal:
         envelope, decision = message.envelope, Decision(data.order_id, data.decision, data.reason or "")
-        at = self._time_of(message)
-        if decisions.record(self._transaction, decision, at, envelope.id, self._today, self._policy_for):
+        at, today = self._clock.time_of(envelope), self._today
+        if decided := decisions.record(self._transaction, decision, at, envelope.id, today, self._policy_for):
+            if order := decided.step.book.find(data.order_id):
+                self.losses.note_decision(data, stamp_of(envelope, at), order)
             return "applied"
         problem = f"{shown(data.order_id)} is not a known order. Use an order_id from orders.recommended."
         error = FieldError("data.order_id", problem, "unknown-order")
@@ -126,8 +147,8 @@ class _Batch:
             self._touched.append(Touch("work_center", WHOLE_FAB, whole.envelope.id))  # it may have an alert
             assert isinstance(whole.data, TableData)
             message, data = whole, whole.data
-        envelope, time = message.envelope, self._time_of(message)
-        day = self._clock.day_of(time, self._today) if envelope.timed else self._today
+        envelope, time = message.envelope, self._clock.time_of(message.envelope)
+        day = self._clock.day_of(time) if envelope.timed else self._today
         self._updates.append(Update(message.kind, data, stamp_of(envelope, time), day, envelope.id))
         self._heard |= dict.fromkeys(data.tables, envelope.id)
         return "applied"

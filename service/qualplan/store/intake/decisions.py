@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
+from qualplan.messages.incoming import Envelope
 from qualplan.messages.outgoing import result_events
 from qualplan.orders.lifecycle.decisions import Decided, decide
 from qualplan.orders.lifecycle.decisions import Decision as Verdict
@@ -50,8 +51,8 @@ def decide_now(
 ) -> list[Decided]:
     """Record all, as the latest word on their orders, or none if any order is unknown."""
     with database.write() as transaction:
-        clock = MessageClock(transaction)
-        at = clock.time_of(datetime.fromtimestamp(transaction.now, UTC), given=False)
+        clock = MessageClock(transaction, today)
+        at = clock.time_of(Envelope(cause, cause, datetime.fromtimestamp(transaction.now, UTC), timed=False))
         clock.save()
         results = [record(transaction, decision, at, cause, today, policy_for) for decision in decisions]
         if unknown := [d.order_id for d, result in zip(decisions, results, strict=True) if result is None]:

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.store.database.connection import Database
-from qualplan.store.database.transaction import Record
+from qualplan.store.feeds import holds
 from qualplan.store.planning import touches
+from qualplan.store.queries.recorded import settings_in
 
 
 def record(database: Database, today: date, settings: Mapping[str, Any]) -> bool:
@@ -26,13 +26,6 @@ def record(database: Database, today: date, settings: Mapping[str, Any]) -> bool
             return False
         transaction.set_state(today=today, settings=json.dumps(after))
         if state.version:  # else no message has come yet
+            holds.review(transaction)
             touches.note(transaction, [touches.Touch("all", "", "")])
     return True
-
-
-def settings_in(state: Record) -> dict[str, Any]:
-    """Empty if no worker has recorded any. Version 0.1.0 kept only a digest in this column."""
-    with suppress(ValueError):
-        if isinstance(settings := json.loads(state.settings or ""), dict):
-            return settings
-    return {}

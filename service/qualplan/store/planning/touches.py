@@ -13,6 +13,7 @@ from sqlalchemy import delete, select
 from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.store.database.schema import fab_rows, touches, work_centers
 from qualplan.store.database.transaction import Record, Transaction
+from qualplan.store.feeds import holds
 from qualplan.store.intake.merging import Effects, Rewrite, is_blocked
 from qualplan.store.planning.layout import Layout
 from qualplan.store.queries.rows import names_in
@@ -27,10 +28,11 @@ _TRACED_BY = {
     "demand": "product",
     "budgets": "family",
 }
+TABLE = "table"  # a kind of touch: the table's changes must be judged, which may begin or end a hold
 
 
 class Touch(NamedTuple):
-    kind: str  # a value of _TRACED_BY, "work_center" or "all"
+    kind: str  # a value of _TRACED_BY, "work_center", "all" or TABLE
     name: str
     cause: str  # the id of the message
 
@@ -91,7 +93,7 @@ def pending(transaction: Transaction, layout: Layout) -> dict[str, Mark]:
     everywhere: Mark | None = None
     notes = transaction.rows(select(touches))
     new_loose_ends = bool(notes) and layout.loose_digest() != transaction.state().loose_ends
-    for entry in notes:
+    for entry in (entry for entry in notes if entry.kind != TABLE):
         mark = Mark(entry.version, entry.cause, entry.first_at, entry.last_at)
         centers = {entry.name} if entry.kind == "work_center" else layout.touched_by(entry.kind, entry.name)
         if centers is None or new_loose_ends:
@@ -106,8 +108,10 @@ def pending(transaction: Transaction, layout: Layout) -> dict[str, Mark]:
 
 def spread(transaction: Transaction, layout: Layout) -> None:
     """Turn the notes into dirty work centers."""
-    if not (marks := pending(transaction, layout)):
+    if transaction.first(select(touches.c.kind).limit(1)) is None:
         return
+    _note_holds(transaction, layout)
+    marks = pending(transaction, layout)
     for record in transaction.rows_in(select(work_centers), work_centers.c.work_center, marks):
         if record.dirty_since is not None:
             marks[record.work_center] = mark_of(record).joined(marks[record.work_center])
@@ -118,6 +122,14 @@ def spread(transaction: Transaction, layout: Layout) -> None:
     transaction.upsert(work_centers, entries)
     transaction.run(delete(touches))
     transaction.set_state(loose_ends=layout.loose_digest())
+
+
+def _note_holds(transaction: Transaction, layout: Layout) -> None:
+    if (centers := holds.settle(transaction, layout)) != set():
+        query = select(touches.c.cause).where(touches.c.kind == TABLE).order_by(touches.c.version.desc())
+        cause = next(iter(transaction.values(query)), "")
+        touched = [Touch("all", "", cause)] if centers is None else [Touch("work_center", n, cause) for n in centers]
+        note(transaction, touched)
 
 
 def _reshapes(rewrite: Rewrite) -> bool:

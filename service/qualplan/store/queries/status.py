@@ -1,18 +1,22 @@
-"""Figures on the store for people and for monitoring. None of them reads the fab's rows."""
+"""Figures on the store for people and for monitoring. They read the fab's rows only if a table may be suspect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from sqlalchemy import func, select
 
+from qualplan.orders.alerts.feeds import Suspicion, WrongTime
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.events import Change
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.store.database.connection import Database
 from qualplan.store.database.schema import fab_rows, feeds, history, leases, outbox, touches, work_centers
 from qualplan.store.database.transaction import Transaction
+from qualplan.store.feeds import holds, wrong_times
 from qualplan.store.intake import parts
 from qualplan.store.planning.books import book_with, read_books
+
+FEEDS = "feeds"  # in the history, the subject of what people did about suspect data and wrong times
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,12 @@ class CenterStatus:
     failures: int  # failed attempts in a row
     assessed_at: float | None
     book: Book
+    held: tuple[str, ...] = ()  # why its conclusions are held, if they are
+
+    @property
+    def robust(self) -> bool | None:
+        """A hold counts from the moment that its message is stored, before the verdict follows."""
+        return False if self.held else self.book.assessment.robust if self.book.assessment else None
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,8 @@ class Status:
     outbox_oldest: float | None
     incomplete_snapshots: int
     work_centers: tuple[CenterStatus, ...]  # WHOLE_FAB too
+    holds: tuple[Suspicion, ...] = ()
+    wrong_times: tuple[WrongTime, ...] = ()
 
     @property
     def settled(self) -> bool:
@@ -54,6 +66,12 @@ def read_status(database: Database) -> Status:
     with database.read() as transaction:
         state = transaction.state()
         waiting, oldest = transaction.rows(select(func.count(), func.min(outbox.c.written)))[0]
+        held, policy = holds.current(transaction), holds.recorded_policy(transaction)
+        centers = _centers(transaction)
+        if held:
+            names = (center.work_center for center in centers)
+            why = holds.reasons(held, database.layouts.of(transaction), names)
+            centers = tuple(replace(center, held=why.get(center.work_center, ())) for center in centers)
         return Status(
             version=state.version,
             now=transaction.now,
@@ -63,7 +81,9 @@ def read_status(database: Database) -> Status:
             outbox_waiting=waiting,
             outbox_oldest=oldest,
             incomplete_snapshots=len(parts.incomplete(transaction)),
-            work_centers=_centers(transaction),
+            work_centers=centers,
+            holds=tuple(hold.suspicion for hold in held),
+            wrong_times=wrong_times.current(transaction, policy, state.today or date.min),
         )
 
 
@@ -86,6 +106,14 @@ def read_order(database: Database, order_id: str) -> tuple[TrackedOrder | None, 
         book = book_with(transaction, order_id)
         records = transaction.rows(query.where(history.c.subject == order_id).order_by(history.c.number))
     return book.find(order_id) if book else None, [Change(*record) for record in records]
+
+
+def read_remedies(database: Database, most: int = 10) -> list[Change]:
+    """The last things that people did about suspect data and wrong times, oldest first."""
+    query = select(*(history.c[name] for name in Change.__dataclass_fields__)).where(history.c.subject == FEEDS)
+    with database.read() as transaction:
+        records = transaction.rows(query.order_by(history.c.number.desc()).limit(most))
+    return [Change(*record) for record in reversed(records)]
 
 
 def _centers(transaction: Transaction) -> tuple[CenterStatus, ...]:

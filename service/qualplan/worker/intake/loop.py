@@ -16,7 +16,9 @@ from qualplan.messages.decoding.reading import read_message
 from qualplan.messages.incoming import Message, TableData
 from qualplan.messages.refusal import FieldError, Refusal
 from qualplan.store.database.connection import StoreError, StoreUnavailable
+from qualplan.store.feeds.losses import Loss
 from qualplan.store.intake import applying
+from qualplan.store.intake.reports import envelope_in
 from qualplan.store.queries import snapshot
 from qualplan.worker.broker_connection import BrokerConnection
 from qualplan.worker.context import Context
@@ -147,7 +149,7 @@ class Intake:
         def apply() -> Sequence[applying.Outcome | Refusal]:
             rules_for = context.settings.rules_for
             return applying.apply(
-                context.db, messages, context.today(), lambda name: rules_for(name).policy()
+                context.db, messages, context.today(), lambda name: rules_for(name).policy(), self._lost
             )
 
         try:
@@ -159,6 +161,21 @@ class Intake:
                 return [outcome for message in messages for outcome in self._apply(session, [message])]
             envelope = messages[0].envelope
             return [_our_fault(error, envelope.id, envelope.source)]
+
+    def _lost(self, loss: Loss) -> None:
+        loser, winner = envelope_in(loss.stamp), envelope_in(loss.winner)
+        self._context.metrics.lost(loss.kind, loss.values)
+        log.warning(
+            "values_lost",
+            kind=loss.kind,
+            id=loser.id,
+            source=loser.source,
+            dated=loser.time.isoformat(),
+            values=loss.values,
+            winner_id=winner.id or None,
+            winner_source=winner.source or None,
+            winner_dated=winner.time.isoformat(),
+        )
 
     def _refuse(self, session: Session, refused: Sequence[tuple[Delivery, Refusal]]) -> None:
         context = self._context

@@ -61,4 +61,4 @@ def _make(settings: Settings, today: date, *, run: Run) -> str:
 
     os.nice(10)
     problem = load_problem(settings.model_copy(update={"today": today}), time_limit=_COMPUTE_SECONDS)
-    return render(store_report(problem.fab, problem.options, problem.books))
+    return render(store_report(problem.fab, problem.options, problem.books, held=problem.held))

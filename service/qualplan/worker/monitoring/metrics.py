@@ -43,6 +43,12 @@ class Metrics:
         self._messages = Counter(
             "qualplan_messages", "Messages taken from the inbox.", ["kind", "outcome"], registry=registry
         )
+        self._lost = Counter(
+            "qualplan_values_lost",
+            "Rows and decisions that lost to a later time, and would have changed something.",
+            ["kind"],
+            registry=registry,
+        )
         self._published = Counter(
             "qualplan_events_published", "Outgoing events that the broker confirmed.", registry=registry
         )
@@ -71,12 +77,17 @@ class Metrics:
         for kind in (*KINDS, _UNKNOWN_KIND):
             for outcome in get_args(Outcome):
                 self._messages.labels(kind, outcome)
+        for kind in KINDS:
+            self._lost.labels(kind)
         for status in (*get_args(Status), "failed"):
             self._solves.labels(status)
 
     def message(self, kind: str | None, outcome: Outcome) -> None:
         """Senders choose the kind, so one that we do not know counts as "unknown"."""
         self._messages.labels(kind if kind in KINDS else _UNKNOWN_KIND, outcome).inc()
+
+    def lost(self, kind: str, values: int) -> None:
+        self._lost.labels(kind).inc(values)
 
     def inbox(self, waiting: int | None) -> None:
         """The number of messages in the inbox queue, or None while the broker cannot tell."""

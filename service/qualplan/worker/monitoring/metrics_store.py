@@ -10,10 +10,11 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from qualplan.fab.results import Status as PlanStatus
-from qualplan.orders.state.book import WHOLE_FAB, Book
+from qualplan.fab.tables import TABLES
+from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.orders.state.records import OPEN_STATES
 from qualplan.store.database.connection import Database
-from qualplan.store.queries.status import Status, read_status
+from qualplan.store.queries.status import CenterStatus, Status, read_status
 from qualplan.worker.monitoring.background import SharedCall
 from qualplan.worker.monitoring.metrics import relative_gap
 
@@ -24,6 +25,8 @@ _CENTER = ("work_center",)
 GAUGES: dict[str, tuple[tuple[str, ...], str]] = {
     "store_readable": ((), "1 if the store answered this scrape. If not, its other figures are left out."),
     "feed_age_seconds": (("feed",), "Time since a kind of message, or rows of a table, last arrived."),
+    "table_suspect": (("table",), "1 while the table is suspect, and conclusions from it are held."),
+    "wrong_time_sources": ((), "Sources that keep losing to later times, or have a message dated ahead."),
     "outbox_events": ((), "Results that the broker has not confirmed yet."),
     "outbox_lag_seconds": ((), "How long the oldest of those results has waited."),
     "planning_backlog": ((), "Work centers with a change that is not assessed yet."),
@@ -33,6 +36,7 @@ GAUGES: dict[str, tuple[tuple[str, ...], str]] = {
         f"The worker's open alerts. Those of no single work center are under {WHOLE_FAB}.",
     ),
     "work_center_robust": (_CENTER, "1 if robust, counting accepted and started work but no proposals."),
+    "work_center_held": (_CENTER, "1 while its conclusions are held because of suspect data."),
     "work_center_peak_load_ratio": (
         _CENTER,
         "Worst-case load of the fullest machine in any period; +Inf if an operation has no machine.",
@@ -79,23 +83,29 @@ def _store_samples(status: Status, today: date) -> Iterator[Sample]:
     now = status.now  # the store's clock, which also stamped the rows
     for name, feed in status.feeds.items():
         yield "feed_age_seconds", (name,), max(now - feed.received, 0)
+    for table in TABLES:
+        yield "table_suspect", (table,), any(hold.table == table for hold in status.holds)
+    yield "wrong_time_sources", (), sum(each.alarming for each in status.wrong_times)
     yield "outbox_events", (), status.outbox_waiting
     yield "outbox_lag_seconds", (), max(now - (status.outbox_oldest or now), 0)
     waiting = [center for center in status.work_centers if center.dirty_since is not None]
     yield "planning_backlog", (), sum(center.work_center != WHOLE_FAB for center in waiting)
     since = filter(None, [now, status.untraced_since, *(center.dirty_since for center in waiting)])
     yield "planning_lag_seconds", (), now - min(since)
-    for book in (center.book for center in status.work_centers):
+    for center in status.work_centers:
+        book = center.book
         for labels, count in Counter((alert.kind, alert.severity) for alert in book.alerts).items():
             yield "open_alerts", (book.work_center, *labels), count
-        for name, more, value in _center_samples(book, today):
+        for name, more, value in _center_samples(center, today):
             yield f"work_center_{name}", (book.work_center, *more), value
 
 
-def _center_samples(book: Book, today: date) -> Iterator[Sample]:
+def _center_samples(center: CenterStatus, today: date) -> Iterator[Sample]:
+    book = center.book
     if not (assessment := book.assessment):
         return
-    yield "robust", (), assessment.robust
+    yield "robust", (), bool(center.robust)
+    yield "held", (), bool(center.held)
     if loads := [math.inf if p.peak_load is None else p.peak_load for p in assessment.periods]:
         yield "peak_load_ratio", (), max(loads)
     if assessment.theta is not None:

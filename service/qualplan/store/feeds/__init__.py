@@ -1,0 +1,1 @@
+"""Feeds that go wrong: data that is suspect, and messages with a wrong time."""
