@@ -12,7 +12,7 @@ from qualplan.fab.faults import Fault
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.orders.alerts.dates import watch_dates
-from qualplan.orders.alerts.feeds import watch_data, watch_fab
+from qualplan.orders.alerts.feeds import Doubts, watch_data, watch_fab
 from qualplan.orders.alerts.loads import watch_loads, watch_shortfall
 from qualplan.orders.alerts.raising import clear_alert, open_alert
 from qualplan.orders.lifecycle.proposals import adopt, retime
@@ -56,11 +56,17 @@ def resume(packed: bytes, step: Callable[..., Value], *arguments: object, run: R
 
 
 def assess_fab(
-    facts: Facts, book: Book, faults: tuple[Fault, ...], heard: Mapping[str, date], *, run: Run
+    facts: Facts,
+    book: Book,
+    faults: tuple[Fault, ...],
+    heard: Mapping[str, date],
+    doubts: Doubts,
+    *,
+    run: Run,
 ) -> Step:
     """The alerts of the fab as a whole, on the faults of its tables and on these further `faults`."""
     found = (*faults_from(facts.today, facts.fab, facts.options), *faults)
-    return watch_fab(book, found, heard, facts.policy, facts.today)
+    return watch_fab(book, found, heard, facts.policy, facts.today, doubts)
 
 
 def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run: Run = _UNLIMITED) -> Step:
