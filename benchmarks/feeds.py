@@ -2,7 +2,8 @@
 
 python -m benchmarks.feeds --data msom.2020.0933.csv [--every 6]
 
-The data is that of Manary and Willems (2022), doi:10.1287/msom.2020.0933. Each message goes through the store.
+The data is that of Manary and Willems (2022), doi:10.1287/msom.2020.0933.
+Each message goes through the store.
 """
 
 import argparse
@@ -68,7 +69,9 @@ def scaled(factor: float, column: str | None = None) -> Callable[[Rows, random.R
     def spoil(rows: Rows, rng: random.Random) -> Rows:
         drawn = rng.choice([row for row in rows if row["quantity"]])
         return [
-            row | {"quantity": row["quantity"] * factor} if not column or row[column] == drawn[column] else row
+            row | {"quantity": row["quantity"] * factor}
+            if not column or row[column] == drawn[column]
+            else row
             for row in rows
         ]
 
@@ -117,7 +120,9 @@ def store(history: History) -> Iterator[Database]:
         for week in history
     ]
     with tempfile.TemporaryDirectory() as folder, Database.open(f"sqlite:///{folder}/store.db") as database:
-        applying.apply(database, [as_message("master.data", {"periods": periods})], FIRST_DAY, lambda _: Policy())
+        applying.apply(
+            database, [as_message("master.data", {"periods": periods})], FIRST_DAY, lambda _: Policy()
+        )
         yield database
 
 

@@ -53,7 +53,9 @@ def _check_beside_holds(
     try:
         with progress_line() as progress:
             if others:
-                judged = check(fab, options, work_centers=others, orders=orders, progress=progress).work_centers
+                judged = check(
+                    fab, options, work_centers=others, orders=orders, progress=progress
+                ).work_centers
     except InputError as error:  # the suspect table may be the cause, and must be named first
         reasons = dict.fromkeys(text for sentences in held.values() for text in sentences)
         raise InputError([*(Fault("suspect-data", text) for text in reasons), *error.faults]) from None

@@ -110,14 +110,20 @@ def retime(
     """
     with open_store(settings) as database:
         who, today = by or _user(), _today(settings, database)
-        done = remedies.retime(database, who, today, source, lambda n: settings.rules_for(n).policy(), ids, reason)
+        done = remedies.retime(
+            database, who, today, source, lambda n: settings.rules_for(n).policy(), ids, reason
+        )
     if not any(done):
-        lacks = "no such message that still counts" if ids else "no message dated ahead and no value that lost"
+        lacks = (
+            "no such message that still counts" if ids else "no message dated ahead and no value that lost"
+        )
         raise _nothing(source, lacks)
     if as_json:
         print_json({"source": source} | done._asdict())
     elif done.moved:
-        say(f"Moved back {counted(done.moved, 'message')}, and applied {done.replayed:,} again that had lost.")
+        say(
+            f"Moved back {counted(done.moved, 'message')}, and applied {done.replayed:,} again that had lost."
+        )
     else:
         say(f"The values of {source} now count in {counted(done.restated, 'row')}. Correct its clock too.")
     return 0

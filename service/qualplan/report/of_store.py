@@ -25,7 +25,7 @@ def store_report(
     progress: Watcher = ignore,
     held: Mapping[str, Sequence[str]] | None = None,
 ) -> Report:
-    """A work center that is `held` or has a fault in its data is listed with the reason. Others are judged."""
+    """A work center that is `held` or has a fault in its data is listed with the reason, and not judged."""
     held = held or {}
     driver = FabDriver(fab, options, work_centers, progress)
     known = set(fab.work_center_of().values()).union(held)
@@ -34,7 +34,8 @@ def store_report(
     book_of = {book.work_center: book for book in books}
     errors = [fault for fault in find_faults(fab, options) if is_error(fault)]
     parts = {
-        name: _part(book_of.get(name) or Book(name), errors, held.get(name, ())) for name in sorted(set(work_centers) or known)
+        name: _part(book_of.get(name) or Book(name), errors, held.get(name, ()))
+        for name in sorted(set(work_centers) or known)
     }
 
     sound, centers = [name for name, part in parts.items() if not part.remark], []

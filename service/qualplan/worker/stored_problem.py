@@ -1,6 +1,6 @@
 """The worker's own problem, loaded from its store. Every command on `--store` and /report start here."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -21,6 +21,11 @@ class StoredProblem:
     options: Options  # of the fab; those that a work center has of its own are in `fab`
     books: tuple[Book, ...]
     disputed: tuple[str, ...]  # the options for which the local settings overrule what the worker recorded
+    held: Mapping[str, tuple[str, ...]]  # the work centers whose conclusions are held, and why
+
+    def held_among(self, work_centers: Collection[str]) -> dict[str, tuple[str, ...]]:
+        """Among all, if none is named."""
+        return {name: why for name, why in self.held.items() if not work_centers or name in work_centers}
 
 
 def load_problem(settings: Settings, **flags: Any) -> StoredProblem:
@@ -45,7 +50,11 @@ def load_problem(settings: Settings, **flags: Any) -> StoredProblem:
     )
     own = {name: found for name in names if (found := differences(chosen[name], chosen[WHOLE_FAB]))}
     return StoredProblem(
-        replace(fab, own_options=own), chosen[WHOLE_FAB], stored.books, tuple(sorted(disputed - set(flags)))
+        replace(fab, own_options=own),
+        chosen[WHOLE_FAB],
+        stored.books,
+        tuple(sorted(disputed - set(flags))),
+        stored.held,
     )
 
 

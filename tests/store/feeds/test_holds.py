@@ -130,7 +130,10 @@ def test_a_ramp_from_next_to_nothing_is_not_held_whatever_its_factor(fab):
 
 def test_ended_periods_may_drop_out(database):
     load(database, today=date(2021, 5, 3))
-    send(database, master(2, periods=TABLES["periods"][4:], demand=LOGIC[4:] + RADIO[4:], budgets=TABLES["budgets"][4:]))
+    send(
+        database,
+        master(2, periods=TABLES["periods"][4:], demand=LOGIC[4:] + RADIO[4:], budgets=TABLES["budgets"][4:]),
+    )
     assert held(database) == {}
 
 
@@ -154,7 +157,9 @@ def test_a_work_center_s_short_snapshot_holds_only_that_one(fab):
 def test_pairs_that_the_mes_left_out_and_then_reports_as_blocked_are_no_longer_missing(fab):
     send(fab, message("qualification.state", 2, mode="replace", qualifications=STATES[:2]))
     assert "3 of its 5 pairs" in held(fab)["qualifications"].change
-    send(fab, message("qualification.state", 3, qualifications=[s | {"state": "blocked"} for s in STATES[2:]]))
+    send(
+        fab, message("qualification.state", 3, qualifications=[s | {"state": "blocked"} for s in STATES[2:]])
+    )
     assert held(fab) == {}
 
 
@@ -220,7 +225,9 @@ def test_whatever_faults_come_in_whatever_order_the_latest_good_snapshot_leaves_
         send(fab, *messages[:size])
         del messages[:size]
     assert held(fab) == {}
-    assert sorted(row.quantity for row in snapshot.stored_fab(fab).demand) == sorted(r["quantity"] for r in DEMAND)
+    assert sorted(row.quantity for row in snapshot.stored_fab(fab).demand) == sorted(
+        r["quantity"] for r in DEMAND
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -53,7 +53,8 @@ def refuse_if_held(problem: StoredProblem, work_centers: Sequence[str]) -> None:
     advice = "Name other work centers with --work-center, or try the data as it is with `qualplan export`."
     if concerned:
         raise InputError(
-            Fault("suspect-data", f"{sentence} {advice}", _some(names)) for sentence, names in concerned.items()
+            Fault("suspect-data", f"{sentence} {advice}", _some(names))
+            for sentence, names in concerned.items()
         )
 
 
@@ -63,7 +64,9 @@ def warn_of_holds(problem: StoredProblem) -> None:
 
 
 def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (
+        len(names) > _MOST_NAMED
+    )
 
 
 def announce(problem: StoredProblem, names: Collection[str], work_centers: Sequence[str] = ()) -> None:

@@ -16,7 +16,8 @@ from qualplan.orders.state.records import Severity
 
 _HOW_TO_END = (
     "Until the data is sent again correctly, the work centers that it concerns keep their orders and alerts, "
-    'and none is called robust. If the change is meant, run `qualplan feeds confirm`, or send it with "confirmed": true.'
+    "and none is called robust. If the change is meant, run `qualplan feeds confirm`, "
+    'or send it with "confirmed": true.'
 )
 
 
@@ -67,7 +68,9 @@ class WrongTime:
 
     @property
     def summary(self) -> str:
-        lost = f"The values of {self.source} in {self.lost_rows:,} row{'s' * (self.lost_rows != 1)} do not count"
+        lost = (
+            f"The values of {self.source} in {self.lost_rows:,} row{'s' * (self.lost_rows != 1)} do not count"
+        )
         if self.ahead:
             more = f" So are {len(self.ahead) - 1} more." * (len(self.ahead) > 1)
             return (
@@ -80,7 +83,7 @@ class WrongTime:
         gap = _in_words(self.winner.time - self.loser.time)
         told = f"{lost}: its message {self.loser.id} lost to {self.winner}, which is {gap} later."
         if self.winner_is_ahead:
-            return f"{told} That time is in the future. Run {_command('retime', self.winner.source)} to undo it."
+            return f"{told} That time is ahead. Run {_command('retime', self.winner.source)} to undo it."
         return (
             f"{told} Check the clock and time zone of the sender. To make those values count, send them again "
             f"with the right time or run {_command('retime', self.source)}. "
@@ -121,7 +124,9 @@ def watch_fab(
     During a hold no alert is cleared, and the tables' faults wait, since a suspect table causes many.
     """
     ledger, held = Ledger(book, today), bool(doubts.holds)
-    raise_for_each(ledger, "suspect-data", "critical", _HOW_TO_END, {h.table: h.account for h in doubts.holds})
+    raise_for_each(
+        ledger, "suspect-data", "critical", _HOW_TO_END, {h.table: h.account for h in doubts.holds}
+    )
     _watch_times(ledger, doubts.wrong_times, held)
     if not held:
         _watch_tables(ledger, [fault for fault in faults if fault.work_center is None])

@@ -35,6 +35,22 @@ class Policy(Declared):
         45, "Days without qualification rows before an alert. 0: never.", high=_MOST
     )
     stale_capacity_days: int = option(0, "Days without capacity rows before an alert. 0: never.", high=_MOST)
+    suspect_loss: float = option(
+        0.3, "A table that loses this share of its rows is suspect. 0: never. For the whole fab only.", high=1
+    )
+    suspect_factor: float = option(
+        15.0,
+        "Quantities that jump by this factor may be in another unit. 0: never. For the whole fab only.",
+    )
+    wrong_time_hours: float = option(
+        1.0,
+        "A source's newest value that loses to another source's by over this many hours raises an alert, "
+        "and so does a message dated ahead. 0: neither does.",
+        high=_MOST,
+    )
+    wrong_time_messages: int = option(
+        3, "A source whose messages lose this often raises an alert. 0: never.", high=_MOST
+    )
     keep_closed_days: int = option(
         365, "Days for which a closed order still answers to decisions.", high=_MOST
     )

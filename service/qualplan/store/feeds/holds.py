@@ -12,11 +12,9 @@ from datetime import date
 
 from sqlalchemy import delete, select, update
 
-from qualplan.fab.declaring import options_of
 from qualplan.fab.tables import DEFAULT_WORK_CENTER
 from qualplan.orders.alerts.feeds import Suspicion
 from qualplan.orders.state.book import WHOLE_FAB
-from qualplan.orders.state.policy import Policy
 from qualplan.store.database.schema import holds, trusted_rows, unjudged
 from qualplan.store.database.transaction import Transaction, chunks
 from qualplan.store.feeds.changes import Finding
@@ -24,7 +22,7 @@ from qualplan.store.feeds.judging import Judgement, homes, judge
 from qualplan.store.feeds.trusted import ask_to_judge
 from qualplan.store.intake.reports import envelope_in
 from qualplan.store.planning.layout import Layout
-from qualplan.store.queries.recorded import settings_in
+from qualplan.store.queries.recorded import recorded_policy
 from qualplan.store.queries.rows import names_in, to_text
 
 # A row of these tables concerns the work centers of the names in these columns; any other row, all.
@@ -57,10 +55,6 @@ class Hold:
                     return None  # the rows that would tell may be missing too
                 reached |= centers or set()
         return reached
-
-    def concerns(self, work_center: str, layout: Layout) -> bool:
-        centers = None if work_center == WHOLE_FAB else self.work_centers(layout)
-        return centers is None or work_center in centers
 
 
 def current(transaction: Transaction) -> tuple[Hold, ...]:
@@ -99,13 +93,6 @@ def review(transaction: Transaction) -> None:
     ask_to_judge(transaction, _stored(transaction))
 
 
-def recorded_policy(transaction: Transaction) -> Policy:
-    """The fab's thresholds as the workers recorded them, so that workers and commands judge alike."""
-    recorded = settings_in(transaction.state())
-    rules = (recorded.get(WHOLE_FAB) or next(iter(recorded.values()), {})).get("rules", {})
-    return Policy(**{each.name: rules[each.name] for each in options_of(Policy) if each.name in rules})
-
-
 def _stored(transaction: Transaction) -> dict[str, Hold | None]:
     kept = {record.table_name: json.loads(record.hold) for record in transaction.rows(select(holds))}
     return {name: Hold(**hold | {"suspicion": Suspicion(**hold["suspicion"])}) for name, hold in kept.items()}
@@ -119,7 +106,8 @@ def _judged(
     policy, today = recorded_policy(transaction), transaction.state().today or date.min
     for table in tables:
         was = hold.suspicion if (hold := before.get(table)) else None
-        judgement = judge(transaction, table, was and Finding(was.kind, was.change, was.cause, ()), policy, today)
+        held = Finding(was.kind, was.change, was.cause, ()) if was else None
+        judgement = judge(transaction, table, held, policy, today)
         yield table, _hold(transaction, table, judgement), judgement
 
 
@@ -128,7 +116,10 @@ def _hold(transaction: Transaction, table: str, judgement: Judgement) -> Hold | 
         return None
     entries, names = judgement.entries, defaultdict(set)
     # Rows that moved less far than the rest may still have slipped.
-    for key in {*finding.keys, *(k for k, e in entries.items() if e.cells is not None and e.standing != "passed")}:
+    for key in {
+        *finding.keys,
+        *(k for k, e in entries.items() if e.cells is not None and e.standing != "passed"),
+    }:
         row = names_in(key)[1]
         for column in _REACHES_BY.get(table, ()):
             names[column].add(str(row[column]))

@@ -26,7 +26,9 @@ class Judgement(NamedTuple):
     whole: bool  # a snapshot of the whole table has come since the last judgement
 
 
-def judge(transaction: Transaction, table: str, held: Finding | None, policy: Policy, today: date) -> Judgement:
+def judge(
+    transaction: Transaction, table: str, held: Finding | None, policy: Policy, today: date
+) -> Judgement:
     """`held` is what the table is being held for, if it is."""
     query = select(unjudged.c.scope).where(unjudged.c.table_name == table, unjudged.c.scope.is_not(None))
     scopes = [json.loads(text) for text in transaction.values(query.order_by(unjudged.c.digest))]
@@ -61,7 +63,9 @@ def homes(transaction: Transaction) -> dict[str, str]:
     return {r.machine: r.work_center or DEFAULT_WORK_CENTER for r in transaction.rows(select(machines))}
 
 
-def _unrepaired(held: Finding, entries: Mapping[str, Entry], extents: Sequence[Extent], policy: Policy) -> set[str]:
+def _unrepaired(
+    held: Finding, entries: Mapping[str, Entry], extents: Sequence[Extent], policy: Policy
+) -> set[str]:
     """The rows of a hold that no message has put right. A new snapshot is judged for itself."""
     keys = {key for key, entry in entries.items() if entry.standing == "held"}
     if held.kind == "slip":

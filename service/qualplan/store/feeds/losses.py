@@ -78,11 +78,13 @@ class Losses:
             transaction.run(delete(lost_rows).where(tuple_(lost_rows.c.key, lost_rows.c.source).in_(places)))
             self.newsworthy = True
 
-    def _stored_rows(self, updates: Sequence[Update], effects: Effects) -> dict[tuple[str, str], dict[str, Any]]:
+    def _stored_rows(
+        self, updates: Sequence[Update], effects: Effects
+    ) -> dict[tuple[str, str], dict[str, Any]]:
         if self._transaction.first(select(lost_rows.c.key).limit(1)) is None:
             return {}
         keys = {key for update in updates for key, _ in update.reported()}
-        keys.update(each.key for each in (*effects.rewrites, *effects.overtaken))
+        keys.update((each.key for each in effects.rewrites), (each.key for each in effects.overtaken))
         records = self._transaction.rows_in(select(lost_rows), lost_rows.c.key, keys)
         return {(record.key, record.source): record._asdict() for record in records}
 

@@ -1,4 +1,4 @@
-"""What a person can do about a feed: confirm suspect data, and undo a wrong time. Each goes into the history."""
+"""What a person can do about a feed: confirm suspect data, or undo a wrong time. It goes into the history."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -76,12 +76,12 @@ def retime(
         stamps = restamping.stored_stamps(transaction)
         if moves := _moves(transaction, stamps | logged.keys(), logged, source, ids, today):
             days = {stamp: logged[stamp].day if stamp in logged else today for stamp in moves}
-            note_effects(transaction, restamping.restamp(transaction, moves, days, CAUSE))
+            note_effects(transaction, restamping.restamp(transaction, moves, days, CAUSE), today)
             _wind_back(transaction, stamps, moves)
             done = Retimed(len(moves), _replay(transaction, moves, days, today, policy_for))
             note = f"{who} moved back the time of {done.moved} messages, of {source} or without a time."
         else:
-            done = Retimed(restated=0 if ids else _make_count(transaction, source))
+            done = Retimed(restated=0 if ids else _make_count(transaction, source, today))
             note = f"{who} made the values of {source} count in {done.restated} rows, which had lost."
         if any(done):
             _record(transaction, today, "retimed", note, reason)
@@ -167,26 +167,33 @@ def _replay(
             decision = Decision(data.order_id, data.decision, data.reason or "")
             decisions.record(transaction, decision, time_in(record.stamp), CAUSE, today, policy_for)
         else:
-            updates.append(Update(message.kind, data, record.stamp, new_days.get(record.stamp, record.day), CAUSE))
+            updates.append(
+                Update(message.kind, data, record.stamp, new_days.get(record.stamp, record.day), CAUSE)
+            )
     effects = merge(transaction, updates)
     Losses(transaction, today).note(updates, effects)
-    note_effects(transaction, effects)
+    note_effects(transaction, effects, today)
     return len(kept)
 
 
-def _make_count(transaction: Transaction, source: str) -> int:
+def _make_count(transaction: Transaction, source: str, today: date) -> int:
     """What lost to the source's own later word stays lost, unless that is all that there is."""
     rows: Sequence[Record] = transaction.rows(select(lost_rows).where(lost_rows.c.source == source))
     rows = [row for row in rows if not row.own] or rows
     # Under a source of its own, so that the next value of a slow clock again loses to another source.
     said = {
-        row.key: (replace(envelope_in(row.stamp), source="qualplan/retime"), row.cells and json.loads(row.cells))
+        row.key: (
+            replace(envelope_in(row.stamp), source="qualplan/retime"),
+            row.cells and json.loads(row.cells),
+        )
         for row in rows
     }
-    effects, newest = restate(transaction, said, CAUSE)
-    if newest and newest > datetime.fromisoformat(transaction.state().newest):
-        transaction.set_state(newest=newest.isoformat())
-    note_effects(transaction, effects)
+    effects = restate(transaction, said, CAUSE)
+    newest = datetime.fromisoformat(transaction.state().newest)
+    transaction.set_state(
+        newest=max([newest, *(time_in(each.stamp) for each in effects.rewrites)]).isoformat()
+    )
+    note_effects(transaction, effects, today)
     _forget_losses(transaction, source)
     return len(rows)
 

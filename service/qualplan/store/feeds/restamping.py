@@ -13,6 +13,7 @@ from qualplan.store.database.schema import fab_rows, machines, placements
 from qualplan.store.database.transaction import Transaction, chunks
 from qualplan.store.intake.merging import Effects, recompute
 from qualplan.store.intake.reports import STARTED, time_in
+from qualplan.store.intake.updates import STATES
 from qualplan.store.planning.books import read_books, write_book
 from qualplan.store.queries.rows import to_text
 
@@ -37,12 +38,17 @@ def decision_times(transaction: Transaction) -> set[datetime]:
     return {o.decided_at for book in read_books(transaction) for o in book.orders if o.decided_at}
 
 
-def restamp(transaction: Transaction, moves: Mapping[str, str], days: Mapping[str, date], cause: str) -> Effects:
+def restamp(
+    transaction: Transaction, moves: Mapping[str, str], days: Mapping[str, date], cause: str
+) -> Effects:
     """`moves` gives each old stamp its new one, and `days` the day on which its message came."""
-    removed = select(fab_rows.c.key)
-    keys = {record.key for record in transaction.rows_in(removed, fab_rows.c.removed, moves)}
+    any_key = select(fab_rows.c.key)
+    keys = {record.key for record in transaction.rows_in(any_key, fab_rows.c.removed, moves)}
+    of_states = select(schema.removals.c.stamp).where(schema.removals.c.table_name == STATES)
+    if moves.keys() & set(transaction.values(of_states)):  # the pairs that it left out do not bear its stamp
+        keys.update(transaction.values(any_key.where(fab_rows.c.table_name == "qualifications")))
     changed = [
-        {"which": key, "reports": to_text([_moved(*report, moves, days) for report in reports])}
+        {"which": key, "reports": to_text([_moved(stamp, cells, moves, days) for stamp, cells in reports])}
         for key, reports in _reports(transaction)
         if any(stamp in moves for stamp, _ in reports)
     ]
@@ -63,7 +69,9 @@ def _reports(transaction: Transaction) -> Iterator[tuple[str, list[Any]]]:
         yield key, json.loads(reports)
 
 
-def _moved(stamp: str, cells: dict[str, Any], moves: Mapping[str, str], days: Mapping[str, date]) -> list[Any]:
+def _moved(
+    stamp: str, cells: dict[str, Any], moves: Mapping[str, str], days: Mapping[str, date]
+) -> list[Any]:
     if stamp in moves and STARTED in cells:
         cells = cells | {STARTED: min(cells[STARTED], days[stamp].isoformat())}
     return [moves.get(stamp, stamp), cells]
@@ -72,7 +80,9 @@ def _moved(stamp: str, cells: dict[str, Any], moves: Mapping[str, str], days: Ma
 def _move_decisions(transaction: Transaction, moves: Mapping[datetime, datetime], cause: str) -> None:
     for book in read_books(transaction):
         orders = tuple(
-            replace(order, decided_at=moves[order.decided_at]) if order.decided_at in moves else order
+            replace(order, decided_at=moves[order.decided_at])
+            if order.decided_at and order.decided_at in moves
+            else order
             for order in book.orders
         )
         if orders != book.orders:

@@ -67,7 +67,9 @@ def _finding(table: str, scope: str, had: set[str], lost: set[str], now: Rows) -
 def _find_lost_lead_times(trusted: Rows, now: Rows, share: float) -> Finding | None:
     """Without its lead time an order seems ready at once."""
     lost = {key for key, cells in trusted.items() if lost_lead_time(cells, now.get(key))}
-    had = len(lost) + sum(cells.get("state") == "qualifiable" and has_lead_time(cells) for cells in now.values())
+    had = len(lost) + sum(
+        cells.get("state") == "qualifiable" and has_lead_time(cells) for cells in now.values()
+    )
     if len(lost) < max(2, share * had, _ONE_SUBJECT_SHARE * had):
         return None
     change = f"In the table qualifications, {len(lost):,} of {had:,} lead times have gone or fallen to 0."

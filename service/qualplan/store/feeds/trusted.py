@@ -17,11 +17,11 @@ from qualplan.store.database.schema import trusted_rows, unjudged
 from qualplan.store.database.transaction import Record, Transaction
 from qualplan.store.feeds.changes import counts, is_notable
 from qualplan.store.intake.merging import Rewrite, Round, is_blocked
-from qualplan.store.intake.reports import Cells, time_in
+from qualplan.store.intake.reports import Cells, is_unlisted, time_in
 from qualplan.store.intake.updates import Update
 from qualplan.store.queries.rows import to_text
 
-# Changes that passed one by one are judged together for this long. Under a week, so weekly feeds start afresh.
+# Changes that passed one by one are judged together for this long. A weekly feed starts afresh.
 WINDOW = timedelta(days=3)
 
 
@@ -69,7 +69,7 @@ def _note_table(transaction: Transaction, table: str, rewrites: list[Rewrite], a
     """`alone` is a snapshot or a confirmed message, each of which has a round to itself."""
     ours = trusted_rows.c.table_name == table
     any_before = transaction.first(select(trusted_rows.c.key).where(ours).limit(1)) is not None
-    changed = [r for r in rewrites if r.before != r.after or (any_before and is_blocked(r.after))]
+    changed = [rewrite for rewrite in rewrites if rewrite.before != rewrite.after]
     if alone and alone.data.confirmed:
         if any_before:  # it vouches for nothing that is dated after it
             until = alone.stamp.partition("\t")[0] + "\n"
@@ -98,10 +98,8 @@ def _entries(table: str, rewrites: list[Rewrite], stored: dict[str, Entry], now:
     entries, losing, came = dict(stored), set(), []
     for rewrite in rewrites:
         key, before, after = rewrite.key, rewrite.before, rewrite.after
-        if before == after and rewrite.left_out:
-            continue
         entry = entries.pop(key, None)
-        if is_blocked(after) and not rewrite.left_out:
+        if is_blocked(after) and not is_unlisted(after):
             continue  # its sender says so in as many words
         if entry and (entry.cells is None or entry.is_spent(rewrite.stamp, now)):
             entry = None

@@ -22,7 +22,9 @@ _MONTH_HOURS, _WEEK_DAYS = 744, 7
 _FREE = ("cost", "deviation")
 
 
-def find_slip(table: str, trusted: Rows, now: Rows, changed: Collection[str], factor: float) -> Finding | None:
+def find_slip(
+    table: str, trusted: Rows, now: Rows, changed: Collection[str], factor: float
+) -> Finding | None:
     """`trusted` and `now` hold the whole table, and differ in the rows `changed`."""
     for column in UNITS.get(table, ()):
         ratios = {key: found for key in changed if (found := ratio(column, trusted.get(key), now.get(key)))}

@@ -6,15 +6,16 @@ from datetime import date
 from sqlalchemy import func, select
 
 from qualplan.orders.alerts.feeds import Sent, WrongTime
-from qualplan.orders.state.policy import Policy
 from qualplan.store.database.schema import lost_rows, sources, times_ahead
 from qualplan.store.database.transaction import Record, Transaction
 from qualplan.store.intake.clock import is_ahead
 from qualplan.store.intake.reports import envelope_in, time_in
+from qualplan.store.queries.recorded import recorded_policy
 
 
-def current(transaction: Transaction, policy: Policy, today: date) -> tuple[WrongTime, ...]:
+def current(transaction: Transaction) -> tuple[WrongTime, ...]:
     """Each source that has a message dated ahead or values that lost. Not all of them call for an alert."""
+    policy, today = recorded_policy(transaction), transaction.state().today or date.min
     ahead: dict[str, list[Sent]] = defaultdict(list)
     for stamp in transaction.values(select(times_ahead.c.stamp).where(times_ahead.c.given)):
         if is_ahead(time_in(stamp), transaction.now, today):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import select
@@ -57,8 +57,11 @@ def apply(
     return outcomes
 
 
-def note_effects(transaction: Transaction, effects: Effects, touched: Sequence[Touch] = ()) -> None:
+def note_effects(
+    transaction: Transaction, effects: Effects, today: date, touched: Sequence[Touch] = ()
+) -> None:
     """Mark the work that new rows cause."""
+    moves.carry_orders(transaction, effects.moved, today)
     to_judge = (Touch(touches.TABLE, *entry) for entry in trusted.note(transaction, effects.rounds).items())
     touches.note(transaction, [*touched, *to_judge, *touches.touched_by(transaction, effects)])
 
@@ -117,12 +120,11 @@ class _Batch:
 
     def finish(self) -> Effects:
         effects = merge(self._transaction, self._updates)
-        moves.carry_orders(self._transaction, effects.moved, self._today)
         self._note_feeds()
         self.losses.note(self._updates, effects)
         if self.losses.newsworthy or any(entry["given"] for entry in self._clock.ahead):
             self._touched.append(Touch("work_center", WHOLE_FAB, self._last_id))
-        note_effects(self._transaction, effects, self._touched)
+        note_effects(self._transaction, effects, self._today, self._touched)
         self._seen.save()
         self._clock.save()
         return effects

@@ -18,6 +18,7 @@ class Removals:
         self._stamps: dict[tuple[str, str, str, bool], str] = {
             (r.table_name, r.machine, r.period, r.derived): r.stamp for r in stored
         }
+        self.newest = max(self._stamps.values(), default="")
 
     def latest(self, table: str, names: Mapping[str, str | None], *, derived: bool) -> str:
         """The stamp of the latest one that covers a row, or "" if none does."""

@@ -5,7 +5,7 @@ so that a row stays small however often it is sent.
 """
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from qualplan.messages.incoming import Envelope
@@ -23,6 +23,15 @@ _MOST_KEPT_WHOLE = 64  # of the reports during work or a hold; beyond these, one
 def stamp_of(envelope: Envelope, time: datetime) -> str:
     """Text that sorts as (time, sequence, source, id): a tab is below every character of theirs."""
     return "\t".join((f"{time:%Y-%m-%dT%H:%M:%S.%f}", envelope.sequence, envelope.source, envelope.id))
+
+
+def time_in(stamp: str) -> datetime:
+    return datetime.fromisoformat(stamp.partition("\t")[0]).replace(tzinfo=UTC)
+
+
+def envelope_in(stamp: str) -> Envelope:
+    _, sequence, source, id = stamp.split("\t")
+    return Envelope(source, id, time_in(stamp), sequence)
 
 
 def merged(reports: Iterable[Report], removed: str) -> list[Report]:
@@ -126,3 +135,14 @@ def left_out(cells: Cells) -> Cells:
     """A pair that the MES's snapshot does not list. Its reports stay, so the next mention restores it."""
     kept = {name: value for name, value in cells.items() if name != STARTED}
     return kept | {"state": "blocked", PAST: {"unlisted": True}}
+
+
+def is_unlisted(cells: Cells | None) -> bool:
+    return cells is not None and "unlisted" in cells.get(PAST, ())
+
+
+def holds_true(said: Cells | None, row: Cells | None) -> bool:
+    """Whether the row is as a message said. None is a row that is not there."""
+    if said is None or row is None:
+        return said is row
+    return all(row.get(name) == value for name, value in said.items() if name != STARTED)

@@ -29,3 +29,12 @@ def record(database: Database, today: date, settings: Mapping[str, Any]) -> bool
             holds.review(transaction)
             touches.note(transaction, [touches.Touch("all", "", "")])
     return True
+
+
+def recheck_hold(database: Database, work_center: str) -> None:
+    """After an answer under a hold. One that ended before it was ever written down has marked nobody."""
+    with database.write() as transaction:
+        held = holds.current(transaction)
+        layout = database.layouts.of(transaction)
+        if not (held if work_center == WHOLE_FAB else holds.reasons(held, layout, [work_center])):
+            touches.note(transaction, [touches.Touch("work_center", work_center, "")])

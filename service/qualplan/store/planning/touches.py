@@ -128,7 +128,11 @@ def _note_holds(transaction: Transaction, layout: Layout) -> None:
     if (centers := holds.settle(transaction, layout)) != set():
         query = select(touches.c.cause).where(touches.c.kind == TABLE).order_by(touches.c.version.desc())
         cause = next(iter(transaction.values(query)), "")
-        touched = [Touch("all", "", cause)] if centers is None else [Touch("work_center", n, cause) for n in centers]
+        touched = (
+            [Touch("all", "", cause)]
+            if centers is None
+            else [Touch("work_center", n, cause) for n in centers]
+        )
         note(transaction, touched)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Fab, Pair
+from qualplan.orders.alerts.feeds import Doubts
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.facts import Past
 
@@ -26,3 +27,5 @@ class View:
     cause: str  # the id of the latest message that touched it; "" if it was only the date
     heard: dict[str, date]  # for WHOLE_FAB: the day on which rows of each table last came
     faults: tuple[Fault, ...]  # for WHOLE_FAB: snapshots whose parts are long overdue
+    suspect: tuple[str, ...]  # a sentence for each hold that concerns the work center
+    doubts: Doubts  # for WHOLE_FAB

@@ -4,7 +4,10 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from qualplan.store.database.transaction import Record
+from qualplan.fab.declaring import options_of
+from qualplan.orders.state.book import WHOLE_FAB
+from qualplan.orders.state.policy import Policy
+from qualplan.store.database.transaction import Record, Transaction
 
 
 def settings_in(state: Record) -> dict[str, Any]:
@@ -13,3 +16,11 @@ def settings_in(state: Record) -> dict[str, Any]:
         if isinstance(settings := json.loads(state.settings or ""), dict):
             return settings
     return {}
+
+
+def recorded_policy(transaction: Transaction) -> Policy:
+    """The fab's thresholds as the workers recorded them, so that workers and commands judge alike."""
+    recorded = settings_in(transaction.state())
+    entry: dict[str, Any] = recorded.get(WHOLE_FAB, next(iter(recorded.values()), {}))
+    rules = entry.get("rules", {})
+    return Policy(**{each.name: rules[each.name] for each in options_of(Policy) if each.name in rules})

@@ -8,17 +8,19 @@ from typing import Any
 from sqlalchemy import select
 
 from qualplan.fab.tables import TABLES, Fab, Pair, Period
+from qualplan.orders.alerts.feeds import NO_DOUBTS, Doubts
 from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.facts import Past
 from qualplan.store.database.connection import Database
 from qualplan.store.database.schema import feeds, work_centers
 from qualplan.store.database.transaction import Record, Transaction
+from qualplan.store.feeds import holds, wrong_times
 from qualplan.store.intake import parts
 from qualplan.store.planning import touches
 from qualplan.store.planning.books import read_book, read_books
-from qualplan.store.planning.conditions import settings_in
 from qualplan.store.planning.layout import Layout, Slice
 from qualplan.store.planning.view import View
+from qualplan.store.queries.recorded import settings_in
 from qualplan.store.queries.rows import as_fab, find, find_all, names_in, pasts
 
 __all__ = ["Stored", "View", "read_all", "read_center", "stored_fab", "stored_periods"]
@@ -33,6 +35,7 @@ class Stored:
     past: dict[Pair, Past]
     books: tuple[Book, ...]
     settings: dict[str, Any]  # as the workers recorded them
+    held: dict[str, tuple[str, ...]]  # the work centers whose conclusions are held, and why
 
 
 def read_center(database: Database, work_center: str) -> View:
@@ -47,6 +50,7 @@ def read_center(database: Database, work_center: str) -> View:
         if center and center.dirty_since is not None:
             mark = touches.mark_of(center).joined(mark)
         heard = transaction.rows(select(feeds).where(feeds.c.name.in_(TABLES))) if whole else ()
+        held = holds.current(transaction)
         return View(
             work_center=work_center,
             exists=whole or work_center in layout.slices,
@@ -63,6 +67,8 @@ def read_center(database: Database, work_center: str) -> View:
             cause=mark.cause if mark else center.cause if center else "",
             heard={feed.name: feed.day for feed in heard},
             faults=parts.overdue(transaction) if whole else (),
+            suspect=holds.reasons(held, layout, [work_center]).get(work_center, ()),
+            doubts=_doubts(transaction, held) if whole else NO_DOUBTS,
         )
 
 
@@ -71,7 +77,10 @@ def read_all(database: Database) -> Stored:
         state, found = transaction.state(), find_all(transaction)
         fab, started = as_fab(transaction, found)
         books = read_books(transaction)
-        return Stored(state.version, state.today, fab, started, pasts(found), books, settings_in(state))
+        names = {*fab.work_center_of().values(), *(book.work_center for book in books if book.assessment)}
+        held = holds.current(transaction)
+        why = holds.reasons(held, database.layouts.of(transaction), sorted(names)) if held else {}
+        return Stored(state.version, state.today, fab, started, pasts(found), books, settings_in(state), why)
 
 
 def stored_fab(database: Database) -> Fab:
@@ -83,6 +92,10 @@ def stored_fab(database: Database) -> Fab:
 def stored_periods(database: Database) -> tuple[Period, ...]:
     with database.read() as transaction:
         return as_fab(transaction, {"periods": find(transaction, "periods")})[0].periods
+
+
+def _doubts(transaction: Transaction, held: Sequence[holds.Hold]) -> Doubts:
+    return Doubts([hold.suspicion for hold in held], wrong_times.current(transaction))
 
 
 def _sliced(transaction: Transaction, layout: Layout, own: Slice) -> dict[str, Sequence[Record]]:

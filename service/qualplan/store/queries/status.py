@@ -1,4 +1,4 @@
-"""Figures on the store for people and for monitoring. They read the fab's rows only if a table may be suspect."""
+"""Figures on the store for people and for monitoring. They read the fab's rows only to judge a hold."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -66,7 +66,7 @@ def read_status(database: Database) -> Status:
     with database.read() as transaction:
         state = transaction.state()
         waiting, oldest = transaction.rows(select(func.count(), func.min(outbox.c.written)))[0]
-        held, policy = holds.current(transaction), holds.recorded_policy(transaction)
+        held = holds.current(transaction)
         centers = _centers(transaction)
         if held:
             names = (center.work_center for center in centers)
@@ -83,7 +83,7 @@ def read_status(database: Database) -> Status:
             incomplete_snapshots=len(parts.incomplete(transaction)),
             work_centers=centers,
             holds=tuple(hold.suspicion for hold in held),
-            wrong_times=wrong_times.current(transaction, policy, state.today or date.min),
+            wrong_times=wrong_times.current(transaction),
         )
 
 
@@ -110,7 +110,9 @@ def read_order(database: Database, order_id: str) -> tuple[TrackedOrder | None, 
 
 def read_remedies(database: Database, most: int = 10) -> list[Change]:
     """The last things that people did about suspect data and wrong times, oldest first."""
-    query = select(*(history.c[name] for name in Change.__dataclass_fields__)).where(history.c.subject == FEEDS)
+    query = select(*(history.c[name] for name in Change.__dataclass_fields__)).where(
+        history.c.subject == FEEDS
+    )
     with database.read() as transaction:
         records = transaction.rows(query.order_by(history.c.number.desc()).limit(most))
     return [Change(*record) for record in reversed(records)]

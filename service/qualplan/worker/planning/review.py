@@ -18,7 +18,7 @@ from qualplan.orders.state.events import Assessment, Event, Recommendation
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.solving.processes.process import NamedJob
-from qualplan.store.planning import books
+from qualplan.store.planning import books, conditions
 from qualplan.store.planning.leases import Lease
 from qualplan.store.queries import snapshot
 from qualplan.worker.context import Context
@@ -58,7 +58,16 @@ class Reviewer:
     def facts(self, view: snapshot.View) -> Facts:
         rules = self._context.settings.rules_for(view.work_center)
         today = self._context.today()
-        return Facts(view.fab, today, rules.options(), rules.policy(), view.routed, view.started, view.past)
+        return Facts(
+            view.fab,
+            today,
+            rules.options(),
+            rules.policy(),
+            view.routed,
+            view.started,
+            view.past,
+            view.suspect,
+        )
 
     def compute(
         self,
@@ -109,9 +118,11 @@ class Reviewer:
 
     def _assess(self, view: snapshot.View, seconds: float) -> Step:
         if view.work_center == WHOLE_FAB:
-            arguments = self.facts(view), view.book, view.faults, view.heard
+            arguments = self.facts(view), view.book, view.faults, view.heard, view.doubts
             return self._solver.call(_ASSESS_FAB, *arguments, seconds=seconds)
-        if view.exists:
+        if view.exists or (
+            view.suspect and (view.book.assessment or view.book.open_orders)
+        ):  # a short table may have taken its machines
             return self.compute(view, ASSESS, seconds=seconds)
         self._cache.warm_start.pop(view.work_center, None)
         return retire(view.book, self._context.today())
@@ -136,6 +147,8 @@ class Reviewer:
             allow_stale=not strict,
             assessed=assessed,
         )
+        if view.suspect or view.doubts.holds:
+            conditions.recheck_hold(context.db, view.work_center)
         self._cache.pending[view.work_center] = step.book.pending
         for event, messages in zip(step.events, outgoing, strict=True):
             log.info(event.topic.replace(".", "_"), event_id=messages[0].id, **_headline(event))
