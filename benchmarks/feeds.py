@@ -1,6 +1,6 @@
 """How often real forecasts are held as suspect, and how often faults that are put into them are.
 
-python -m benchmarks.feeds --data msom.2020.0933.csv [--every 6]
+python -m benchmarks.feeds --data msom.2020.0933.csv [--every 12]
 
 The data is that of Manary and Willems (2022), doi:10.1287/msom.2020.0933.
 Each message goes through the store.
@@ -162,7 +162,7 @@ def detection(history: History, fault: str, every: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="the file msom.2020.0933.csv")
-    parser.add_argument("--every", type=int, default=6, help="weeks between the faults that are put in")
+    parser.add_argument("--every", type=int, default=12, help="weeks between the faults that are put in")
     parser.add_argument("--only", choices=["alarms", "faults"])
     arguments = parser.parse_args()
     history = read_history(arguments.data)

@@ -103,6 +103,22 @@ channels:
       work_center:
         description: 'The work center''s name, with . * # % ~ and control characters
           percent-encoded.'
+  order.changed:
+    address: order.changed.{work_center}
+    messages:
+      order.changed:
+        $ref: '#/components/messages/order.changed'
+    bindings:
+      amqp:
+        is: routingKey
+        exchange:
+          name: qualplan.out
+          type: topic
+          durable: true
+    parameters:
+      work_center:
+        description: 'The work center''s name, with . * # % ~ and control characters
+          percent-encoded.'
   alert.raised:
     address: alert.raised.{work_center}
     messages:
@@ -208,6 +224,15 @@ operations:
       $ref: '#/channels/orders.recommended'
     messages:
     - $ref: '#/channels/orders.recommended/messages/orders.recommended'
+    bindings:
+      amqp:
+        deliveryMode: 2
+  order.changed:
+    action: send
+    channel:
+      $ref: '#/channels/order.changed'
+    messages:
+    - $ref: '#/channels/order.changed/messages/order.changed'
     bindings:
       amqp:
         deliveryMode: 2
@@ -353,6 +378,13 @@ components:
                   type: object
                 - type: 'null'
                 default: null
+              confirmed:
+                anyOf:
+                - type: boolean
+                - type: 'null'
+                default: null
+                description: With true, the data is never held as suspect, and ends
+                  a hold on its tables.
               periods:
                 anyOf:
                 - items:
@@ -454,6 +486,7 @@ components:
                         - qualifiable
                         - in_progress
                         - blocked
+                        - held
                         type: string
                       throughput:
                         anyOf:
@@ -818,6 +851,13 @@ components:
                   type: object
                 - type: 'null'
                 default: null
+              confirmed:
+                anyOf:
+                - type: boolean
+                - type: 'null'
+                default: null
+                description: With true, the data is never held as suspect, and ends
+                  a hold on its tables.
               demand:
                 anyOf:
                 - items:
@@ -1015,6 +1055,13 @@ components:
                   type: object
                 - type: 'null'
                 default: null
+              confirmed:
+                anyOf:
+                - type: boolean
+                - type: 'null'
+                default: null
+                description: With true, the data is never held as suspect, and ends
+                  a hold on its tables.
               qualifications:
                 items:
                   additionalProperties: false
@@ -1037,6 +1084,7 @@ components:
                       - qualifiable
                       - in_progress
                       - blocked
+                      - held
                       type: string
                     throughput:
                       anyOf:
@@ -1212,6 +1260,13 @@ components:
                   type: object
                 - type: 'null'
                 default: null
+              confirmed:
+                anyOf:
+                - type: boolean
+                - type: 'null'
+                default: null
+                description: With true, the data is never held as suspect, and ends
+                  a hold on its tables.
               capacity:
                 items:
                   additionalProperties: false
@@ -1572,6 +1627,15 @@ components:
                       type: string
                     cost:
                       type: number
+                    start_on:
+                      anyOf:
+                      - format: date
+                        type: string
+                      - type: 'null'
+                      default: null
+                    start_by:
+                      format: date
+                      type: string
                     order_id:
                       type: string
                     state:
@@ -1583,9 +1647,6 @@ components:
                       - rejected
                       - withdrawn
                       - failed
-                      type: string
-                    start_by:
-                      format: date
                       type: string
                     reason:
                       properties:
@@ -1663,6 +1724,17 @@ components:
                         type: string
                       - type: 'null'
                       default: null
+                    moved_from:
+                      anyOf:
+                      - format: date
+                        type: string
+                      - type: 'null'
+                      default: null
+                    wait_days:
+                      anyOf:
+                      - type: integer
+                      - type: 'null'
+                      default: null
                     renews:
                       anyOf:
                       - format: date
@@ -1691,9 +1763,9 @@ components:
                   - start_period
                   - ready_period
                   - cost
+                  - start_by
                   - order_id
                   - state
-                  - start_by
                   - reason
                   - proposed_on
                   - changed_on
@@ -1827,9 +1899,10 @@ components:
               start_period: 2027-01
               ready_period: 2027-02
               cost: 1
+              start_on: '2027-01-04'
+              start_by: '2027-01-15'
               order_id: Q-5f0c2a91
               state: proposed
-              start_by: '2027-01-15'
               reason:
                 summary: 'Relieves ETCH-1 in 2027-02: its worst-case load falls from
                   120% to 60%.'
@@ -1849,6 +1922,8 @@ components:
               changed_on: '2027-01-04'
               due: null
               missed_start: null
+              moved_from: null
+              wait_days: null
               renews: null
               spare_since: null
               decided_at: null
@@ -1871,6 +1946,271 @@ components:
               theta: null
               theta_measured: false
             as_of: '2027-01-04'
+    order.changed:
+      name: qualplan.order.changed
+      summary: An accepted order has new dates, or an order under way has a new work
+        center.
+      payload:
+        title: qualplan.order.changed
+        description: An accepted order has new dates, or an order under way has a
+          new work center.
+        type: object
+        required:
+        - specversion
+        - id
+        - source
+        - type
+        - data
+        properties:
+          specversion:
+            const: '1.0'
+          id:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: With source, identifies the message. A resend keeps it.
+          source:
+            type: string
+            minLength: 1
+            maxLength: 200
+          type:
+            const: qualplan.order.changed
+          time:
+            type: string
+            format: date-time
+          subject:
+            type: string
+            description: The work center, if there is one.
+          causationid:
+            type: string
+            description: The id of the message behind it.
+          data:
+            description: An order through its life.
+            properties:
+              work_center:
+                type: string
+              operation:
+                type: string
+              machine:
+                type: string
+              start_period:
+                type: string
+              ready_period:
+                type: string
+              cost:
+                type: number
+              start_on:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              start_by:
+                format: date
+                type: string
+              order_id:
+                type: string
+              state:
+                enum:
+                - proposed
+                - accepted
+                - in_progress
+                - completed
+                - rejected
+                - withdrawn
+                - failed
+                type: string
+              reason:
+                properties:
+                  summary:
+                    type: string
+                  needed:
+                    anyOf:
+                    - type: boolean
+                    - type: 'null'
+                    default: null
+                  machines:
+                    default: []
+                    items:
+                      type: string
+                    type: array
+                  periods:
+                    default: []
+                    items:
+                      description: What one order does for one period. Loads are worst-case
+                        peak loads, with all other orders in place.
+                      properties:
+                        period:
+                          type: string
+                        load_with:
+                          anyOf:
+                          - type: number
+                          - type: 'null'
+                        load_without:
+                          anyOf:
+                          - type: number
+                          - type: 'null'
+                      required:
+                      - period
+                      - load_with
+                      - load_without
+                      type: object
+                    type: array
+                  products:
+                    default: []
+                    items:
+                      type: string
+                    type: array
+                  load_with:
+                    anyOf:
+                    - type: number
+                    - type: 'null'
+                    default: null
+                  load_without:
+                    anyOf:
+                    - type: number
+                    - type: 'null'
+                    default: null
+                  timing:
+                    default: ''
+                    type: string
+                required:
+                - summary
+                type: object
+              proposed_on:
+                format: date
+                type: string
+              changed_on:
+                format: date
+                type: string
+              due:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              missed_start:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              moved_from:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              wait_days:
+                anyOf:
+                - type: integer
+                - type: 'null'
+                default: null
+              renews:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              spare_since:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              decided_at:
+                anyOf:
+                - format: date-time
+                  type: string
+                - type: 'null'
+                default: null
+              note:
+                default: ''
+                type: string
+              part:
+                additionalProperties: false
+                description: One of the numbered parts of data that is too large for
+                  one message.
+                properties:
+                  of:
+                    description: Names the whole. The same in all its parts, and never
+                      used again.
+                    maxLength: 200
+                    minLength: 1
+                    pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                    type: string
+                  number:
+                    maximum: 1000
+                    minimum: 1
+                    type: integer
+                  count:
+                    maximum: 1000
+                    minimum: 1
+                    type: integer
+                required:
+                - of
+                - number
+                - count
+                type: object
+            required:
+            - work_center
+            - operation
+            - machine
+            - start_period
+            - ready_period
+            - cost
+            - start_by
+            - order_id
+            - state
+            - reason
+            - proposed_on
+            - changed_on
+            type: object
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: example-order.changed
+          source: qualplan/worker
+          type: qualplan.order.changed
+          time: '2027-01-04T06:07:00Z'
+          causationid: example-demand.update
+          subject: etch
+          data:
+            work_center: etch
+            operation: gate-etch
+            machine: ETCH-2
+            start_period: 2027-01
+            ready_period: 2027-02
+            cost: 1
+            start_on: '2027-01-04'
+            start_by: '2027-01-15'
+            order_id: Q-5f0c2a91
+            state: accepted
+            reason:
+              summary: 'Relieves ETCH-1 in 2027-02: its worst-case load falls from
+                120% to 60%.'
+              needed: true
+              machines:
+              - ETCH-1
+              periods:
+              - period: 2027-02
+                load_with: 0.6
+                load_without: 1.2
+              products:
+              - sensor
+              load_with: 0.6
+              load_without: 1.2
+              timing: It takes one period and is needed in 2027-02.
+            proposed_on: '2027-01-04'
+            changed_on: '2027-01-04'
+            due: '2027-02-14'
+            missed_start: null
+            moved_from: null
+            wait_days: null
+            renews: null
+            spare_since: null
+            decided_at: null
+            note: Accepted.
     alert.raised:
       name: qualplan.alert.raised
       summary: Something needs attention. An update comes under the same alert_id.
@@ -1931,6 +2271,9 @@ components:
                 - bad-data
                 - budget-raised
                 - solver-failed
+                - start-earlier
+                - suspect-data
+                - wrong-time
                 type: string
               severity:
                 enum:
@@ -2028,7 +2371,7 @@ components:
           id: example-alert.raised
           source: qualplan/worker
           type: qualplan.alert.raised
-          time: '2027-01-04T06:07:00Z'
+          time: '2027-01-04T06:08:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2109,6 +2452,9 @@ components:
                 - bad-data
                 - budget-raised
                 - solver-failed
+                - start-earlier
+                - suspect-data
+                - wrong-time
                 type: string
               severity:
                 enum:
@@ -2206,7 +2552,7 @@ components:
           id: example-alert.cleared
           source: qualplan/worker
           type: qualplan.alert.cleared
-          time: '2027-01-04T06:08:00Z'
+          time: '2027-01-04T06:09:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2325,7 +2671,7 @@ components:
           id: example-message.rejected
           source: qualplan/worker
           type: qualplan.message.rejected
-          time: '2027-01-04T06:09:00Z'
+          time: '2027-01-04T06:10:00Z'
           causationid: forecast-18
           data:
             id: forecast-18

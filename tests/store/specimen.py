@@ -88,12 +88,26 @@ def _leave_work_undone(database, fab):
     )
 
 
+def _leave_feeds_in_doubt(database, fab):
+    """A hold that is written down, one that is not, a value that lost and a message dated ahead."""
+    litho = next(row for row in fab.capacity if row.work_center == "litho")
+    slipped = [{"machine": litho.machine, "period": litho.period, "hours": litho.hours * 60}]
+    send(database, message("capacity.update", 6, capacity=slipped))
+    leases.waiting(database)
+    send(database, message("capacity.update", 2, source="mes", capacity=[litho._asdict()]))
+    send(database, message("capacity.update", 7, capacity=[slipped[0] | {"hours": litho.hours * 3600}]))
+    ahead = datetime(2999, 1, 1, tzinfo=UTC)  # so that it still is when the specimen is read
+    send(database, as_message("master.data", {"periods": [fab.periods[0]._asdict()]}, ahead))
+
+
 def main():
     with (
         tempfile.TemporaryDirectory() as folder,
         Database.open(url := f"sqlite:///{folder}/store.db") as database,
     ):
-        _leave_work_undone(database, _plan_and_decide(url, database))
+        fab = _plan_and_decide(url, database)
+        _leave_work_undone(database, fab)
+        _leave_feeds_in_doubt(database, fab)
         FOLDER.mkdir(exist_ok=True)
         (FOLDER / f"{FORMATS[-1]}.json").write_text(json.dumps(contents(database)) + "\n")
         with closing(sqlite3.connect(f"{folder}/store.db")) as file:

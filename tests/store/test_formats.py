@@ -12,7 +12,7 @@ from qualplan.orders.state.facts import Facts
 from qualplan.store.database import formats
 from qualplan.store.database.connection import Database
 from qualplan.store.queries import snapshot
-from tests.store.building import dirty, drain, event, send
+from tests.store.building import dirty, drain, event, read, send
 from tests.store.specimen import FOLDER, TODAY, contents, half
 
 
@@ -68,3 +68,11 @@ def test_it_opens_whole_and_goes_on_where_it_stopped(specimen, format):
     book = steps.assess(Facts(view.fab, TODAY, started=view.started), view.book).book
     assert {"rejected", "in_progress"} <= {order.state for order in book.orders}
     assert [order.order_id for order in book.orders] == [order.order_id for order in view.book.orders]
+
+
+def test_what_it_holds_is_trusted_so_a_short_snapshot_is_suspect(specimen):
+    orders = {order.order_id for book in snapshot.read_all(specimen).books for order in book.orders}
+    send(specimen, read({"mode": "replace", "demand": []}, "demand.update"))
+    stored = snapshot.read_all(specimen)
+    assert "The table demand has lost" in " ".join(stored.held["implant"])
+    assert orders == {order.order_id for book in stored.books for order in book.orders} != set()

@@ -31,7 +31,8 @@ def test_a_store_stops_growing(loaded, monkeypatch):
     etch = {"mode": "replace", "scope": {"work_centers": ["etch"]}, "capacity": FAB["capacity"][:2]}
     after_each_round = []
     for day in range(2, 6):
-        send(loaded, message("capacity.update", day, **etch), demand(day, 1, f"P{day}", mode="replace"))
+        forecast = demand(day, 1, f"P{day}", mode="replace", confirmed=True)
+        send(loaded, message("capacity.update", day, **etch), forecast)
         send(loaded, message("master.data", day, capacity=FAB["capacity"]))
         answer(loaded, "etch", history=[CHANGE] * 3, events=[event(str(day))])
         answer_all(loaded)

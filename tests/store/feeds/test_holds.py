@@ -187,6 +187,14 @@ def test_a_hold_lasts_until_the_last_row_is_repaired(fab, spoilt):
     assert held(fab) == {}
 
 
+def test_rows_that_came_with_a_slip_may_be_put_right_with_the_rest(fab):
+    longer = DEMAND + [row | {"product": "new"} for row in DEMAND[:6]]
+    send(fab, forecast(2, times(longer, "quantity", 1 / 1000)))
+    assert held(fab)
+    send(fab, forecast(3, longer))
+    assert held(fab) == {}
+
+
 def test_a_slip_that_comes_row_by_row_adds_up(fab):
     for number, row in enumerate(times(DEMAND[:2], "quantity", 1 / 25)):
         assert held(fab) == {}

@@ -8,7 +8,7 @@ import pytest
 
 from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.policy import Policy
-from qualplan.store.database import retention
+from qualplan.store.database import retention, schema
 from qualplan.store.feeds import remedies
 from qualplan.store.intake import applying
 from qualplan.store.queries import snapshot
@@ -186,3 +186,15 @@ def test_after_the_undoing_the_tables_are_as_if_the_time_had_been_right(database
     assert retime(database, "odd").moved == 1
     send(database, *later[-2:])
     assert stored_tables(database) == by_time(right)
+
+
+def test_a_time_ahead_from_before_the_store_kept_a_record_of_such_can_be_undone(fab):
+    send(fab, forecast(AHEAD, DEMAND), read(times(DEMAND[1:2], "quantity", 3), "demand.update"))
+    with fab.write() as transaction:  # as the migration leaves a store of format 1
+        transaction.run(schema.times_ahead.delete())
+        transaction.set_state(newest_sound=None)
+    send(fab, forecast(2, times(DEMAND[:1], "quantity", 2), "merge"))
+    assert retime(fab, "erp") == (2, 1, 0)
+    assert [row.quantity for row in snapshot.stored_fab(fab).demand[:2]] == [4000, 6300]
+    send(fab, forecast(3, DEMAND))
+    assert [row.quantity for row in snapshot.stored_fab(fab).demand[:2]] == [2000, 2100]

@@ -247,5 +247,6 @@ def test_a_batch_takes_no_more_statements_than_one_message(loaded):
         sqlalchemy_event.remove(Engine, "before_cursor_execute", note)
         return len(seen)
 
-    send(loaded, demand(2, 1))
-    assert statements([demand(3, 1)]) == statements([demand(4 + n, n, "ABCD"[n % 4]) for n in range(100)])
+    send(loaded, demand(2, 60))
+    many = [demand(4 + n, 51 + n, "ABCD"[n % 4]) for n in range(100)]
+    assert statements([demand(3, 61)]) == statements(many)

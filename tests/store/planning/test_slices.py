@@ -114,7 +114,7 @@ def test_a_work_center_that_loses_its_last_machine_is_told(loaded):
 
 
 def test_a_new_day_or_new_settings_mark_everything(database):
-    assert conditions.record(database, TODAY, {WHOLE_FAB: ""})
+    assert conditions.record(database, TODAY, {WHOLE_FAB: {"version": ""}})
     assert dirty(database) == set()
     send(database, master(**FAB))
     for today, settings, new in (
@@ -123,5 +123,5 @@ def test_a_new_day_or_new_settings_mark_everything(database):
         (date(2021, 1, 5), "x", True),
     ):
         answer_all(database)
-        assert conditions.record(database, today, {WHOLE_FAB: settings}) == new
+        assert conditions.record(database, today, {WHOLE_FAB: {"version": settings}}) == new
         assert dirty(database) == ({*ALL, WHOLE_FAB} if new else set())

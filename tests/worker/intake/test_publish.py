@@ -58,3 +58,8 @@ def test_a_missing_inbox_that_may_not_be_declared_fails_the_command(publish, bro
         connection.channel().queue_delete(topology.inbox)
     with pytest.raises(BrokerError, match=f"Bind {topology.inbox} to {topology.exchange_in}"):
         publish("--no-declare")
+
+
+def test_a_large_change_can_be_confirmed(publish, session, prefix):
+    publish("--confirmed")
+    assert json.loads(session.get(Topology(prefix).inbox).message.body)["data"]["confirmed"] is True

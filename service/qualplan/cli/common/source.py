@@ -158,7 +158,7 @@ def _on_the_store(command: Command, settings: dict[str, Any], flags: dict[str, A
     problem = load_problem(load_settings(**settings), **typed)
     announce(problem, [name for name in names if name not in typed], flags["work_centers"])
     context = click.get_current_context()
-    if context.command.name not in _TELL_OF_HOLDS:
+    if context.info_name not in _TELL_OF_HOLDS:
         refuse_if_held(problem, flags["work_centers"])
     context.meta[_STORED] = problem
     return command(fab=problem.fab, **flags | {name: getattr(problem.options, name) for name in names})

@@ -85,7 +85,7 @@ class WrongTime:
         if self.winner_is_ahead:
             return f"{told} That time is ahead. Run {_command('retime', self.winner.source)} to undo it."
         return (
-            f"{told} Check the clock and time zone of the sender. To make those values count, send them again "
+            f"{told} Check the sender's clock and time zone. To make those values count, send them again "
             f"with the right time or run {_command('retime', self.source)}. "
             f"If they were right to lose, run {_command('dismiss', self.source)}."
         )

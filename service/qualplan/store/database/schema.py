@@ -142,7 +142,7 @@ trusted_rows = Table(
     metadata,
     Column("key", Name, primary_key=True),
     Column("table_name", Name, nullable=False),
-    Column("cells", Text),  # JSON; null for a row that came with a message in which others went
+    Column("cells", Text),  # JSON; null for a row that came with a notable change of others
     Column("stamp", Name, nullable=False),  # of the latest message that changed the row
     Column("standing", Text, nullable=False),  # new; passed; or held: a hold rests on it as it is now
     Column("received", Double, nullable=False),

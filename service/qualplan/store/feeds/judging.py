@@ -11,7 +11,7 @@ from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
 from qualplan.orders.state.policy import Policy
 from qualplan.store.database.schema import machines, trusted_rows, unjudged
 from qualplan.store.database.transaction import Transaction
-from qualplan.store.feeds.changes import Finding, Rows
+from qualplan.store.feeds.changes import Finding, Rows, counts
 from qualplan.store.feeds.short_tables import Extent, find_loss
 from qualplan.store.feeds.trusted import Entry
 from qualplan.store.feeds.unit_slips import find_slip
@@ -48,7 +48,10 @@ def judge(
     # A table that is held must be nearly whole again.
     if share := policy.suspect_loss / (2 if held and held.kind == "loss" else 1):
         scoped = [extent for extent in extents if extent.name]
-        found.append(find_loss(table, trusted, now, entries.keys() - changed.keys(), scoped, share))
+        # Rows that come make up for those that go in the same message, as when a horizon rolls on.
+        losing = {entries[key].stamp for key in changed if not counts(table, now.get(key))}
+        gained = {key for key in entries.keys() - changed.keys() if held or entries[key].stamp in losing}
+        found.append(find_loss(table, trusted, now, gained, scoped, share))
     if policy.suspect_factor:
         found.append(find_slip(table, trusted, now, changed, policy.suspect_factor))
     rest = _unrepaired(held, entries, extents, policy) if held else set()

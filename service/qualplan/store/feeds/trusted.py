@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sqlalchemy import delete, select
 
-from qualplan.store.database.schema import trusted_rows, unjudged
+from qualplan.store.database.schema import holds, trusted_rows, unjudged
 from qualplan.store.database.transaction import Record, Transaction
 from qualplan.store.feeds.changes import counts, is_notable
 from qualplan.store.intake.merging import Rewrite, Round, is_blocked
@@ -79,7 +79,8 @@ def _note_table(transaction: Transaction, table: str, rewrites: list[Rewrite], a
 
     keys = {rewrite.key for rewrite in changed} if any_before else ()
     before = {r.key: Entry.of(r) for r in transaction.rows_in(select(trusted_rows), trusted_rows.c.key, keys)}
-    after = _entries(table, changed, before, transaction.now)
+    held = any_before and transaction.first(select(holds.c.table_name).where(holds.c.table_name == table))
+    after = _entries(table, changed, before, transaction.now, bool(held))
     transaction.delete_in(trusted_rows.c.key, before.keys() - after.keys())
     transaction.upsert(
         trusted_rows,
@@ -94,13 +95,18 @@ def _note_table(transaction: Transaction, table: str, rewrites: list[Rewrite], a
     return due
 
 
-def _entries(table: str, rewrites: list[Rewrite], stored: dict[str, Entry], now: float) -> dict[str, Entry]:
-    entries, losing, came = dict(stored), set(), []
+def _entries(
+    table: str, rewrites: list[Rewrite], stored: dict[str, Entry], now: float, held: bool
+) -> dict[str, Entry]:
+    entries, notable, came = dict(stored), set(), []
     for rewrite in rewrites:
         key, before, after = rewrite.key, rewrite.before, rewrite.after
         entry = entries.pop(key, None)
         if is_blocked(after) and not is_unlisted(after):
             continue  # its sender says so in as many words
+        if entry and entry.cells is None and entry.standing == "new" and counts(table, after):
+            entries[key] = entry  # its first value may have slipped with the rest, and is no measure
+            continue
         if entry and (entry.cells is None or entry.is_spent(rewrite.stamp, now)):
             entry = None
         trusted = entry.cells if entry else before
@@ -108,12 +114,10 @@ def _entries(table: str, rewrites: list[Rewrite], stored: dict[str, Entry], now:
             small_step = before is not None and counts(table, before) and not is_notable(table, before, after)
             stays = entry and entry.standing == "passed" and small_step
             entries[key] = entry if entry and stays else Entry(trusted, rewrite.stamp, "new", now)
-            if not counts(table, after):
-                losing.add(rewrite.stamp)
+            notable.add(rewrite.stamp)
         elif counts(table, after) and not counts(table, trusted):
             came.append(rewrite)
-    # Rows that come make up for those that go in the same message, as when a horizon rolls on.
-    return entries | {r.key: Entry(None, r.stamp, "new", now) for r in came if r.stamp in losing}
+    return entries | {r.key: Entry(None, r.stamp, "new", now) for r in came if held or r.stamp in notable}
 
 
 def _text(cells: Cells | None) -> str | None:
