@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from qualplan.fab.tables import TABLES
+from qualplan.messages.decoding.paging import find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows, tidier
 from qualplan.messages.incoming import (
     KINDS,
@@ -34,6 +35,7 @@ _WORDING = {
     "less_than_equal": ("out-of-range", "{value} is too large. Use {le:g} or less."),
     "float_type": ("not-a-number", "{value} is not a number. Write it as 1450 or 1450.5."),
     "int_type": ("not-a-number", "{value} is not a whole number."),
+    "bool_type": ("wrong-type", "{value} is neither true nor false."),
     "string_type": ("wrong-type", "{value} is not text."),
     "string_too_short": ("missing", "It is blank."),
     "string_too_long": ("too-long", "{value} is too long. Use at most {max_length} characters."),
@@ -49,7 +51,7 @@ _WORDING = {
 
 def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecision:
     """Raises `Unreadable` with the first 50 errors."""
-    model = KINDS[kind]
+    model, sent = KINDS[kind], payload
     payload = _with_table_name(kind, payload)
     _check_size(payload, limits)
     try:
@@ -60,6 +62,9 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
             data = model.model_validate(payload)
         except ValidationError as error:
             raise Unreadable(islice(_all_errors(model, payload, error), MAX_ERRORS)) from None
+    # What the model took as it was sent has no annotations.
+    if isinstance(data, TableData) and data.mode == "replace" and payload is not sent:
+        _refuse_page(sent, data.part)
     if isinstance(data, TableData) and (errors := list(islice(broken_rules(data), MAX_ERRORS))):
         raise Unreadable(errors)
     if isinstance(data, QualificationState):
@@ -67,6 +72,22 @@ def read_data(kind: str, payload: Any, limits: Limits) -> TableData | OrderDecis
     elif isinstance(data, CapacityUpdate):
         _drop_unset_fields(data.tables["capacity"], "work_center")
     return data
+
+
+def _refuse_page(payload: Any, part: Part | None) -> None:
+    """Pages may come as the parts of one snapshot, if the last part is the last page."""
+    if (part is None or part.number == part.count) and (page := find_page(payload, by_count=part is None)):
+        message = (
+            f"{page.cause}, so it is only one page of an OData reply. As a snapshot it would remove the "
+            'other pages\' rows. Join all pages, send them as numbered parts, or use "mode": "merge".'
+        )
+        raise Unreadable.at(page.field, message, "one-page")
+
+
+def says_confirmed(payload: Any) -> bool:
+    """Whether a payload of any shape has `confirmed` set at its top."""
+    fields = payload.items() if isinstance(payload, dict) else ()
+    return any(fold(name) == "confirmed" and str(value).lower() == "true" for name, value in fields)
 
 
 def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
@@ -82,6 +103,9 @@ def _drop_unset_fields(rows: list[Row], telltale: str) -> None:
 
 def _with_table_name(kind: str, payload: Any) -> Any:
     """Rows alone, as OData lists them, are those of the kind's own table."""
+    if isinstance(payload, dict) and (flags := [name for name in payload if fold(name) == "confirmed"]):
+        rest = _with_table_name(kind, {name: value for name, value in payload.items() if name not in flags})
+        return rest | {name: payload[name] for name in flags} if isinstance(rest, dict) else payload
     payload = odata_rows(payload)
     tables = [name for name in KINDS[kind].model_fields if name in TABLES]
     if kind == "master.data" or not tables:

@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from qualplan.store.database.schema import fab_rows, removals
 from qualplan.store.database.transaction import Record, Transaction
-from qualplan.store.intake.updates import ALL, Update
+from qualplan.store.intake.updates import ALL, STATES, Update
 
 
 class Removals:
@@ -18,6 +18,7 @@ class Removals:
         self._stamps: dict[tuple[str, str, str, bool], str] = {
             (r.table_name, r.machine, r.period, r.derived): r.stamp for r in stored
         }
+        self.newest = max(self._stamps.values(), default="")
 
     def latest(self, table: str, names: Mapping[str, str | None], *, derived: bool) -> str:
         """The stamp of the latest one that covers a row, or "" if none does."""
@@ -27,10 +28,14 @@ class Removals:
             for period in (ALL, names.get("period") or ALL)
         )
 
+    def latest_of_states(self, names: Mapping[str, str | None]) -> str:
+        """The stamp of the latest snapshot from the MES that covers a pair."""
+        return max(self.latest(STATES, names, derived=derived) for derived in (False, True))
+
     def remember(self, update: Update) -> None:
         entries = (
             {
-                "table_name": table,
+                "table_name": update.snapshot_of(table),
                 "machine": machine,
                 "period": period,
                 "derived": False,
@@ -39,7 +44,7 @@ class Removals:
             for table in update.data.tables
             for machine in update.covered_machines(table)
             for period in set(update.scope.periods or [ALL])
-            if update.stamp > self._stamps.get((table, machine, period, False), "")
+            if update.stamp > self._stamps.get((update.snapshot_of(table), machine, period, False), "")
         )
         self._transaction.upsert(removals, entries)
 

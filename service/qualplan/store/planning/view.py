@@ -5,7 +5,9 @@ from datetime import date
 
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Fab, Pair
+from qualplan.orders.alerts.feeds import Doubts
 from qualplan.orders.state.book import Book
+from qualplan.orders.state.facts import Past
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +19,7 @@ class View:
     fab: Fab  # the stored rows that its results depend on, and the loose ends; for WHOLE_FAB all rows
     routed: frozenset[str]  # those of its products that have a route, here or elsewhere
     started: dict[Pair, date]  # when each pair in progress was first reported
+    past: dict[Pair, Past]
     book: Book
     book_version: int
     dirty: bool
@@ -24,3 +27,5 @@ class View:
     cause: str  # the id of the latest message that touched it; "" if it was only the date
     heard: dict[str, date]  # for WHOLE_FAB: the day on which rows of each table last came
     faults: tuple[Fault, ...]  # for WHOLE_FAB: snapshots whose parts are long overdue
+    suspect: tuple[str, ...]  # a sentence for each hold that concerns the work center
+    doubts: Doubts  # for WHOLE_FAB
