@@ -153,7 +153,7 @@ def _setting(text: str) -> tuple[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--quick", action="store_true", help="one fab, six weeks")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3], help="each gives two fabs")
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(11, 17), help="each gives two fabs")
     parser.add_argument("--scale", type=float, default=Setup.scale, help="of the usual size")
     parser.add_argument("--volatility", type=float, default=Setup.volatility, help="of a forecast, each week")
     parser.add_argument("--set", type=_setting, nargs="+", default=[], help="thresholds of the worker")

@@ -59,12 +59,13 @@ class World:
         return replace(self._until(self._begun() - 1 + HORIZON, self._told), qualifications=tuple(rows))
 
     def start_due(self, orders: list[Order]) -> list[Order]:
-        """Engineers start each needed order in the week of its start-by date. The others are returned."""
+        """Engineers start each needed order in the week of its `start_on`. The others are returned."""
         timing, waiting = Timing(self.tables(), self.today), []
         for order in orders:
             pair = order.operation, order.machine
             spare = isinstance(order, TrackedOrder) and order.reason.needed is False
-            if not spare and timing.last_start(order) < self.today + WEEK:
+            start_on = timing.dated(order).start_on or self.today
+            if not spare and start_on < self.today + WEEK:
                 self._ready[pair] = timing.ready_and_due(timing.pairs[pair], self.today)[0]
                 self.paid += order.cost
             else:

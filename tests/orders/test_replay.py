@@ -23,8 +23,14 @@ def test_an_order_started_in_time_is_paid_once_and_is_no_change(planner):
     assert replay(World(FAB, 1, 0.03, 0.2), planner, 10) == Tally(periods=2, overloaded=0, paid=1)
 
 
-def test_an_order_that_is_never_started_leaves_the_overload():
-    assert replay(World(FAB, 1, 0.03, 0.2), start_in("2027-03"), 10) == Tally(periods=2, overloaded=1, left=1)
+def test_a_policy_that_orders_nothing_leaves_the_overload():
+    assert replay(World(FAB, 1, 0.03, 0.2), lambda *_: [], 10) == Tally(periods=2, overloaded=1)
+
+
+@pytest.mark.parametrize(("weeks", "paid", "left"), [(4, 0, 1), (5, 1, 0)])
+def test_an_order_is_started_in_the_week_of_its_start_on(weeks, paid, left):
+    tally = replay(World(FAB, 1, 0.03, 0.2), start_in("2027-02"), weeks)  # week 5 holds the 1st of February
+    assert (tally.paid, tally.left) == (paid, left)
 
 
 def test_each_order_added_withdrawn_or_moved_is_a_change():

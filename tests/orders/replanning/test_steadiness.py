@@ -87,6 +87,79 @@ def test_proposals_are_replaced_for_a_saving_above_the_threshold():
     assert (desk.machines, desk.book.status) == (["BIG"], "optimal")
 
 
+def test_a_cheaper_plan_at_the_very_limit_waits_until_the_dearer_one_is_about_to_start():
+    desk = Desk(two_sizes(1.2))
+    desk.forecast(A=[80, 80, 80, 199])
+    assert (desk.machines, desk.book.bound) == (["E2", "E3"], 1.2)
+    desk.go_to(day(3, 20))
+    assert desk.machines == ["BIG"]
+
+
+def test_a_cheaper_plan_at_the_very_limit_is_taken_at_once_if_the_start_is_near():
+    desk = Desk(two_sizes(1.2), today=day(3, 20))
+    desk.forecast(A=[80, 80, 80, 199])
+    assert desk.machines == ["BIG"]
+
+
+def test_a_forecast_that_hovers_in_the_days_before_the_start_does_not_flap_the_orders():
+    desk = Desk(two_sizes(1.5, april=151), today=day(3, 20))
+    for april in (149, 151, 149):
+        desk.forecast(A=[80, 80, 80, april])
+        assert desk.machines == ["BIG"]
+
+
+def test_a_replacement_leaves_the_orders_that_it_keeps_where_they_are():
+    fab = two_operations([80, 80, 130, 130], [80, 80, 80, 130])
+    pairs = (*fab.qualifications[:3], qualifiable("dep", "D2", cost=5))
+    desk = Desk(replace(fab, qualifications=pairs))
+    desk.forecast(A=[80, 80, 80, 130])
+    desk.change(qualifications=(*pairs, qualifiable("dep", "E2")))
+    starts = {order.pair: order.start_period for order in desk.book.proposed}
+    assert starts == {("etch", "E2"): "2027-03", ("dep", "E2"): "2027-04"}
+
+
+def three_sizes(roomy, **terms):
+    """The machine `roomy` adds 90 hours on these terms, and the other two add 40 at a cost of 1."""
+    others = ("E2", "E3", "E4")
+    pairs = [qualifiable("etch", name, **(terms if name == roomy else {})) for name in others]
+    hours = {name: 90 if name == roomy else 40 for name in others}
+    return small_fab({"A": [80, 130]}, [qualified("etch", "E1"), *pairs], hours=hours)
+
+
+@pytest.mark.parametrize("roomy", ["E2", "E3", "E4"])
+def test_of_new_orders_that_cost_the_same_the_one_that_leaves_most_spare_is_proposed(roomy):
+    desk = Desk(three_sizes(roomy))
+    assert (desk.machines, desk.book.status, desk.proposal.start_period) == ([roomy], "optimal", "2027-02")
+
+
+@pytest.mark.parametrize("terms", [{"cost": 1.01}, {"lead_time": 2}])
+def test_spare_hours_are_not_bought_with_money_or_with_a_late_order(terms):
+    assert Desk(three_sizes("E3", **terms)).machines in (["E2"], ["E4"])
+
+
+@pytest.mark.parametrize("roomy", ["E2", "E3"])
+def test_an_operation_without_a_machine_gets_the_one_with_most_spare(roomy):
+    pairs = [qualifiable("etch", "E2"), qualifiable("etch", "E3")]
+    assert Desk(small_fab({"A": [0, 80]}, pairs, hours={roomy: 200})).machines == [roomy]
+
+
+def test_a_proposal_is_not_swapped_for_spare_hours_once_it_is_published():
+    desk = Desk(three_sizes("E3", cost=2))
+    before = ids(desk)
+    desk.change(qualifications=three_sizes("E3").qualifications)
+    assert ids(desk) == before
+
+
+def test_a_proposal_that_is_not_needed_lapses_without_being_put_off_first():
+    desk = Desk(small_fab({"A": [80, 130, 80, 130]}))
+    order = desk.proposal
+    desk.forecast(A=[80, 80, 80, 99])
+    desk.go_to(day(1, 25))
+    assert (desk.proposal.start_period, desk.proposal.reason.needed) == ("2027-02", False)
+    desk.go_to(day(2, 2))
+    assert desk.now(order).state == "withdrawn"
+
+
 def test_a_proposal_that_is_needed_sooner_moves_under_its_id():
     desk = Desk(two_sizes(1.9))
     before = ids(desk)
@@ -100,8 +173,9 @@ def test_a_proposal_whose_need_has_moved_is_put_off_only_when_its_start_comes_ne
     desk.forecast(A=[80, 80, 80, 80, 130])
     assert desk.proposal.start_period == "2027-03"
     assert "a start in 2027-05 would be in time" in desk.proposal.reason.timing
-    desk.go_to(day(3, 1))
-    desk.go_to(day(3, 5))
+    desk.go_to(day(2, 14))
+    assert (desk.proposal.start_period, desk.proposal.start_on) == ("2027-03", day(3, 1))
+    desk.go_to(day(2, 15))
     assert (ids(desk), desk.proposal.start_period) == (before, "2027-05")
     assert not desk.raised("start-near")
 

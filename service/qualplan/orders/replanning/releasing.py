@@ -31,19 +31,19 @@ def is_calm(since: date | None, problem: PlanningProblem) -> bool:
     return since is not None and (problem.today - since).days >= problem.policy.calm_days
 
 
-def is_near(order: TrackedOrder, day: date | None, problem: PlanningProblem) -> bool:
-    return day is not None and (order.start_by - day).days <= problem.policy.start_notice_days
+def is_near(order: Order, day: date | None, problem: PlanningProblem) -> bool:
+    """By `start_on`, since people who follow the advice have begun well before `start_by`."""
+    start = order.start_on or problem.timing.dated(order).start_on
+    return day is not None and start is not None and (start - day).days <= problem.policy.start_notice_days
 
 
-def starts_soon(order: Order, problem: PlanningProblem) -> bool:
-    start = problem.center.periods[problem.center.period_index[order.start_period]].start
-    return (start - problem.today).days <= problem.policy.start_notice_days
+def came_near(order: Order, book: Book, problem: PlanningProblem) -> bool:
+    return is_near(order, problem.today, problem) and not is_near(order, book.solved_on, problem)
 
 
 def needs_second_look(order: TrackedOrder, book: Book, problem: PlanningProblem) -> bool:
     """Whether the date alone may have changed what is best for a proposal: to let it go, or to put it off."""
-    came_near = is_near(order, problem.today, problem) and not is_near(order, book.solved_on, problem)
-    return came_near or is_calm(order.spare_since, problem)
+    return came_near(order, book, problem) or is_calm(order.spare_since, problem)
 
 
 def release(
@@ -67,7 +67,7 @@ def release(
             others = [order for key, order in chosen.items() if key != pair]
             if bar.is_met(center.with_orders(others), context, _from_ready(chosen[pair], center)):
                 del chosen[pair]
-            elif old is not None and not added and starts_soon(chosen[pair], problem):
+            elif old is not None and not added and is_near(chosen[pair], problem.today, problem):
                 near[pair] = bar
         # What is not needed at all will lapse, so to put it off would be a second change. In a best effort
         # the goal may be looser than the one by which the reasons call an order needed.

@@ -12,7 +12,7 @@ from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING
 from qualplan.orders.replanning.problem import PlanningProblem
-from qualplan.orders.replanning.releasing import headroom, release, start_late, starts_soon
+from qualplan.orders.replanning.releasing import came_near, headroom, is_near, release, start_late
 from qualplan.orders.replanning.swapping import with_most_spare
 from qualplan.orders.state.book import Book, Replanning
 from qualplan.solving.context import SolveContext
@@ -176,15 +176,18 @@ def _replacement(
 ) -> tuple[Order, ...] | None:
     """The cheapest plan with headroom, lest a forecast undo it. None: there is none, and the saving can wait.
 
-    It cannot wait once an order that the `fresh` plan does without is about to start. Then the plan gets
-    what headroom there is, or none if the list changes anyway.
+    It cannot wait once an order that the `fresh` plan does without is about to start. The plan then needs no
+    headroom if that has just come about or the list changes anyway, and else gets what headroom there is.
     """
     center, proposed = problem.center, {order.pair: order for order in book.proposed}
     kept = {pair: order for order in steady.orders if (pair := (order.operation, order.machine)) in proposed}
     wanted = {(order.operation, order.machine) for order in fresh.orders}
-    pressing = any(starts_soon(o, problem) for o in steady.orders if (o.operation, o.machine) not in wanted)
+    saved = [order for order in steady.orders if (order.operation, order.machine) not in wanted]
+    pressing = any(is_near(order, problem.today, problem) for order in saved)
     roomy = goal
-    if not pressing or len(kept) == len(steady.orders):
+    if not pressing or (
+        len(kept) == len(steady.orders) and not any(came_near(o, book, problem) for o in saved)
+    ):
         limits = [goal.limit, *(headroom(goal, problem, proposed[pair]).limit for pair in kept)]
         roomy = replace(goal, limit=np.min(limits, axis=0))
     bar = (goal if pressing else roomy).eased(BEST_EFFORT_LEEWAY)
