@@ -143,6 +143,7 @@ def case(name, rows, holds=()):
         case("spare pair ready past the calendar", pair("cut", "E3", "in_progress", ready=PAST)),
         case("spare pair ready before the calendar", pair("cut", "E3", "in_progress", ready=EARLIER)),
         case("misspelt ready", pair("cut", "E2", "in_progress", ready=MISSPELT), ["etch"]),
+        case("misspelt end of a hold on a spare pair", pair("cut", "E3", "held", ready=MISSPELT)),
         case("lead time of an unknown pair", lead_time("cut", "E9", JAN)),
         case("lead time past the calendar", lead_time("cut", "E2", PAST)),
         case("misspelt lead time of a pair not started", lead_time("cut", "E3", "2021-1")),
@@ -210,6 +211,8 @@ def test_a_stray_row_raises_an_alert_and_holds_up_only_what_it_could_overload(da
     [
         pair("cut", "E2", "in_progress", ready=PAST),
         pair("cut", "E2", "qualified", expires=EARLIER),
+        pair("cut", "E2", "held", ready=PAST),
+        pair("cut", "E2", "held", ready=MISSPELT),
         pair("cut", "E2", "qualified", expires=MISSPELT),
     ],
 )

@@ -105,7 +105,7 @@ class Strays:
         outside = self._whole_calendar.outside(str(row.ready))
         if outside and (outside.after or outside.days):
             return _OUTSIDE
-        waits = row.state in ("in_progress", "held")
+        waits = row.state == "in_progress"  # a hold with no known end simply lasts
         return _holds(self._reach.of_machines([row.machine]), _MAY_BE_INSIDE) if waits else _HARMLESS
 
     def _expires(self, row: Qualification) -> Ruling:
