@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from qualplan.fab.checks import find_faults
+from qualplan.fab.checks import faults_from, find_faults
 from qualplan.fab.options import Options
-from qualplan.fab.run import Run
 from qualplan.fab.tables import TABLES
+from qualplan.orders.alerts.feeds import watch_fab
 from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.facts import Facts
-from qualplan.orders.steps import assess, assess_fab
+from qualplan.orders.state.policy import Policy
+from qualplan.orders.steps import assess
 from qualplan.store.queries import snapshot
 from tests.store.building import TODAY, answer, answer_all, dirty, message, send
 from tests.support.workers import qualplan
@@ -112,8 +113,8 @@ def held(found):
 
 
 def data_alerts(database, found):
-    facts = Facts(snapshot.stored_fab(database), TODAY, OPTIONS)
-    whole = assess_fab(facts, Book(WHOLE_FAB), (), {}, run=Run()).book
+    faults = faults_from(TODAY, snapshot.stored_fab(database), OPTIONS)
+    whole = watch_fab(Book(WHOLE_FAB), faults, {}, Policy(), TODAY).book
     return [alert for book in (whole, *found.values()) for alert in book.alerts if alert.kind == "bad-data"]
 
 
