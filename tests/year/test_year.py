@@ -1,0 +1,95 @@
+"""A synthetic fab that knows the truth lives a year with the real store and order logic.
+
+QUALPLAN_TEST_YEARS=40 is the long form, with a seed for each year.
+"""
+
+import os
+from collections import Counter
+from copy import deepcopy
+from datetime import date, timedelta
+
+import pytest
+
+from qualplan.store.database.connection import Database
+from tests.support.in_process import InProcessWorker
+from tests.year.floor import Floor
+from tests.year.truth import THETA
+
+YEARS = int(os.environ.get("QUALPLAN_TEST_YEARS", "2"))
+
+
+def pairs(orders, month=None):
+    """Those that the worker has said will be ready for the month."""
+    due = (order for order in orders.values() if month is None or order["ready_period"][:7] <= str(month))
+    return {(order["operation"], order["machine"]) for order in due}
+
+
+def open_alerts(floor, *kinds):
+    return [alert for alert in floor.alerts.values() if alert["kind"] in kinds]
+
+
+def check_verdict(floor):
+    """Robust holds for what can truly be ready, and never rests on overdue work alone."""
+    truth, today = floor.truth, floor.today
+    robust = {period["period"] for period in floor.verdict["periods"] if period["robust"]}
+    assert floor.verdict["as_of"] == str(today)
+    assert bool(floor.broken) == bool(open_alerts(floor, "suspect-data"))
+    assert not (floor.broken and robust)
+    for month in floor.months:
+        if str(month) in robust:
+            floor.happened["robust"] += 1
+            assert truth.covers(month, today, pairs(floor.accepted, month)), month
+            assert truth.can_be_covered(month, today, overdue_counts=False), month
+        elif not floor.broken and not truth.can_be_covered(month, today):
+            assert any(str(month) in alert["periods"] for alert in open_alerts(floor, "no-plan")), month
+
+
+def check_notice(floor):
+    """A period that tomorrow's date alone makes hopeless has an alert now, and orders that would save it."""
+    truth, today, tomorrow = floor.truth, floor.today, floor.today + timedelta(1)
+    for month in (month for month in floor.months if month.end > today):
+        if truth.can_be_covered(month, today) and not truth.can_be_covered(month, tomorrow, told_on=today):
+            floor.happened["last day"] += 1
+            if floor.broken:
+                continue  # the alert on that is open, and good data is what would save it
+            assert open_alerts(floor, "start-near", "start-missed", "work-overdue"), month
+            assert truth.covers(month, today, pairs(floor.accepted, month) | pairs(floor.proposed, month)), (
+                month
+            )
+
+
+def live_a_year(database, seed, days=365):
+    worker = InProcessWorker(database, date(2027, 1, 1), theta=THETA)
+    floor = Floor(worker, seed)
+    floor.hear(worker.settle())
+    for _ in range(days):
+        worker.today += timedelta(1)
+        floor.hear(worker.settle())
+        was_broken, listed = bool(floor.broken), deepcopy(floor.proposed)
+        floor.live_a_day()
+        floor.hear(events := worker.settle())
+        try:
+            check_verdict(floor)
+            check_notice(floor)
+            if was_broken and floor.broken:
+                assert floor.proposed.keys() <= listed.keys()
+                cleared = (data["kind"] for topic, data in events if topic == "alert.cleared")
+                assert set(cleared) <= {"suspect-data"}
+        except AssertionError as error:
+            error.add_note(
+                f"On {floor.today}: {floor.truth}\n{floor.accepted}\n{floor.proposed}\n{floor.alerts}"
+            )
+            raise
+    return floor.happened
+
+
+@pytest.fixture(scope="module")
+def happened():
+    return Counter()
+
+
+@pytest.mark.parametrize("seed", range(YEARS))
+def test_robust_is_true_each_day_and_no_period_is_lost_unannounced(sqlite_url, happened, seed):
+    with Database.open(sqlite_url) as database:
+        happened += live_a_year(database, seed)
+    print(happened)
