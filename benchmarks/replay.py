@@ -31,7 +31,7 @@ from qualplan.solving.planner import plan_center
 
 Planner = Callable[[Fab, date], Sequence[Order]]
 NOMINAL, ROBUST, WORKER = "nominal re-solving", "robust re-solving", "the worker"
-SCALES: dict[Kind, float] = {"a": 0.2, "b": 0.06}  # of the paper's operations and products
+SCALES: dict[Kind, float] = {"a": 0.2, "b": 0.04}  # of the paper's operations and products
 
 
 @dataclass(frozen=True)
