@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from qualplan import Options, Order, check, explain, plan
+from qualplan import BanOrder, Options, Order, check, explain, plan, whatif
 from tests.support.fabs import qualifiable, qualified, small_fab
 
 CERTAIN = Options(theta=0)
@@ -100,6 +100,18 @@ def test_explain_gives_the_same_dates():
     (order,) = explain(from_april(180, E1, qualifiable("etch", "E2", lead_time_days=10)), CERTAIN).orders
     assert (order.start_on, order.start_by) == (date(2027, 3, 22), date(2027, 3, 28))
     assert "Start by 2027-03-28" in order.reason.summary
+
+
+def test_the_orders_of_a_next_best_plan_and_of_a_what_if_have_dates_too():
+    pairs = qualifiable("etch", "E2", lead_time_days=10), qualifiable("etch", "E3", lead_time_days=20, cost=2)
+    fab = from_april(180, E1, *pairs)
+    others = (
+        explain(fab, CERTAIN).orders[0].alternative,
+        explain(fab, CERTAIN, operation="etch", machine="E3").why_not.forced,
+        whatif(fab, CERTAIN, changes=[BanOrder("etch", "E2")]).work_centers[0].changed,
+    )
+    # `explain` forces a pair in as early as it can be ready.
+    assert [f"{other.added[0].start_by:%m-%d}" for other in others] == ["03-18", "01-25", "03-18"]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,4 +1,4 @@
-"""The worker's store and order logic in the test's own process, with no broker and a date that the test sets."""
+"""The worker's store and order logic in the test's process, with no broker and a date that the test sets."""
 
 import json
 import threading
@@ -47,7 +47,7 @@ class InProcessWorker:
         assert outcome == "applied"
 
     def settle(self):
-        """Do all that is due, and give the events as (topic, data). Theta changes no order, and is left out."""
+        """Do all that is due, and give the events as (topic, data). Theta is skipped."""
         conditions.record(self.database, self.today, record_of(self._settings))
         for _ in range(50):
             if not (waiting := leases.waiting(self.database)):

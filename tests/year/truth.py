@@ -69,7 +69,7 @@ class Truth:
     forecast: dict = field(default_factory=dict)  # by month and operation
 
     def covers(self, month, today, ordered, *, told_on=None, overdue_counts=True):
-        """With the `ordered` pairs. `told_on` is the day of the last news: a hold or work may have ended since."""
+        """`told_on` is the day of the last news: a hold or work may have ended since."""
         told_on = told_on or today
         usable = [
             name

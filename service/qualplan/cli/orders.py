@@ -124,9 +124,19 @@ def import_decisions(file: Path, style: Style, settings: Settings, as_json: bool
 
 
 def print_orders(title: str, orders: Sequence[TrackedOrder]) -> None:
-    headers = ["order", "state", "work center", "operation", "machine", "start by", "ready in", "cost"]
+    headers = [
+        "order",
+        "state",
+        "work center",
+        "operation",
+        "machine",
+        "start on",
+        "start by",
+        "ready in",
+        "cost",
+    ]
     rows = (
-        (o.order_id, o.state, o.work_center, o.operation, o.machine, o.start_by, o.ready_period, o.cost)
+        (o.order_id, o.state, o.work_center, *o.pair, o.start_on, o.start_by, o.ready_period, o.cost)
         for o in orders
     )
     print_table(title, headers, rows)

@@ -52,28 +52,28 @@ def command(
 
 
 def _print_orders(title: str, orders: Sequence[Order]) -> None:
+    headings = [
+        "work center",
+        "operation",
+        "machine",
+        "start in",
+        "usable from",
+        "cost",
+        "start on",
+        "start by",
+    ]
     rows = [
         (
             o.work_center,
             o.operation,
             o.machine,
             o.start_period,
-            o.start_on,
-            o.start_by,
             o.ready_period,
             o.cost,
+            o.start_on,
+            o.start_by,
         )
         for o in orders
-    ]
-    headings = [
-        "work center",
-        "operation",
-        "machine",
-        "start in",
-        "best on",
-        "at the latest",
-        "usable from",
-        "cost",
     ]
     print_table(title, headings, rows)
 

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, Self, TypeVar, cast, get_args
 
 from qualplan.fab import build
 from qualplan.fab.center import WorkCenter
@@ -42,6 +43,12 @@ class FabDriver:
         self._options, self._progress = options, progress
         self._names = (work_centers,) if isinstance(work_centers, str) else tuple(work_centers)
         warm_up()
+
+    def about(self, fab: Fab) -> Self:
+        """The same question and time limit, for changed tables."""
+        other = copy(self)
+        other.fab = fab
+        return other
 
     def centers(self, orders: Sequence[Order] = (), **fixed: Any) -> list[WorkCenter]:
         """The work centers asked for, with `orders` carried out. Raises `InputError` with all faults.
@@ -101,8 +108,10 @@ class FabDriver:
     def dated(
         self, centers: Sequence[WorkCenter], plans: Sequence[CenterPlan], *, solve: bool = True
     ) -> list[CenterPlan]:
-        """Each work center's plan with its orders' dates. Where time is short, they err on the early side."""
-        lists = {plan.work_center: (plan.orders, *plan.alternatives) for plan in plans if plan.orders}
+        """The plans with their orders' dates. Where time is short, these err on the early side."""
+        lists: dict[str, list[tuple[Order, ...]]] = {}
+        for plan in (plan for plan in plans if plan.orders):
+            lists.setdefault(plan.work_center, []).extend((plan.orders, *plan.alternatives))
         if not lists:
             return list(plans)
         busy = [center for center in centers if center.name in lists]
@@ -115,11 +124,15 @@ class FabDriver:
             self.fab, (order for each in lists.values() for orders in each for order in orders)
         )
 
+        in_turn = {name: iter(each) for name, each in waits.items()}
+
         def with_dates(plan: CenterPlan) -> CenterPlan:
             own = timing.with_margin(self.options.of(plan.work_center).lead_time_margin)
             orders, *others = (
                 tuple(own.dated(order, days.get((order.operation, order.machine))) for order in orders)
-                for orders, days in zip(lists[plan.work_center], waits[plan.work_center], strict=True)
+                for orders, days in zip(
+                    (plan.orders, *plan.alternatives), in_turn[plan.work_center], strict=False
+                )
             )
             return replace(plan, orders=orders, alternatives=tuple(others))
 

@@ -60,11 +60,11 @@ def _days_by_machine(
         return context.prove(_ready_after(facing, t, late, days), t).robust
 
     forecast, machines = center.at_demand(center.nominal), sorted(set(center.pair_machine[late].tolist()))
-    days = dict.fromkeys(machines, midpoint)
+    days: dict[int, int] = dict.fromkeys(machines, midpoint)
     if fits(forecast, days):
         return days
     tried = range(1, midpoint)
-    common = bisect_left(tried, True, key=lambda day: not fits(center, dict.fromkeys(machines, day)))
+    common = bisect_left(tried, True, key=lambda day: not fits(center, dict.fromkeys(machines, int(day))))
     days = dict.fromkeys(machines, common)
     for machine in machines if len(machines) > 1 else ():
         if fits(center, trial := days | {machine: midpoint}):

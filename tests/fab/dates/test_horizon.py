@@ -77,7 +77,7 @@ def test_start_by_is_the_last_day_that_still_makes_the_ready_period(seed):
     fab = replace(fab_with(**lead), periods=tuple(periods), demand=(Demand("A", "p0", 1),))
     (center,) = work_centers(fab, Options())
     order = center.order(center.pair_index["etch", "E2"], 2)
-    start_by = Timing(fab).start_by(order)
+    start_by = Timing(fab).dated(order).start_by
     assert ready_if_started_now(fab, start_by) == order.ready_period
     assert (
         start_by == periods[2].end or ready_if_started_now(fab, start_by + timedelta(1)) != order.ready_period

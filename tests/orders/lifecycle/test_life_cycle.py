@@ -7,7 +7,6 @@ import pytest
 from pydantic import TypeAdapter
 
 from qualplan.fab.options import Options
-from qualplan.fab.tables import Qualification
 from qualplan.orders.lifecycle.decisions import decide
 from qualplan.orders.lifecycle.recommending import retire
 from qualplan.orders.state.book import Book

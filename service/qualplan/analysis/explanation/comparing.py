@@ -84,6 +84,18 @@ def todays_plans(
     return driver.dated(centers, plans)
 
 
+def with_dates(
+    driver: FabDriver,
+    centers: Sequence[WorkCenter],
+    today: Sequence[CenterPlan],
+    others: Sequence[Difference],
+) -> list[Difference]:
+    """`driver` and `centers` are those of the other plans."""
+    todays = {plan.work_center: plan for plan in today}
+    dated = driver.dated(centers, [other.plan for other in others])
+    return [difference(todays[plan.work_center], plan) for plan in dated]
+
+
 def _by_center(fab: Fab, centers: Sequence[WorkCenter], orders: Sequence[Order]) -> dict[str, list[Order]]:
     home, by_name = fab.work_center_of(), {center.name: center for center in centers}
     given: dict[str, list[Order]] = {name: [] for name in by_name}

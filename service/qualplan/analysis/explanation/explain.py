@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans
+from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans, with_dates
 from qualplan.analysis.explanation.reasons import Driver, Reasoner
 from qualplan.analysis.explanation.why_not import WhyNot, why_not
 from qualplan.engine import WarmStart
@@ -70,12 +70,17 @@ def explain(
     if operation is not None and machine is not None and not busy:
         row = next((row for row in fab.qualifications if row[:2] == (operation, machine)), None)
         (answer,) = driver.each(why_not, centers, driver.options, plans[0], (operation, machine), row)
+        if answer.forced is not None:
+            answer = replace(answer, forced=with_dates(driver, centers, plans, [answer.forced])[0])
         return Explanation(robust, (), answer, tuple(plans))
     by_name = {plan.work_center: plan for plan in plans}
     parts = driver.each(
         _explain_center, busy, driver.options, PerCenter(by_name.get), PerCenter(asked.get), share_time=True
     )
-    return Explanation(robust, tuple(order for part in parts for order in part), None, tuple(plans))
+    explained = [order for part in parts for order in part]
+    others = iter(with_dates(driver, busy, plans, [o.alternative for o in explained if o.alternative]))
+    dated = (replace(order, alternative=next(others)) if order.alternative else order for order in explained)
+    return Explanation(robust, tuple(dated), None, tuple(plans))
 
 
 def _concerned(

@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from qualplan.analysis.explanation.changes import ChangeDemand, ForceOrder, Variation, changed_fab
-from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans
+from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans, with_dates
 from qualplan.analysis.figures import listed, pair_text
 from qualplan.engine import WarmStart
 from qualplan.fab.build import work_centers as build
@@ -73,7 +73,8 @@ def whatif(
     """Compare today's plan (the given `orders`, or else the cheapest) with the cheapest after the changes."""
     driver = FabDriver(fab, options, work_centers, progress)
     centers = driver.centers()
-    others = build(changed_fab(fab, changes), options, work_centers)
+    changed = changed_fab(fab, changes)
+    others = build(changed, options, work_centers)
     touched = [(old, new) for old, new in zip(centers, others, strict=True) if _is_touched(old, new, changes)]
     for _, new in touched:
         _forced(
@@ -88,10 +89,13 @@ def whatif(
     planned = [old.with_orders(plan.orders) for old, plan in zip(before, plans, strict=True)]
     loads = driver.each(check_center, planned)
     found = driver.each(_replan, after, driver.options, PerCenter(cases.get), share_time=True)
+    dated = with_dates(driver.about(changed), after, plans, [center.changed for center in found])
     for i, check in enumerate(loads):
         rows = zip(found[i].loads, check.periods, strict=True)
         found[i] = replace(
-            found[i], loads=tuple(replace(row, today=period.peak_load) for row, period in rows)
+            found[i],
+            changed=dated[i],
+            loads=tuple(replace(row, today=period.peak_load) for row, period in rows),
         )
     new_plans = [center.changed.plan for center in found]
     statuses: list[Status] = ["optimal", *(plan.status for plan in new_plans)]

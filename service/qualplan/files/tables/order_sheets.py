@@ -16,6 +16,7 @@ from qualplan.files.tables.single import check_cells, open_table, warnings_or_ra
 from qualplan.files.vocabulary import DECISION_WORDS, Layout
 from qualplan.files.writing import write_sheets
 
+_DATES = ("start_on", "start_by")
 _TO_FILL_IN = ("decision", "decision_reason")
 _DECISION_OF = {word: decision for decision, words in DECISION_WORDS.items() for word in words}
 _UNDECIDED = ("", "-", "?", "open", "pending", "proposed", "tbd", "undecided")
@@ -80,7 +81,12 @@ def _decision(text: str) -> str | Unreadable:
 
 
 def _flat(order: Order) -> dict[str, Any]:
-    return {name: _cell(value) for name, value in vars(order).items()}
+    """Released columns keep their places, for those who read a sheet by position."""
+    cells = vars(order)
+    names = [name for name in cells if name not in _DATES]
+    if "state" in names:
+        names.insert(names.index("state") + 1, "start_by")
+    return {name: _cell(cells[name]) for name in dict.fromkeys((*names, *_DATES))}
 
 
 def _cell(value: object) -> object:

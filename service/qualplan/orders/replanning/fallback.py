@@ -41,7 +41,9 @@ def find_fallback(facts: Facts, problem: PlanningProblem, book: Book, context: S
         needing = [t for t in range(len(center.periods)) if not goal.is_met(without, context, [t])]
         if not needing:
             return Fallback(late)
-        orders = cheapest(without, problem.options, context.within(0.6 * context.run.remaining())).orders
+        orders = cheapest(
+            without, problem.options, context.within(0.6 * facts.policy.analysis_seconds)
+        ).orders
         planned, needed_in = without.with_orders(orders), center.periods[needing[0]].period
         if lacking := [t for t in needing if not goal.is_met(planned, context, [t])]:
             return Fallback(

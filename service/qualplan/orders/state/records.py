@@ -45,14 +45,14 @@ class TrackedOrder(Order):
     changed_on: date  # of the last change of state
     due: date | None = None  # of accepted or started work: it is overdue after this day
     missed_start: date | None = None  # the first start-by date that passed
-    moved_from: date | None = None  # the start-by date that an accepted order had before it moved earlier
-    wait_days: int | None = (
-        None  # how far into `ready_period` the work can wait for it; None: to the midpoint
-    )
     renews: date | None = None  # the expiry of the qualification that it renews
     spare_since: date | None = None  # it has not been needed since
     decided_at: datetime | None = None  # the time of the latest decision on it
     note: str = ""  # why it is in this state
+    moved_from: date | None = None  # the start-by date that an accepted order had before it moved earlier
+    wait_days: int | None = (
+        None  # how far into `ready_period` the work can wait for it; None: to the midpoint
+    )
 
     @property
     def pair(self) -> tuple[str, str]:
