@@ -98,26 +98,37 @@ def _note_table(transaction: Transaction, table: str, rewrites: list[Rewrite], a
 def _entries(
     table: str, rewrites: list[Rewrite], stored: dict[str, Entry], now: float, held: bool
 ) -> dict[str, Entry]:
-    entries, notable, came = dict(stored), set(), []
-    for rewrite in rewrites:
-        key, before, after = rewrite.key, rewrite.before, rewrite.after
+    entries = dict(stored)
+    came: dict[str, Entry] = {}
+    nudged: dict[str, Entry] = {}  # changed, but not by much
+    notable, jumping = set(), set()  # stamps
+    for key, before, after, _, stamp in rewrites:
         entry = entries.pop(key, None)
+        came.pop(key, None)
+        nudged.pop(key, None)
         if is_blocked(after) and not is_unlisted(after):
             continue  # its sender says so in as many words
         if entry and entry.cells is None and entry.standing == "new" and counts(table, after):
             entries[key] = entry  # its first value may have slipped with the rest, and is no measure
             continue
-        if entry and (entry.cells is None or entry.is_spent(rewrite.stamp, now)):
+        if entry and (entry.cells is None or entry.is_spent(stamp, now)):
             entry = None
         trusted = entry.cells if entry else before
         if trusted is not None and is_notable(table, trusted, after):
             small_step = before is not None and counts(table, before) and not is_notable(table, before, after)
             stays = entry and entry.standing == "passed" and small_step
-            entries[key] = entry if entry and stays else Entry(trusted, rewrite.stamp, "new", now)
-            notable.add(rewrite.stamp)
+            entries[key] = entry if entry and stays else Entry(trusted, stamp, "new", now)
+            notable.add(stamp)
+            if counts(table, after):
+                jumping.add(stamp)
         elif counts(table, after) and not counts(table, trusted):
-            came.append(rewrite)
-    return entries | {r.key: Entry(None, r.stamp, "new", now) for r in came if held or r.stamp in notable}
+            came[key] = Entry(None, stamp, "new", now)
+        elif counts(table, after) and after != trusted:
+            nudged[key] = Entry(trusted, stamp, "new", now)
+    # What comes or changes along with a suspect change is not trusted either: a slip can hide a real jump.
+    with_a_jump = {key: entry for key, entry in nudged.items() if held or entry.stamp in jumping}
+    with_any = {key: entry for key, entry in came.items() if held or entry.stamp in notable}
+    return with_a_jump | with_any | entries
 
 
 def _text(cells: Cells | None) -> str | None:
