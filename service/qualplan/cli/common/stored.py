@@ -10,6 +10,7 @@ from qualplan.fab.checks.budgets import raise_budgets
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
+from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.store.database.connection import Database
 from qualplan.store.queries.status import CenterStatus
 from qualplan.worker.config.settings import Settings
@@ -89,6 +90,14 @@ def announce(problem: StoredProblem, names: Collection[str], work_centers: Seque
             "environment or settings file, and may differ from the worker's.",
             err=True,
         )
+    books = (
+        book for book in problem.books if not work_centers or book.work_center in (WHOLE_FAB, *work_centers)
+    )
+    stray = [a for book in books for a in book.alerts if (a.kind, a.severity) == ("bad-data", "info")]
+    if stray:
+        where = "" if stray[0].work_center == WHOLE_FAB else f"in {stray[0].work_center}, "
+        others = " `qualplan status` lists more." * (len(stray) > 1)
+        say(f"Warning: {where}{stray[0].summary}{others}", err=True)
     uncertainties = {
         (o.theta, o.firm_periods) for o in (options, *(replace(options, **v) for v in own.values()))
     }
