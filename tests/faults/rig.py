@@ -91,6 +91,7 @@ class Rig(ExitStack):
             lease_seconds=LEASE_SECONDS,
             solvers=1,
             today=TODAY,
+            wrong_time_messages=0,  # the traffic is out of order on purpose
         )
         self.workers[slot] = self.enter_context(worker)
         self.all_workers.append(worker)

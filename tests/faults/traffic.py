@@ -62,7 +62,7 @@ class Traffic:
     def closing(self):
         """The latest word of all, and one that needs orders in every work center."""
         tables = {"qualifications": _master_data()["qualifications"], "demand": self._forecast(_MOVING, [90])}
-        return [self._event("master.data", tables, _START + timedelta(days=3))]
+        return [self._event("master.data", tables | {"confirmed": True}, _START + timedelta(days=3))]
 
     def more(self, size, order_ids=()):
         kinds = [self._demand] * 5 + [self._state] * 2 + [self._hours, self._forecast_in_parts, self._rubbish]
@@ -101,7 +101,7 @@ class Traffic:
     def _forecast_in_parts(self):
         period, whole = self._rng.choice(_MOVING), f"forecast{len(self.sent)}"
         rows = self._rng.sample(self._forecast([period]), 4)  # the other two go
-        heading = {"mode": "replace", "scope": {"periods": [period]}}
+        heading = {"mode": "replace", "scope": {"periods": [period]}, "confirmed": True}
         return [
             self._event(
                 "demand.update",

@@ -90,12 +90,12 @@ def _leave_work_undone(database, fab):
 
 def _leave_feeds_in_doubt(database, fab):
     """A hold that is written down, one that is not, a value that lost and a message dated ahead."""
-    litho = next(row for row in fab.capacity if row.work_center == "litho")
-    slipped = [{"machine": litho.machine, "period": litho.period, "hours": litho.hours * 60}]
+    first = next(row for row in fab.capacity if row.work_center == "etch")
+    slipped = [{"machine": first.machine, "period": first.period, "hours": first.hours * 60}]
     send(database, message("capacity.update", 6, capacity=slipped))
     leases.waiting(database)
-    send(database, message("capacity.update", 2, source="mes", capacity=[litho._asdict()]))
-    send(database, message("capacity.update", 7, capacity=[slipped[0] | {"hours": litho.hours * 3600}]))
+    send(database, message("capacity.update", 2, source="mes", capacity=[first._asdict()]))
+    send(database, message("capacity.update", 7, capacity=[slipped[0] | {"hours": first.hours * 3600}]))
     ahead = datetime(2999, 1, 1, tzinfo=UTC)  # so that it still is when the specimen is read
     send(database, as_message("master.data", {"periods": [fab.periods[0]._asdict()]}, ahead))
 

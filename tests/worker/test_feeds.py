@@ -50,7 +50,7 @@ def test_orders_and_alerts_outlast_a_short_forecast_and_the_loss_of_their_work_c
     outside.send("master.data", snapshot_of(fab))
     outside.expect("orders.recommended", "implant")
     orders, alerts = site.settled()
-    others = tuple(row for row in fab.capacity if row.work_center == "litho")
+    others = tuple(row for row in fab.capacity if row.work_center == "etch")
     for short in (replace(fab, demand=fab.demand[:2]), replace(fab, capacity=others)):
         outside.heard.clear()
         outside.send("master.data", snapshot_of(short))

@@ -79,10 +79,10 @@ def retime(
             note_effects(transaction, restamping.restamp(transaction, moves, days, CAUSE), today)
             _wind_back(transaction, stamps, moves)
             done = Retimed(len(moves), _replay(transaction, moves, days, today, policy_for))
-            note = f"{who} moved back the time of {done.moved} messages, of {source} or without a time."
+            note = f"{who} undid a wrong time of {source}. Messages moved back: {done.moved:,}."
         else:
             done = Retimed(restated=0 if ids else _make_count(transaction, source, today))
-            note = f"{who} made the values of {source} count in {done.restated} rows, which had lost."
+            note = f"{who} made the values of {source} count that had lost. Rows: {done.restated:,}."
         if any(done):
             _record(transaction, today, "retimed", note, reason)
     return done
@@ -92,7 +92,7 @@ def dismiss(database: Database, who: str, today: date, source: str, reason: str 
     """The source's values were right to lose. Gives the number of their rows."""
     with database.write() as transaction:
         if count := _forget_losses(transaction, source):
-            note = f"{who} dismissed the values of {source} that had lost, in {count} rows."
+            note = f"{who} dismissed the values of {source} that had lost. Rows: {count:,}."
             _record(transaction, today, "dismissed", note, reason)
     return count
 
