@@ -56,10 +56,9 @@ class Pair:
             return False
         if self.qualified_until and self.qualified_until > month.end:
             return True
-        if self.due and self.due >= told_on:
-            return max(self.due, self.held_until or self.due) <= month.midpoint
         if self.due:
-            return overdue_counts and free <= month.midpoint
+            due = max(self.due, self.held_until or self.due)
+            return due <= month.midpoint if due >= told_on else overdue_counts and free <= month.midpoint
         return ordered and free + timedelta(self.lead_days) <= month.midpoint
 
 
