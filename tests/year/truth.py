@@ -56,10 +56,9 @@ class Pair:
             return False
         if self.qualified_until and self.qualified_until > month.end:
             return True
-        if self.due and self.due >= told_on:
-            return max(self.due, self.held_until or self.due) <= month.midpoint
         if self.due:
-            return overdue_counts and free <= month.midpoint
+            due = max(self.due, self.held_until or self.due)
+            return due <= month.midpoint if due >= told_on else overdue_counts and free <= month.midpoint
         return ordered and free + timedelta(self.lead_days) <= month.midpoint
 
 
@@ -69,7 +68,7 @@ class Truth:
     forecast: dict = field(default_factory=dict)  # by month and operation
 
     def covers(self, month, today, ordered, *, told_on=None, overdue_counts=True):
-        """With the `ordered` pairs. `told_on` is the day of the last news: a hold or work may have ended since."""
+        """`told_on` is the day of the last news: a hold or work may have ended since."""
         told_on = told_on or today
         usable = [
             name
