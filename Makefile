@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 JOBS ?= 2
 FAULTS ?= 200
+YEARS ?= 20
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -14,7 +15,7 @@ NODE_MODULES := $(if $(shell command -v npm),$(NODE)/node_modules/.package-lock.
 COVERAGE := PYTHONPATH="$(CURDIR)" $(BIN)/python -m coverage
 LOCK := uv pip compile --quiet --system-certs --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help demo test coverage lint format bench load faults generate lock replay install dev kernels clean
+.PHONY: help demo test coverage lint format bench load faults years generate lock replay install dev kernels clean
 
 help: ## List the targets.
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -50,6 +51,9 @@ load: $(DEV) kernels ## Measure the worker under load. Takes ARGS. Needs RabbitM
 
 faults: $(DEV) kernels ## Put real workers through 200 faults, or FAULTS=N. Needs RabbitMQ and PostgreSQL.
 	QUALPLAN_TEST_FAULTS=$(FAULTS) $(BIN)/python -m pytest tests/faults $(ARGS)
+
+years: $(DEV) kernels ## Let a synthetic fab live 20 different years with the order logic, or YEARS=N.
+	QUALPLAN_TEST_YEARS=$(YEARS) $(BIN)/python -m pytest -n $(JOBS) tests/year $(ARGS)
 
 generate: $(DEV) ## Rewrite schemas/, the generated reference pages and the snapshot of the public surface.
 	$(BIN)/python -m qualplan.messages.schemas schemas

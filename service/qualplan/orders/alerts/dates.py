@@ -116,8 +116,9 @@ def _at_least_a_warning(act_by: date, problem: PlanningProblem) -> Severity:
 
 
 def _spare_work(ledger: Ledger) -> None:
+    provided = ", if the proposed orders are carried out" if ledger.book.proposed else ""
     items = {
-        order.order_id: f"{_named(order)} is {order.state.replace('_', ' ')} but no longer needed."
+        order.order_id: f"{_named(order)} is {order.state.replace('_', ' ')} but no longer needed{provided}."
         for order in ledger.book.in_state("accepted", "in_progress")
         if order.spare_since
     }
