@@ -184,10 +184,10 @@ def _replacement(
     wanted = {(order.operation, order.machine) for order in fresh.orders}
     saved = [order for order in steady.orders if (order.operation, order.machine) not in wanted]
     pressing = any(is_near(order, problem.today, problem) for order in saved)
+    # A plan that only drops proposals must not get round the margin that `release` keeps.
+    last_chance = not wanted <= kept.keys() and any(came_near(order, book, problem) for order in saved)
     roomy = goal
-    if not pressing or (
-        len(kept) == len(steady.orders) and not any(came_near(o, book, problem) for o in saved)
-    ):
+    if not (last_chance or (pressing and len(kept) < len(steady.orders))):
         limits = [goal.limit, *(headroom(goal, problem, proposed[pair]).limit for pair in kept)]
         roomy = replace(goal, limit=np.min(limits, axis=0))
     bar = (goal if pressing else roomy).eased(BEST_EFFORT_LEEWAY)
