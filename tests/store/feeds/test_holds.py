@@ -262,9 +262,9 @@ def test_only_the_work_centers_that_the_rows_reach_are_held_and_told_of_the_end(
     assert noted.note.endswith("Radio is sold.")
 
 
-def test_a_work_center_that_a_short_snapshot_removes_is_held(fab):
+def test_a_work_center_that_a_short_snapshot_removes_is_held_and_so_are_those_that_its_work_falls_to(fab):
     send(fab, master(2, capacity=TABLES["capacity"][:3]))
-    assert held_centers(fab) == {"litho"}
+    assert held_centers(fab) == {"etch", "litho"}
     assert not snapshot.read_center(fab, "litho").exists
 
 

@@ -35,6 +35,7 @@ _REACHES_BY = {
     "demand": ("product",),
     "budgets": ("family",),
 }
+_TIE_UP = ("capacity", "qualifications", "routes")  # they tie products and operations to work centers
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,13 @@ class Hold:
         """Those that the suspect rows can reach. None: it could be any."""
         if self.suspicion.table not in _REACHES_BY:
             return None
+        loose = layout.loose
+        if (
+            self.suspicion.kind == "loss"
+            and self.suspicion.table in _TIE_UP
+            and (loose.operations or loose.products)
+        ):
+            return None  # what has lost its machine or its route counts in every work center
         reached = set(self.homes)
         for column, names in self.names.items():
             for name in names:
