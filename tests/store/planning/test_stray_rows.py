@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from qualplan.fab.checks import find_faults
+from qualplan.fab.checks import faults_from, find_faults
 from qualplan.fab.options import Options
-from qualplan.fab.run import Run
 from qualplan.fab.tables import TABLES
+from qualplan.orders.alerts.feeds import watch_fab
 from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.facts import Facts
-from qualplan.orders.steps import assess, assess_fab
+from qualplan.orders.state.policy import Policy
+from qualplan.orders.steps import assess
 from qualplan.store.queries import snapshot
 from tests.store.building import TODAY, answer, answer_all, dirty, message, send
 from tests.support.workers import qualplan
@@ -112,8 +113,8 @@ def held(found):
 
 
 def data_alerts(database, found):
-    facts = Facts(snapshot.stored_fab(database), TODAY, OPTIONS)
-    whole = assess_fab(facts, Book(WHOLE_FAB), (), {}, run=Run()).book
+    faults = faults_from(TODAY, snapshot.stored_fab(database), OPTIONS)
+    whole = watch_fab(Book(WHOLE_FAB), faults, {}, Policy(), TODAY).book
     return [alert for book in (whole, *found.values()) for alert in book.alerts if alert.kind == "bad-data"]
 
 
@@ -143,6 +144,7 @@ def case(name, rows, holds=()):
         case("spare pair ready past the calendar", pair("cut", "E3", "in_progress", ready=PAST)),
         case("spare pair ready before the calendar", pair("cut", "E3", "in_progress", ready=EARLIER)),
         case("misspelt ready", pair("cut", "E2", "in_progress", ready=MISSPELT), ["etch"]),
+        case("misspelt end of a hold on a spare pair", pair("cut", "E3", "held", ready=MISSPELT)),
         case("lead time of an unknown pair", lead_time("cut", "E9", JAN)),
         case("lead time past the calendar", lead_time("cut", "E2", PAST)),
         case("misspelt lead time of a pair not started", lead_time("cut", "E3", "2021-1")),
@@ -210,6 +212,8 @@ def test_a_stray_row_raises_an_alert_and_holds_up_only_what_it_could_overload(da
     [
         pair("cut", "E2", "in_progress", ready=PAST),
         pair("cut", "E2", "qualified", expires=EARLIER),
+        pair("cut", "E2", "held", ready=PAST),
+        pair("cut", "E2", "held", ready=MISSPELT),
         pair("cut", "E2", "qualified", expires=MISSPELT),
     ],
 )
