@@ -1724,17 +1724,6 @@ components:
                         type: string
                       - type: 'null'
                       default: null
-                    moved_from:
-                      anyOf:
-                      - format: date
-                        type: string
-                      - type: 'null'
-                      default: null
-                    wait_days:
-                      anyOf:
-                      - type: integer
-                      - type: 'null'
-                      default: null
                     renews:
                       anyOf:
                       - format: date
@@ -1756,6 +1745,17 @@ components:
                     note:
                       default: ''
                       type: string
+                    moved_from:
+                      anyOf:
+                      - format: date
+                        type: string
+                      - type: 'null'
+                      default: null
+                    wait_days:
+                      anyOf:
+                      - type: integer
+                      - type: 'null'
+                      default: null
                   required:
                   - work_center
                   - operation
@@ -1922,12 +1922,12 @@ components:
               changed_on: '2027-01-04'
               due: null
               missed_start: null
-              moved_from: null
-              wait_days: null
               renews: null
               spare_since: null
               decided_at: null
               note: ''
+              moved_from: null
+              wait_days: null
             added:
             - Q-5f0c2a91
             withdrawn: []
@@ -2095,17 +2095,6 @@ components:
                   type: string
                 - type: 'null'
                 default: null
-              moved_from:
-                anyOf:
-                - format: date
-                  type: string
-                - type: 'null'
-                default: null
-              wait_days:
-                anyOf:
-                - type: integer
-                - type: 'null'
-                default: null
               renews:
                 anyOf:
                 - format: date
@@ -2127,6 +2116,17 @@ components:
               note:
                 default: ''
                 type: string
+              moved_from:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              wait_days:
+                anyOf:
+                - type: integer
+                - type: 'null'
+                default: null
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -2205,12 +2205,12 @@ components:
             changed_on: '2027-01-04'
             due: '2027-02-14'
             missed_start: null
-            moved_from: null
-            wait_days: null
             renews: null
             spare_since: null
             decided_at: null
             note: Accepted.
+            moved_from: null
+            wait_days: null
     alert.raised:
       name: qualplan.alert.raised
       summary: Something needs attention. An update comes under the same alert_id.

@@ -191,7 +191,7 @@ def test_the_proposals_of_a_work_center_that_is_gone_are_withdrawn(run, outside,
         routes = tuple(row for row in fab.routes if row.operation in {pair.operation for pair in pairs})
         capacity = tuple(row for row in fab.capacity if row.work_center == "etch")
         rest = replace(fab, capacity=capacity, qualifications=pairs, routes=routes)
-        outside.send("master.data", snapshot_of(rest))
+        outside.send("master.data", snapshot_of(rest) | {"confirmed": True})
         withdrawn = outside.expect("orders.recommended", "implant")["withdrawn"]
     assert sorted(withdrawn) == sorted(plan["added"])
 
