@@ -1763,9 +1763,9 @@ components:
                   - start_period
                   - ready_period
                   - cost
-                  - start_by
                   - order_id
                   - state
+                  - start_by
                   - reason
                   - proposed_on
                   - changed_on

@@ -141,7 +141,7 @@ class Floor:
             late = self.rng.choice([0, 0, 3, 12, 25, 999])
             decides, _ = self._plans.setdefault(order_id, (self._in(0, self.rng.choice([3, 20, 60])), late))
             if decides <= self.today and not self._pair_of(order).held_since:
-                rejects = self._chance("rejected", 0.08)
+                rejects = self._chance("rejected", 0.12)
                 self.worker.send(
                     "order.decision", order_id=order_id, decision="rejected" if rejects else "accepted"
                 )
@@ -165,7 +165,7 @@ class Floor:
     def _start(self, name, pair):
         self.happened["renewal started"] += bool(pair.qualified_until)
         pair.due = self.today + timedelta(pair.lead_days)
-        overrun = self.rng.randint(1, 50) if self._chance("overrun", 0.4) else 0
+        overrun = self.rng.randint(1, 50) if self._chance("overrun", 0.5) else 0
         self._ends[name] = pair.due + timedelta(overrun)
         self._report(name)
 
@@ -176,7 +176,7 @@ class Floor:
                     pair.held_since = pair.held_until = None
                     self._report(name)
             elif pair.due and self._ends[name] <= self.today:
-                fails = self._chance("work failed", 0.15)
+                fails = self._chance("work failed", 0.25)
                 pair.due, pair.qualified_until = None, None if fails else self._in(150, 300)
                 self._report(name, expires=pair.qualified_until)
             elif pair.due and pair.due < self.today and self._chance("new ready date", 0.04):

@@ -1,10 +1,9 @@
 """A synthetic fab that knows the truth lives a year with the real store and order logic.
 
-QUALPLAN_TEST_YEARS=40 is the long form, with a seed for each year.
+`make years` is the long form, with a seed for each year.
 """
 
 import os
-from collections import Counter
 from copy import deepcopy
 from datetime import date, timedelta
 
@@ -15,7 +14,12 @@ from tests.support.in_process import InProcessWorker
 from tests.year.floor import Floor
 from tests.year.truth import THETA
 
-YEARS = int(os.environ.get("QUALPLAN_TEST_YEARS", "2"))
+YEARS = int(os.environ.get("QUALPLAN_TEST_YEARS", "1"))
+FIRST_SEED = 4
+TROUBLES = (
+    *("days of delay", "rejected", "overrun", "work failed", "held", "lapsed", "renewal started", "renamed"),
+    *("forecast cut short", "states cut short", "unit slip", "order changed", "last day"),
+)
 
 
 def pairs(orders, month=None):
@@ -83,13 +87,11 @@ def live_a_year(database, seed, days=365):
     return floor.happened
 
 
-@pytest.fixture(scope="module")
-def happened():
-    return Counter()
-
-
-@pytest.mark.parametrize("seed", range(YEARS))
-def test_robust_is_true_each_day_and_no_period_is_lost_unannounced(sqlite_url, happened, seed):
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + YEARS))
+def test_robust_is_true_each_day_and_no_period_is_lost_unannounced(sqlite_url, seed):
     with Database.open(sqlite_url) as database:
-        happened += live_a_year(database, seed)
-    print(happened)
+        happened = live_a_year(database, seed)
+    assert happened["robust"] > 365
+    if seed == FIRST_SEED:  # the short form must meet every kind of trouble
+        assert [what for what in TROUBLES if not happened[what]] == []

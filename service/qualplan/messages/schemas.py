@@ -74,6 +74,10 @@ def _schema_of(model: type) -> Schema:
     """With every reference written out, so that each file stands alone in any validator."""
     schema = TypeAdapter(model).json_schema()
     definitions = schema.pop("$defs", {})
+    if order := definitions.get("TrackedOrder"):
+        # It inherits `start_by`, which keeps its released place: code generators go by this list.
+        order["required"].remove("start_by")
+        order["required"].insert(order["required"].index("state") + 1, "start_by")
 
     def written_out(node: Any) -> Any:
         if isinstance(node, list):

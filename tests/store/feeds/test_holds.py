@@ -292,3 +292,13 @@ def test_turning_a_threshold_off_releases_its_hold(fab, rows, setting):
     assert held(fab)
     conditions.record(fab, TODAY, {WHOLE_FAB: {"rules": {setting: 0}}})
     assert held(fab) == {}
+
+
+def test_a_row_that_came_with_a_slip_is_no_measure_after_a_short_snapshot_either(fab):
+    whole = [*DEMAND, *(row | {"product": "new"} for row in LOGIC)]
+    for day, rows in enumerate([times(whole, "quantity", 25), whole[:2]], start=2):
+        send(fab, master(day, demand=rows))
+        answer_all(fab)
+        assert held(fab).keys() == {"demand"}
+    send(fab, master(4, demand=whole))
+    assert held(fab) == {}

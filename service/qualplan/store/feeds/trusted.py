@@ -108,8 +108,9 @@ def _entries(
         nudged.pop(key, None)
         if is_blocked(after) and not is_unlisted(after):
             continue  # its sender says so in as many words
-        if entry and entry.cells is None and entry.standing == "new" and counts(table, after):
-            entries[key] = entry  # its first value may have slipped with the rest, and is no measure
+        if entry and entry.cells is None and entry.standing == "new":
+            # Its first value may have slipped with the rest, and is no measure, not even if it goes again.
+            entries |= {key: entry} if counts(table, after) else {}
             continue
         if entry and (entry.cells is None or entry.is_spent(stamp, now)):
             entry = None
