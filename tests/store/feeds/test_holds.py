@@ -262,9 +262,9 @@ def test_only_the_work_centers_that_the_rows_reach_are_held_and_told_of_the_end(
     assert noted.note.endswith("Radio is sold.")
 
 
-def test_a_work_center_that_a_short_snapshot_removes_is_held(fab):
+def test_a_work_center_that_a_short_snapshot_removes_is_held_and_so_are_those_that_its_work_falls_to(fab):
     send(fab, master(2, capacity=TABLES["capacity"][:3]))
-    assert held_centers(fab) == {"litho"}
+    assert held_centers(fab) == {"etch", "litho"}
     assert not snapshot.read_center(fab, "litho").exists
 
 
@@ -291,4 +291,14 @@ def test_turning_a_threshold_off_releases_its_hold(fab, rows, setting):
     send(fab, forecast(2, rows))
     assert held(fab)
     conditions.record(fab, TODAY, {WHOLE_FAB: {"rules": {setting: 0}}})
+    assert held(fab) == {}
+
+
+def test_a_row_that_came_with_a_slip_is_no_measure_after_a_short_snapshot_either(fab):
+    whole = [*DEMAND, *(row | {"product": "new"} for row in LOGIC)]
+    for day, rows in enumerate([times(whole, "quantity", 25), whole[:2]], start=2):
+        send(fab, master(day, demand=rows))
+        answer_all(fab)
+        assert held(fab).keys() == {"demand"}
+    send(fab, master(4, demand=whole))
     assert held(fab) == {}
