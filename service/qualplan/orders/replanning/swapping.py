@@ -69,6 +69,7 @@ def _rivals(bare: WorkCenter, order: Order, periods: range, context: SolveContex
             relief += np.maximum(cheapest_open(bare, t, prices)[bare.pair_operation] - prices, 0)
     costs = np.outer(bare.discount, bare.cost)
     fits = (bare.ready_if_started <= periods[0]) & (costs <= order.cost * (1 + 1e-9))
+    fits[: bare.period_index[order.start_period]] = False  # of two equal plans, the later one comes first
     relief[~fits.any(axis=0)] = relief[bare.pair_index[order.operation, order.machine]] = 0
     for k in np.argsort(-relief, kind="stable")[:_TRIES].tolist():
         if relief[k] > 0:

@@ -21,7 +21,7 @@ class Policy(Declared):
         high=_MOST,
     )
     rejection_days: int = option(90, "Days for which a rejected pair is not proposed.", high=_MOST)
-    start_notice_days: int = option(14, "A start-by date is near from this many days before it.", high=_MOST)
+    start_notice_days: int = option(14, "A start date is near from this many days before it.", high=_MOST)
     urgent_days: int = option(3, "A start-by date is urgent from this many days before it.", high=_MOST)
     expiry_notice_days: int = option(365, "An expiry is announced from this many days before it.", high=_MOST)
     overdue_grace_days: int = option(
@@ -55,7 +55,9 @@ class Policy(Declared):
         365, "Days for which a closed order still answers to decisions.", high=_MOST
     )
     review_seconds: float = option(
-        5.0, "Seconds to look for a saving while the proposals still cover the demand.", high=_MOST
+        5.0,
+        "Seconds to look for a saving while the proposals cover the demand, or for better new orders.",
+        high=_MOST,
     )
     analysis_seconds: float = option(
         20.0, "Seconds for theta, for the reasons, and for a diagnosis.", high=_MOST
