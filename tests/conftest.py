@@ -8,7 +8,7 @@ import pytest
 
 pytest_plugins = ["tests.support.services"]
 
-_LONGEST = ("faults", "install", "worker")  # these go first, so that parallel runs end together
+_LONGEST = ("faults", "install", "worker", "year")  # these go first, so that parallel runs end together
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[hypothesis.HealthCheck.too_slow]

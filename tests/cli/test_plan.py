@@ -22,6 +22,8 @@ DRY_ORDER = {
     "start_period": "2027-01",
     "ready_period": "2027-02",
     "cost": 2.5,
+    "start_on": "2027-01-01",
+    "start_by": "2027-01-16",
 }
 
 
@@ -58,7 +60,7 @@ def test_one_infeasible_work_center_makes_the_fab_so_and_all_keep_their_orders(q
 def test_the_tables_show_the_orders_and_what_stays_uncovered(qualplan):
     lines = qualplan("plan", THREE_CENTERS).out.splitlines()
     rows = [line.split() for line in lines]
-    assert ["dry", "etch", "7", "2027-01", "2027-02", "2.5"] in rows
+    assert ["dry", "etch", "7", "2027-01", "2027-02", "2.5", "2027-01-01", "2027-01-16"] in rows
     assert ["litho", "2027-01", "180.0%", "L1"] in rows
     assert lines[-1].startswith("Infeasible: no plan covers everything. Best effort: 2 orders, cost 3.5.")
 
@@ -91,7 +93,7 @@ def test_plans_of_equal_cost_are_listed_until_there_are_no_more(qualplan, wanted
     pairs = [qualified("etch", "E1"), qualifiable("etch", "E2"), qualifiable("etch", "E3")]
     out = qualplan("plan", small_fab({"A": [150]}, pairs), "--alternatives", wanted).out
     rows = table(out, "Qualifications to start") + table(out, "Plan 2 for default, at the same cost")
-    assert sorted(rows) == [f"default etch {machine} 2027-01 2027-01 1" for machine in ("E2", "E3")]
+    assert sorted(rows) == [f"default etch {machine} 2027-01 2027-01 1 2027-01-01 2027-01-16" for machine in ("E2", "E3")]
     assert ("no further plan of this cost was found" in out) == no_more
 
 

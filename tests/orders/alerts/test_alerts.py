@@ -117,7 +117,7 @@ def test_only_as_many_expiring_qualifications_are_announced_as_the_demand_needs(
     desk = Desk(small_fab({"A": [demand] * 4}, pairs))
     assert sum(len(alert.details) for alert in desk.raised("qualification-expiring")) == named
     for machine in ("E2", "E3"):
-        desk.report(machine, "qualified")
+        desk.report(machine, "qualified", expires=None)
     assert not desk.book.alerts
 
 

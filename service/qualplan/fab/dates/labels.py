@@ -6,12 +6,11 @@ P7 follows P6 whatever the days are, and any doubt means "may be inside".
 
 import re
 import unicodedata
+from calendar import monthrange
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
-
-from dateutil.relativedelta import relativedelta
 
 from qualplan.fab.tables import Period
 
@@ -140,7 +139,8 @@ def _days(label: _Label) -> Days | None:
             return (monday := date.fromisocalendar(label.year, label.number, 1)), monday + timedelta(6)
         if months := {(): 1, ("month",): 1, _NAMED_MONTH: 1, ("quarter",): 3}.get(label.words):
             first = date(label.year, (label.number - 1) * months + 1, 1)
-            return first, first + relativedelta(months=months, days=-1)
+            last = label.number * months
+            return first, date(label.year, last, monthrange(label.year, last)[1])
     except (ValueError, OverflowError):  # such as a 13th month
         return None
     return None

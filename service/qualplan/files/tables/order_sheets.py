@@ -35,7 +35,7 @@ def write_orders(orders: Iterable[Order], path: str | Path) -> None:
         raise InputError([Fault("bad-option", "Name a file that ends in .csv or .xlsx.", str(path))])
     records = [_flat(order) for order in orders]
     header = list(dict.fromkeys(name for record in records for name in record))
-    header = header or [field.name for field in dataclasses.fields(Order)]
+    header = header or [field.name for field in dataclasses.fields(Order) if field.name not in _DATES]
     if "order_id" in header:  # beside the id, where they are seen without scrolling
         header = [
             "order_id",
@@ -86,7 +86,7 @@ def _flat(order: Order) -> dict[str, Any]:
     names = [name for name in cells if name not in _DATES]
     if "state" in names:
         names.insert(names.index("state") + 1, "start_by")
-    return {name: _cell(cells[name]) for name in dict.fromkeys((*names, *_DATES))}
+    return {name: _cell(cells[name]) for name in dict.fromkeys((*names, *(_DATES if order.start_by else ())))}
 
 
 def _cell(value: object) -> object:
