@@ -93,7 +93,9 @@ def test_plans_of_equal_cost_are_listed_until_there_are_no_more(qualplan, wanted
     pairs = [qualified("etch", "E1"), qualifiable("etch", "E2"), qualifiable("etch", "E3")]
     out = qualplan("plan", small_fab({"A": [150]}, pairs), "--alternatives", wanted).out
     rows = table(out, "Qualifications to start") + table(out, "Plan 2 for default, at the same cost")
-    assert sorted(rows) == [f"default etch {machine} 2027-01 2027-01 1 2027-01-01 2027-01-16" for machine in ("E2", "E3")]
+    assert sorted(rows) == [
+        f"default etch {machine} 2027-01 2027-01 1 2027-01-01 2027-01-16" for machine in ("E2", "E3")
+    ]
     assert ("no further plan of this cost was found" in out) == no_more
 
 
