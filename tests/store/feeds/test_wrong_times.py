@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -17,7 +17,8 @@ from tests.store.building import TODAY, answer, answer_all, dirty, message, mome
 from tests.store.feeds.small_fab import DEMAND, TABLES, forecast, load, times
 from tests.store.intake.test_any_order import by_time, random_message, stored_tables
 
-AHEAD = (datetime.now(UTC) - moment(1)).days + 700  # a day of January 2021 that is two years from now
+NOW = (datetime.now(UTC) - moment(0)) / timedelta(days=1)  # counted as a day of January 2021
+AHEAD = NOW + 700
 HOUR = 1 / 24
 
 
@@ -127,7 +128,7 @@ def test_what_a_slow_clock_s_snapshot_left_out_can_be_made_to_count(fab, kind):
 @pytest.mark.parametrize(("today", "named"), [(TODAY, {"erp"}), (moment(AHEAD - 1).date(), set())])
 def test_a_message_is_ahead_only_of_both_the_clock_and_the_worker_s_date(database, today, named):
     load(database, today)
-    send(database, forecast(AHEAD - 700, DEMAND), today=today)
+    send(database, forecast(NOW, DEMAND), today=today)
     assert alarming(database) == {}
     send(database, forecast(AHEAD, DEMAND), today=today)
     assert alarming(database).keys() == named
@@ -151,16 +152,16 @@ def test_once_a_time_ahead_is_undone_the_corrections_take_effect_and_later_ones_
 
 def test_messages_without_a_time_and_decisions_come_back_with_it(fab):
     answer(fab, "etch", Book("etch", orders=(order(),)))
-    soon = AHEAD - 699.5
+    soon = NOW + 0.5  # after all that has no time, but not so late that it is a wrong time
     send(fab, forecast(AHEAD, DEMAND))
     send(fab, read(times(DEMAND[:1], "quantity", 2), "demand.update"))
     send(fab, read({"order_id": "O-1", "decision": "accepted"}, "order.decision"))
-    assert losses(fab, message("order.decision", soon + 1, order_id="O-1", decision="rejected")) == [1]
+    assert losses(fab, message("order.decision", soon, order_id="O-1", decision="rejected")) == [1]
     retime(fab, "erp")
     assert (first_quantity(fab), read_order(fab, "O-1")[0].state) == (4000, "rejected")
     send(fab, read(times(DEMAND[:1], "quantity", 3), "demand.update"))
     assert first_quantity(fab) == 6000
-    send(fab, forecast(soon + 1.1, DEMAND))
+    send(fab, forecast(soon + 0.1, DEMAND))
     assert first_quantity(fab) == 2000
 
 
