@@ -82,3 +82,21 @@ def test_an_accepted_order_that_a_snapshot_left_out_goes_on_with_the_next_one(wo
     worker.send("qualification.state", mode="replace", qualifications=rows)
     worker.settle()
     assert standing(worker) == as_before("default")
+
+
+def test_a_work_center_that_is_renamed_during_a_hold_keeps_its_alerts_and_its_list_until_the_end(worker):
+    def cleared(events):
+        return {(data["work_center"], data["kind"]) for topic, data in events if topic == "alert.cleared"}
+
+    demand = snapshot_of(FAB)["demand"]
+    worker.send("demand.update", mode="replace", demand=demand[:1])
+    worker.settle()
+    worker.send("capacity.update", mode="replace", capacity=machines_in("dry"))
+    events = worker.settle()
+    assert (cleared(events), "orders.recommended" in dict(events)) == (set(), False)
+
+    worker.send("demand.update", mode="replace", demand=demand)
+    events = worker.settle()
+    assert ("default", "robustness-lost") in cleared(events)
+    assert (proposed(events), proposed(events, "dry")) == ({}, {"E4": worker.ids["E4"]})
+    assert standing(worker) == as_before("dry")

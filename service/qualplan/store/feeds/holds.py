@@ -15,6 +15,7 @@ from sqlalchemy import delete, select, update
 from qualplan.fab.tables import DEFAULT_WORK_CENTER
 from qualplan.orders.alerts.feeds import Suspicion
 from qualplan.orders.state.book import WHOLE_FAB
+from qualplan.store.database import schema
 from qualplan.store.database.schema import holds, trusted_rows, unjudged
 from qualplan.store.database.transaction import Transaction, chunks
 from qualplan.store.feeds.changes import Finding
@@ -72,10 +73,15 @@ def current(transaction: Transaction) -> tuple[Hold, ...]:
 
 
 def reasons(held: Iterable[Hold], layout: Layout, work_centers: Iterable[str]) -> dict[str, tuple[str, ...]]:
-    """For each of these work centers that is held, a sentence on each of its holds."""
+    """For each of these work centers that is held, a sentence on each of its holds.
+
+    One that is gone, perhaps renamed, waits for every hold: the layout no longer shows what reached it.
+    """
     reach = [(hold.suspicion.sentence, hold.work_centers(layout)) for hold in held]
     told = {
-        name: tuple(text for text, centers in reach if centers is None or name in centers)
+        name: tuple(
+            text for text, centers in reach if centers is None or name in centers or name not in layout.slices
+        )
         for name in work_centers
     }
     return {name: sentences for name, sentences in told.items() if sentences and name != WHOLE_FAB}
@@ -93,6 +99,10 @@ def settle(transaction: Transaction, layout: Layout) -> set[str] | None:
             transaction.run(delete(holds).where(holds.c.table_name == table))
             transaction.insert(holds, [{"table_name": table, "hold": to_text(asdict(hold))}] if hold else [])
     transaction.run(delete(unjudged))
+    if reach:
+        reach.append(
+            set(transaction.values(select(schema.work_centers.c.work_center))) - layout.slices.keys()
+        )
     return None if None in reach else {name for centers in reach for name in centers or ()}
 
 

@@ -69,8 +69,9 @@ def read_status(database: Database) -> Status:
         held = holds.current(transaction)
         centers = _centers(transaction)
         if held:
-            names = (center.work_center for center in centers)
-            why = holds.reasons(held, database.layouts.of(transaction), names)
+            layout = database.layouts.of(transaction)
+            judged = (center.work_center for center in centers if center.book.assessment)
+            why = holds.reasons(held, layout, {*layout.slices, *judged})
             centers = tuple(replace(center, held=why.get(center.work_center, ())) for center in centers)
         return Status(
             version=state.version,
