@@ -10,8 +10,9 @@ from qualplan.fab.checks import faults_from
 from qualplan.fab.options import Options
 from qualplan.fab.tables import Budget, Demand, Route
 from qualplan.orders.alerts.feeds import watch_fab
-from qualplan.orders.alerts.raising import solver_failed
+from qualplan.orders.alerts.raising import raise_alert, solver_failed
 from qualplan.orders.state.book import WHOLE_FAB, Book
+from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import AlertKind
 from tests.orders.desk import Desk, day
@@ -45,6 +46,19 @@ def test_lost_robustness_is_raised_once_and_again_under_its_id_only_when_worse()
     ]
     desk.forecast(A=[80] * 5)
     assert desk.cleared("robustness-lost")[0].alert_id == first.alert_id
+
+
+@pytest.mark.parametrize(
+    ("kind", "severity", "events"),
+    [("robustness-lost", "critical", 2), ("robustness-lost", "warning", 3), ("no-plan", "critical", 3)],
+)
+def test_what_the_last_event_left_out_is_told_again_if_it_is_the_severity_or_a_lost_period(
+    kind, severity, events
+):
+    ledger = Ledger(Book("etch"), day(1, 4))
+    for level, period in (("critical", "May"), (severity, "June"), ("critical", "May")):
+        raise_alert(ledger, kind, level, "It does not fit.", topics=[period])
+    assert len(ledger.events) == events
 
 
 def test_a_forecast_that_fits_raises_no_nominal_overload_and_the_danger_is_undecided_until_diagnosed():

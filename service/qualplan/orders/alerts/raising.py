@@ -59,7 +59,7 @@ def raise_alert(
         ledger.set(
             published_alerts=(
                 *(other for other in ledger.book.published_alerts if other is not published),
-                _worst(now, published or now),
+                _remembered(kind, now, published or now),
             )
         )
     others = [other for other in ledger.book.alerts if other is not was]
@@ -128,11 +128,15 @@ def _is_worse(now: PublishedAlert, published: PublishedAlert) -> bool:
     )
 
 
-def _worst(now: PublishedAlert, published: PublishedAlert) -> PublishedAlert:
-    topics = tuple(dict.fromkeys((*now.topics, *published.topics)))
+def _remembered(kind: AlertKind, now: PublishedAlert, published: PublishedAlert) -> PublishedAlert:
+    """Earlier topics and loads are kept, lest a forecast that hovers raise the alert again and again.
+
+    Readers go by the last event, so it must have the highest severity and each period that no plan covers.
+    """
+    topics = tuple(dict.fromkeys((*now.topics, *(() if kind == "no-plan" else published.topics))))
     return PublishedAlert(
         now.alert_id,
-        max(now.severity, published.severity, key=SEVERITIES.index),
+        now.severity,
         topics[: len(now.topics) + _MOST_DETAILS],  # bounded, for an alert that stays open for years
         max(now.peak_load or 0.0, published.peak_load or 0.0),
     )

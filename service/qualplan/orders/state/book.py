@@ -80,7 +80,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class PublishedAlert:
-    """The worst that an open alert has said so far. It is raised again only for something worse."""
+    """What an open alert has said so far. It is raised again only for something worse."""
 
     alert_id: str
     severity: Severity
