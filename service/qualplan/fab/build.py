@@ -235,6 +235,6 @@ def _timing(
         qualified[first:lost, k] = True
         if row.state == "qualified" and stated is not None and is_renewed(row, calendar.periods):
             qualified[stated:, k] = True
-        elif lost < count:
+        elif lost < count and not calendar.is_in_doubt(row.expires):  # no renewal without a day to renew
             orderable_from[k] = lost  # a renewal may start early, but adds nothing before the expiry
     return qualified, np.maximum(ready + margin, orderable_from)

@@ -226,6 +226,22 @@ def test_a_renewal_is_completed_when_the_expiry_moves_and_not_before(expiring):
     assert expiring.now(order).state == "completed"
 
 
+@pytest.mark.parametrize("state", ["qualified", "in_progress"])
+def test_a_pair_whose_expiry_is_an_unknown_label_neither_counts_nor_is_ordered(desk, state):
+    desk.report("E2", state, expires="soon")
+    assert (desk.book.assessment.robust, desk.machines) == (False, ["E3"])
+    assert '"soon"' in desk.alert("bad-data").summary
+
+
+def test_an_accepted_renewal_outlasts_an_expiry_that_cannot_be_read(expiring):
+    order = expiring.proposal
+    expiring.decide(order, "accepted")
+    for expires in ("soon", day(4, 20)):
+        expiring.report("E2", "qualified", expires=expires)
+        expiring.wait(1)
+        assert expiring.now(order).state == "accepted"
+
+
 def test_a_rejected_renewal_leaves_the_qualification_until_it_expires(expiring):
     expiring.decide(expiring.proposal, "rejected")
     assert [period.robust for period in expiring.book.assessment.periods] == [True] * 3 + [False] * 3

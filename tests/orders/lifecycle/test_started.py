@@ -1,5 +1,7 @@
 """Work that the MES reports: overdue, renewing, held, or blocked for a while."""
 
+from datetime import date
+
 import pytest
 
 from tests.orders.desk import Desk, day
@@ -123,6 +125,25 @@ def test_the_renewal_of_a_qualification_that_is_yet_to_come_is_not_taken_for_the
     assert desk.proposal.order_id == renewal.order_id
     desk.decide(renewal, "accepted")
     assert (desk.now(renewal).state, desk.book.assessment.robust) == ("accepted", True)
+
+
+def test_the_next_renewal_is_not_taken_for_the_one_that_is_running():
+    desk = Desk(small_fab({"A": [50] * 9}, [qualified("etch", "E1", lead_time=1, expires=day(3, 10))]))
+    first = desk.proposal
+    desk.report("E1", "in_progress", expires=day(8, 10))
+    desk.wait(1)
+    assert (desk.now(first).state, desk.proposal.renews) == ("in_progress", day(8, 10))
+    second = desk.proposal.order_id
+    desk.report("E1", "in_progress", expires=day(9, 10))
+    assert (desk.proposal.order_id, desk.proposal.renews) == (second, day(9, 10))
+
+
+@pytest.mark.parametrize("expires", [date(2026, 12, 1), "2026-12", day(1, 20)])
+def test_an_expiry_before_the_work_is_ready_is_the_old_one_and_brings_no_order(expires):
+    desk = Desk(small_fab({"A": [50, 50, 130, 130]}, [E1, qualifiable("etch", "E2", lead_time=1)]))
+    order = desk.proposal
+    desk.report("E2", "in_progress", expires=expires)
+    assert (robust(desk), desk.machines, desk.now(order).state) == ([True] * 4, [], "in_progress")
 
 
 @pytest.fixture

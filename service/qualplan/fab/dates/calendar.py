@@ -32,6 +32,10 @@ class Calendar:
             pair = pair._replace(expires=days[0])
         return pair
 
+    def is_in_doubt(self, expires: date | str | None) -> bool:
+        """Whether it is a label that cannot be placed, in the calendar or outside it."""
+        return isinstance(expires, str) and expires not in self.index and not self._days_outside(expires)
+
     def _days_outside(self, label: str) -> tuple[date, date] | None:
         found = self.outside(label)
         if found is None or not found.after:

@@ -7,8 +7,8 @@ from qualplan.fab.dates.horizon import days_after
 from qualplan.fab.dates.timing import Timing
 from qualplan.fab.tables import Pair, Qualification
 from qualplan.orders.lifecycle.accepted import keep_in_step
-from qualplan.orders.lifecycle.work import track_work
-from qualplan.orders.state.book import Started
+from qualplan.orders.lifecycle.work import expiry_after, track_work
+from qualplan.orders.state.book import Book, Started
 from qualplan.orders.state.facts import Facts, Past
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
@@ -29,7 +29,7 @@ def follow(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair
             continue  # the block may yet be a short one
         if row is None or row.state == "blocked" or (row.state == "in_progress" and not work):
             _interrupt(ledger, order, facts)
-        elif work and not _follows_the_work(order, row, facts, timing):
+        elif work and not _follows_the_work(order, expiry_after(work, facts, timing), ledger.book):
             _carry_on(ledger, order, work, timing)
         else:
             _follow_state(ledger, order, row, timing)
@@ -77,11 +77,12 @@ def _resume(ledger: Ledger, facts: Facts, timing: Timing) -> None:
     ledger.set(interruptions=tuple(waiting))
 
 
-def _follows_the_work(order: TrackedOrder, row: Qualification, facts: Facts, timing: Timing) -> bool:
+def _follows_the_work(order: TrackedOrder, next_expiry: date | None, book: Book) -> bool:
     """Whether the order renews the qualification that the running work is yet to bring."""
-    if order.state == "in_progress" or facts.past.get(order.pair, Past()).renews is not None:
+    if order.state == "in_progress":
         return False
-    return order.renews is not None and order.renews == timing.expiry_date(row)
+    has_order = any(other.pair == order.pair for other in book.in_state("in_progress"))
+    return has_order or (order.renews is not None and order.renews == next_expiry)
 
 
 def _carry_on(ledger: Ledger, order: TrackedOrder, work: Started, timing: Timing) -> None:
@@ -101,7 +102,8 @@ def _follow_state(ledger: Ledger, order: TrackedOrder, row: Qualification, timin
         told = "qualifiable again" if row.state == "qualifiable" else "qualified with the old expiry"
         ledger.move(order, "failed", f"The MES reports it {told}, so the work has ended in vain.")
     else:
-        order = ledger.amend(order, renews=None if row.state == "qualifiable" else timing.expiry_date(row))
+        renews = None if row.state == "qualifiable" else timing.expiry_date(row) or order.renews
+        order = ledger.amend(order, renews=renews)
         if order.state == "accepted":
             keep_in_step(ledger, order, timing)
 

@@ -11,8 +11,8 @@ from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import TABLES, Pair, Qualification, barred
 from qualplan.orders.lifecycle.following import follow
 from qualplan.orders.lifecycle.holds import underneath, until_hold_ends
-from qualplan.orders.lifecycle.work import counts_from
-from qualplan.orders.state.book import WHOLE_FAB, Book
+from qualplan.orders.lifecycle.work import counts_from, expiry_after
+from qualplan.orders.state.book import WHOLE_FAB, Book, Started
 from qualplan.orders.state.facts import Facts, Past
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
@@ -72,9 +72,7 @@ def _with_decisions(ledger: Ledger, facts: Facts, timing: Timing) -> dict[Pair, 
     for work in book.started:
         if work.pair in known and work.stopped_on is None:
             ready = counts_from(work, facts.today, facts.policy, timing) or never
-            rows[work.pair] = _started(
-                known[work.pair], facts.past.get(work.pair, Past()).renews, ready, timing
-            )
+            rows[work.pair] = _started(work, ready, facts, timing)
     for order in book.in_state("accepted"):
         if order.pair in known:
             ready = timing.ready_date(order.ready_period) or never
@@ -82,19 +80,24 @@ def _with_decisions(ledger: Ledger, facts: Facts, timing: Timing) -> dict[Pair, 
     return rows
 
 
-def _started(row: Qualification, renews: date | str | None, ready: date, timing: Timing) -> Qualification:
+def _started(work: Started, ready: date, facts: Facts, timing: Timing) -> Qualification:
     """A renewal leaves the pair usable until it expires. An expiry after that is the new qualification's."""
-    plain = row._replace(ready=ready)
-    if renews is None:
+    row, renews = timing.pairs[work.pair], facts.past.get(work.pair, Past()).renews
+    if timing.calendar.is_in_doubt(row.expires):
+        return row._replace(ready=ready)
+    expires = expiry_after(work, facts, timing)
+    plain = row._replace(ready=ready, expires=expires)
+    if renews is None or timing.calendar.is_in_doubt(renews):
         return plain
-    old = row._replace(state="qualified", expires=renews)
-    renewed = _under_way(old, ready, timing)
-    if row.expires is None or (timing.expiry_date(row) or date.max) <= (timing.expiry_date(old) or date.min):
+    renewed = _under_way(
+        timing.calendar.dated(row._replace(state="qualified", expires=renews)), ready, timing
+    )
+    if expires is None:
         return renewed
     if renewed.expires is None:
-        return renewed._replace(expires=row.expires)
+        return renewed._replace(expires=expires)
     # A row holds one expiry only.
-    return plain if timing.calendar.expiry_index(row.expires) < len(timing.calendar.periods) else renewed
+    return plain if timing.calendar.expiry_index(expires) < len(timing.calendar.periods) else renewed
 
 
 def _under_way(row: Qualification, ready: date, timing: Timing) -> Qualification:

@@ -50,6 +50,17 @@ def counts_from(work: Started, today: date, policy: Policy, timing: Timing) -> d
     return None if work.written_off else next(coming, None)
 
 
+def expiry_after(work: Started, facts: Facts, timing: Timing) -> date | None:
+    """When the qualification that the work brings will expire, if the MES has said so.
+
+    An MES may leave the old expiry in the row. A new one is later than both that and the work's ready day.
+    """
+    row, renews = timing.pairs[work.pair], facts.past.get(work.pair, Past()).renews
+    old = timing.expiry_date(timing.calendar.dated(row._replace(expires=renews)))
+    expiry = timing.expiry_date(row)
+    return expiry if expiry is not None and expiry > max(work.ready, old or date.min) else None
+
+
 def _works(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair, date]) -> Iterator[Started]:
     home, today = facts.fab.work_center_of(), ledger.today
     known = {work.pair: work for work in ledger.book.started}
