@@ -33,6 +33,10 @@ def open_alerts(floor, *kinds):
     return [alert for alert in floor.alerts.values() if alert["kind"] in kinds]
 
 
+def is_called_hopeless(floor, month):
+    return any(str(month) in alert["periods"] for alert in open_alerts(floor, "no-plan"))
+
+
 def check_verdict(floor):
     """Robust holds for what can truly be ready, and never rests on overdue work alone."""
     truth, today = floor.truth, floor.today
@@ -46,7 +50,7 @@ def check_verdict(floor):
             assert truth.covers(month, today, pairs(floor.accepted, month)), month
             assert truth.can_be_covered(month, today, overdue_counts=False), month
         elif not floor.broken and not truth.can_be_covered(month, today):
-            assert any(str(month) in alert["periods"] for alert in open_alerts(floor, "no-plan")), month
+            assert is_called_hopeless(floor, month), month
 
 
 def check_notice(floor):
@@ -60,7 +64,7 @@ def check_notice(floor):
             assert open_alerts(floor, "start-near", "start-missed", "work-overdue"), month
             if not truth.covers(month, today, pairs(floor.accepted, month) | pairs(floor.proposed, month)):
                 assert not truth.can_be_covered(month, today, overdue_counts=False), month
-                assert any(str(month) in alert["periods"] for alert in open_alerts(floor, "no-plan")), month
+                assert is_called_hopeless(floor, month), month
                 floor.happened[KNOWN_LIMIT] += 1
 
 

@@ -29,7 +29,7 @@ def follow(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair
             continue  # the block may yet be a short one
         if row is None or row.state == "blocked" or (row.state == "in_progress" and not work):
             _interrupt(ledger, order, facts)
-        elif work and not _follows_the_work(order, expiry_after(work, facts, timing), ledger.book):
+        elif work and not _follows_the_work(order, work, ledger.book, facts, timing):
             _carry_on(ledger, order, work, timing)
         else:
             _follow_state(ledger, order, row, timing)
@@ -77,12 +77,12 @@ def _resume(ledger: Ledger, facts: Facts, timing: Timing) -> None:
     ledger.set(interruptions=tuple(waiting))
 
 
-def _follows_the_work(order: TrackedOrder, next_expiry: date | None, book: Book) -> bool:
+def _follows_the_work(order: TrackedOrder, work: Started, book: Book, facts: Facts, timing: Timing) -> bool:
     """Whether the order renews the qualification that the running work is yet to bring."""
     if order.state == "in_progress":
         return False
     has_order = any(other.pair == order.pair for other in book.in_state("in_progress"))
-    return has_order or (order.renews is not None and order.renews == next_expiry)
+    return has_order or (order.renews is not None and order.renews == expiry_after(work, facts, timing))
 
 
 def _carry_on(ledger: Ledger, order: TrackedOrder, work: Started, timing: Timing) -> None:

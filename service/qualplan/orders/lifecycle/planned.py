@@ -11,9 +11,9 @@ from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import TABLES, Pair, Qualification, barred
 from qualplan.orders.lifecycle.following import follow
 from qualplan.orders.lifecycle.holds import underneath, until_hold_ends
-from qualplan.orders.lifecycle.work import counts_from, expiry_after
+from qualplan.orders.lifecycle.work import before_work, counts_from, expiry_after
 from qualplan.orders.state.book import WHOLE_FAB, Book, Started
-from qualplan.orders.state.facts import Facts, Past
+from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 
@@ -82,16 +82,14 @@ def _with_decisions(ledger: Ledger, facts: Facts, timing: Timing) -> dict[Pair, 
 
 def _started(work: Started, ready: date, facts: Facts, timing: Timing) -> Qualification:
     """A renewal leaves the pair usable until it expires. An expiry after that is the new qualification's."""
-    row, renews = timing.pairs[work.pair], facts.past.get(work.pair, Past()).renews
+    row, old = timing.pairs[work.pair], before_work(work, facts, timing)
     if timing.calendar.is_in_doubt(row.expires):
         return row._replace(ready=ready)
     expires = expiry_after(work, facts, timing)
     plain = row._replace(ready=ready, expires=expires)
-    if renews is None or timing.calendar.is_in_doubt(renews):
+    if old.expires is None or timing.calendar.is_in_doubt(old.expires):
         return plain
-    renewed = _under_way(
-        timing.calendar.dated(row._replace(state="qualified", expires=renews)), ready, timing
-    )
+    renewed = _under_way(old, ready, timing)
     if expires is None:
         return renewed
     if renewed.expires is None:

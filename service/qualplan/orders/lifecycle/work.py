@@ -50,14 +50,19 @@ def counts_from(work: Started, today: date, policy: Policy, timing: Timing) -> d
     return None if work.written_off else next(coming, None)
 
 
+def before_work(work: Started, facts: Facts, timing: Timing) -> Qualification:
+    """The pair with the qualification that the work renews. It has no expiry if the work is no renewal."""
+    renews = facts.past.get(work.pair, Past()).renews
+    return timing.calendar.dated(timing.pairs[work.pair]._replace(state="qualified", expires=renews))
+
+
 def expiry_after(work: Started, facts: Facts, timing: Timing) -> date | None:
     """When the qualification that the work brings will expire, if the MES has said so.
 
     An MES may leave the old expiry in the row. A new one is later than both that and the work's ready day.
     """
-    row, renews = timing.pairs[work.pair], facts.past.get(work.pair, Past()).renews
-    old = timing.expiry_date(timing.calendar.dated(row._replace(expires=renews)))
-    expiry = timing.expiry_date(row)
+    old = timing.expiry_date(before_work(work, facts, timing))
+    expiry = timing.expiry_date(timing.pairs[work.pair])
     return expiry if expiry is not None and expiry > max(work.ready, old or date.min) else None
 
 
