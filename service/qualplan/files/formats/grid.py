@@ -8,7 +8,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from qualplan.fab.checks.hints import printable
@@ -16,6 +16,7 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.formats.cells import Cell
 from qualplan.files.formats.decoding import decode
+from qualplan.files.formats.markup import Markup
 from qualplan.files.formats.plain_csv import even_rows
 from qualplan.files.log import Log
 from qualplan.files.style import DETECT, Style
@@ -34,6 +35,7 @@ class Grid:
     rows: Sequence[list[Cell]]  # rows[i] is the spreadsheet's row i + 1; rows may differ in length
     log: Log
     delimiter: str | None = None  # None for a sheet
+    markup: Markup = field(default_factory=Markup)
 
 
 def read_grids(path: Path, style: Style = DETECT) -> list[Grid]:
