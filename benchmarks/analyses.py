@@ -27,8 +27,8 @@ from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.fab.synthetic.generator import generate
-from qualplan.files.reading import read_fab
 from qualplan.numerics.highs import Program
+from qualplan.reading.inspection import read_fab
 from qualplan.solving.measures.flows import Flows
 from qualplan.solving.measures.theta import period_theta
 from qualplan.solving.planner import plan_center

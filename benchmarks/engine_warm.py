@@ -25,8 +25,8 @@ from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT, CenterPlan
 from qualplan.fab.run import Run
 from qualplan.fab.tables import Fab
-from qualplan.files.reading import read_fab
 from qualplan.proof.split import worst_loads
+from qualplan.reading.inspection import read_fab
 from qualplan.solving.planner import plan_center
 from qualplan.solving.verdict import check_center
 

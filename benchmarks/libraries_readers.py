@@ -20,11 +20,11 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.synthetic.generator import generate
 from qualplan.files.formats import decoding, grid
 from qualplan.files.log import Log
-from qualplan.files.reading import read_fab
 from qualplan.files.values import month_names
 from qualplan.files.values.dates import Span, read_dates
 from qualplan.files.values.numbers import read_numbers
 from qualplan.files.writing import write_fab
+from qualplan.reading.inspection import read_fab
 
 Samples = dict[Any, object]  # what each input means; None if it must be refused
 

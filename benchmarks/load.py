@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.load_fabs import Update, forecasts, hours, side_by_side, synthetic_fab, with_hard_center
 from benchmarks.load_site import Site
 from qualplan.fab.tables import Fab
-from qualplan.files.reading import read_fab
+from qualplan.reading.inspection import read_fab
 from tests.support.services import BROKER_VARIABLE, POSTGRES_VARIABLE, PostgreSQL, RabbitMQ
 
 Row = tuple[str, str, str]  # what, the figures, the target

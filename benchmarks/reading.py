@@ -13,8 +13,8 @@ from pathlib import Path
 
 from qualplan.fab.synthetic.generator import generate
 from qualplan.fab.tables import TABLES
-from qualplan.files.reading import inspect_fab
 from qualplan.files.writing import write_fab
+from qualplan.reading.inspection import inspect_fab
 
 
 def least_seconds(work: Callable[[], object], repeats: int) -> float:

@@ -35,10 +35,10 @@ if TYPE_CHECKING:
         Qualification,
         Route,
     )
-    from qualplan.files.reading import read_fab
     from qualplan.files.style import Style
     from qualplan.files.tables.history import History, read_history
     from qualplan.files.writing import write_fab
+    from qualplan.reading.inspection import read_fab
     from qualplan.report.of_fab import report_html
     from qualplan.solving.driver import check, plan
 
@@ -67,7 +67,7 @@ _HOMES = {
         "Route",
     ),
     "files.tables.history": ("History", "read_history"),
-    "files.reading": ("read_fab",),
+    "reading.inspection": ("read_fab",),
     "files.style": ("Style",),
     "files.writing": ("write_fab",),
     "analysis.explanation.changes": ("BanOrder", "ChangeDemand", "ForceOrder", "MachineDown"),

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from qualplan.fab.tables import TABLES
-from qualplan.files.reading import inspect_fab
 from qualplan.files.style import Style
+from qualplan.reading.inspection import inspect_fab
 
 CLEAN = {
     "periods": "period,start,end\n2027-01,2027-01-01,2027-01-31\n2027-02,2027-02-01,2027-02-28\n"

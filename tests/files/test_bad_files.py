@@ -9,8 +9,8 @@ import pytest
 
 from qualplan.fab.faults import InputError
 from qualplan.fab.options import Options
-from qualplan.files.reading import inspect_fab, read_fab
 from qualplan.files.style import Style
+from qualplan.reading.inspection import inspect_fab, read_fab
 
 PAIRS = "operation,machine,state,throughput"
 TIMES = "operation,machine,state,process time (min),batch size"

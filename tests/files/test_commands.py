@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from qualplan.files.reading import read_fab
+from qualplan.reading.inspection import read_fab
 
 HISTORY = "Week;Part;Plan;Shipped;Line\n" + "".join(
     f"{week};{product};100,0;{100 + sign * (week % 4) * 10};L\n"

@@ -17,8 +17,8 @@ from qualplan.fab.tables import (
     Qualification,
     Route,
 )
-from qualplan.files.reading import inspect_fab
 from qualplan.files.style import Style
+from qualplan.reading.inspection import inspect_fab
 from tests.files.forms import Form
 
 STATES = ["qualified", "qualifiable", "in_progress", "blocked"]

@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from qualplan.fab.faults import InputError
 from qualplan.fab.tables import Period
 from qualplan.files.values.dates import Span
-from qualplan.mapping.spreading import shares
+from qualplan.files.values.spreading import shares
 from qualplan.messages.limits import Limits
 from qualplan.messages.refusal import MAX_ERRORS
 

@@ -12,8 +12,8 @@ import pytest
 from qualplan.broker.port import Message
 from qualplan.broker.topology import Topology
 from qualplan.fab.tables import TABLES, Demand
-from qualplan.files.reading import read_fab
 from qualplan.files.writing import write_fab
+from qualplan.reading.inspection import read_fab
 from qualplan.store.database.connection import Database
 from qualplan.store.queries.snapshot import read_all
 from qualplan.worker.config.settings import Settings

@@ -14,10 +14,10 @@ from click.testing import CliRunner
 from qualplan.cli.main import main, qualplan
 from qualplan.fab.faults import InputError
 from qualplan.fab.results import Reason, Relief
-from qualplan.files.reading import read_fab
 from qualplan.messages.limits import MAX_TEXT_LENGTH
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.events import Assessment, PeriodAssessment
+from qualplan.reading.inspection import read_fab
 from qualplan.store.planning import conditions
 from qualplan.store.queries import snapshot, status
 from qualplan.worker.config.settings import Settings

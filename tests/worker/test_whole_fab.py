@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 
-from qualplan.files.reading import read_fab
+from qualplan.reading.inspection import read_fab
 from qualplan.store.database.connection import Database
 from qualplan.store.queries.status import read_status
 from tests.support.services import wait_until

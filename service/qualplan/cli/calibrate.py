@@ -8,7 +8,8 @@ import click
 from qualplan.analysis.calibration.calibrate import Calibration, calibrate, open_demand
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, say
-from qualplan.cli.common.source import read_input, refuse_to_overwrite, style_flags, warn_of
+from qualplan.cli.common.source import read_input, refuse_to_overwrite, warn_of
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.tables import Fab
 from qualplan.files.style import Style
 from qualplan.files.tables.history import History, read_history

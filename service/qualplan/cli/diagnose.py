@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
-from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
+from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say, say_of_families
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order

@@ -9,11 +9,11 @@ import click
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, print_json, say
 from qualplan.cli.common.settings import settings_flags
-from qualplan.cli.common.source import style_flags
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.cli.main import EXIT_BAD_INPUT, EXIT_OTHER
 from qualplan.fab.faults import InputError
-from qualplan.files.reading import inspect_fab
 from qualplan.files.style import Style
+from qualplan.reading.inspection import inspect_fab
 from qualplan.worker.config.settings import Settings
 from qualplan.worker.monitoring import checkup
 from qualplan.worker.monitoring.checkup import Finding
@@ -49,7 +49,7 @@ def command(folder: Path | None, settings: Settings, style: Style, as_json: bool
         yield from checkup.check_broker(settings)
         yield from checkup.check_store(settings, with_data=folder is None)
         if folder:
-            yield from checkup.of_data(inspect_fab(folder, style, settings.options()).faults)
+            yield from checkup.of_data(inspect_fab(folder, style, settings.options(), settings.current_date()).faults)
         yield from checkup.check_solver(settings)
 
     return _tell(findings(), as_json)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
-from qualplan.cli.common.output import print_json, print_table, progress_line, say
+from qualplan.cli.common.output import print_json, print_table, progress_line, say, say_of_families
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
@@ -63,6 +63,7 @@ def command(
         print_json(result)
     else:
         _print(result)
+        say_of_families(fab)
     if plot is not None:
         from qualplan.analysis.robustness.frontier_plot import save_frontier_plot
 

@@ -13,13 +13,15 @@ import click
 
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, print_json, print_table, say
-from qualplan.cli.common.samples import mapping_flag
+from qualplan.cli.common.samples import mapping_beside, mapping_flag
 from qualplan.cli.common.settings import settings_flags
-from qualplan.cli.common.source import read_input, style_flags, warn_of
+from qualplan.cli.common.source import read_input, warn_of
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
 from qualplan.files.style import Style
+from qualplan.files.settings_file import with_settings
 from qualplan.mapping.converting import Mapped
 from qualplan.mapping.samples import map_sample, read_orders, read_sample
 from qualplan.mapping.spec import OrderMapping, RowMapping
@@ -64,16 +66,18 @@ def command(
     if isinstance(mapping, OrderMapping):
         click.echo(json.dumps(read_orders(sample, mapping), indent=2))
         return 0
+    mapping = mapping or mapping_beside(sample, style)
     with _database(read_input(folder, style) if folder else None, store, settings) as database:
         fab, mapped = stored_fab(database), None
         today = min(period.start for period in fab.periods) if folder else settings.current_date()
         if mapping:
-            mapped = map_sample(sample, mapping, fab.periods if folder or store else None, today, style)
+            mapped = map_sample(sample, mapping, fab.periods if folder or store else None, today, with_settings(style, sample))
             message = as_message(mapped.kind, mapped.data)
         else:
             message = _own_message(sample, today)
         changes = applying.preview(database, message)
     unknown = _unknown_names(changes, fab) if folder or store else {}
+    warn_of([*(mapped.warnings if mapped else ()), *_counted_twice(changes, fab)])
     if as_json:
         figures = {
             name: getattr(mapped, name, None) for name in ("rows_read", "rows_kept", "left_out", "totals")
@@ -81,9 +85,6 @@ def command(
         print_json({"kind": message.kind, **figures, "changes": changes, "unknown": unknown})
     else:
         _print(message, mapped, changes, unknown)
-    if mapped:
-        warn_of(mapped.warnings)
-    warn_of(_counted_twice(changes, fab))
     return 0
 
 

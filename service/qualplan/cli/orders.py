@@ -9,7 +9,7 @@ import click
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, say
 from qualplan.cli.common.settings import settings_flags
-from qualplan.cli.common.source import style_flags
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.cli.common.stored import ListByDefault, open_store, selected, work_center_flag
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError

@@ -10,12 +10,14 @@ import click
 from qualplan.broker.port import BrokerError, on_wire
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, print_json, print_table, say
-from qualplan.cli.common.samples import calendar_of, mapping_flag
+from qualplan.cli.common.samples import calendar_of, mapping_beside, mapping_flag
 from qualplan.cli.common.settings import settings_flags
-from qualplan.cli.common.source import read_input, style_flags, warn_of
+from qualplan.cli.common.source import read_input, warn_of
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES
 from qualplan.files.style import Style
+from qualplan.files.settings_file import with_settings
 from qualplan.mapping.samples import map_sample
 from qualplan.mapping.spec import OrderMapping, RowMapping
 from qualplan.messages.outgoing import Outgoing
@@ -70,19 +72,19 @@ def command(
     settings: Settings,
     as_json: bool,
 ) -> int:
-    """Send the fab in FOLDER (or an .xlsx workbook) to the worker, in place of the one it has.
+    """Send the fab in FOLDER (or a workbook) to the worker, in place of the one it has.
 
     The broker keeps it until a worker runs. With --mapping, FOLDER is another system's sheet or saved
     message, and only its rows are sent.
     """
     if isinstance(mapping, OrderMapping):
         raise click.UsageError("That mapping shapes outgoing orders. Give it to the worker.")
-    if mapping:
+    if mapping := mapping or mapping_beside(folder, style):
         kind, data = _mapped(folder, mapping, calendar, style, settings)
     elif calendar:
         raise click.UsageError("--calendar goes with --mapping.")
     else:
-        kind, data = "master.data", snapshot_of(read_input(folder, style))
+        kind, data = "master.data", snapshot_of(read_input(folder, style, settings.current_date()))
     if confirmed:
         data = data | {"confirmed": True}
     events = table_events(kind, data, time or datetime.now(UTC), max_bytes=part_bytes)
@@ -108,7 +110,7 @@ def _mapped(
     periods, today = (
         calendar_of(calendar, style, settings) if mapping.dates or calendar else ((), settings.current_date())
     )
-    mapped = map_sample(path, mapping, periods, today, style)
+    mapped = map_sample(path, mapping, periods, today, with_settings(style, path))
     if not mapped.data[mapping.table]:
         message = f"None of its {counted(mapped.rows_read, 'row')} is left to send. Try `qualplan map` on it."
         raise InputError([Fault("no-rows", message, path.name)])

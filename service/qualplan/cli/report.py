@@ -1,12 +1,13 @@
 """`qualplan report`: one HTML page for a manager."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.given import was_given
-from qualplan.cli.common.output import print_json, progress_line, say
+from qualplan.cli.common.output import input_warnings, print_json, progress_line, say
 from qualplan.cli.common.source import fab_input, stored_problem
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
@@ -60,6 +61,7 @@ def command(
             report = store_report(stored.fab, options, stored.books, work_centers, progress, stored.held)
         else:
             report = fab_report(fab, options, work_centers, given, progress)
+    report = replace(report, warnings=tuple(map(str, input_warnings())))
     output.write_text(render(report), "utf-8")
     _, headline, detail = verdict(report)
     if as_json:

@@ -6,7 +6,7 @@ import click
 
 from qualplan.cli.common.flags import json_flag, option_flags, orders_flag
 from qualplan.cli.common.given import was_given
-from qualplan.cli.common.output import print_json, print_table, progress_line, say
+from qualplan.cli.common.output import print_json, print_table, progress_line, say, say_of_families
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
@@ -65,6 +65,7 @@ def command(
         print_json(result)
     else:
         _print(result, ideal)
+        say_of_families(fab)
     return int(result.theta is None or (was_given("theta") and result.theta < options.theta))
 
 

@@ -70,7 +70,7 @@ class CellReader:
         given = self.style.date_order
         if dates.order:
             self.style = replace(self.style, date_order=dates.order)
-        elif given and both and not any("." in text_of(cell) for cell in both):
+        elif given and given != "ymd" and both and not any("." in text_of(cell) for cell in both):
             other: DateOrder = "dmy" if given == "mdy" else "mdy"
             if all(spans[other].first.day == 1 for spans in both.values()):
                 cell = min(both, key=text_of)

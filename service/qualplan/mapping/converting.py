@@ -12,13 +12,13 @@ from qualplan.fab.tables import TABLES, Period
 from qualplan.files.formats.cells import Cell
 from qualplan.files.style import Style
 from qualplan.files.values.dates import Span
+from qualplan.files.values.spreading import covered_in_part, months_around, shares
 from qualplan.mapping import dated
 from qualplan.mapping.cells import CellReader
 from qualplan.mapping.filters import apply_filters, unlisted_values
 from qualplan.mapping.levels import at_level
 from qualplan.mapping.records import AMOUNT, Record, Source
 from qualplan.mapping.spec import Column, RowMapping
-from qualplan.mapping.spreading import covered_in_part, months_around, shares
 from qualplan.messages.decoding.validation import read_data
 from qualplan.messages.incoming import Row
 from qualplan.messages.limits import Limits

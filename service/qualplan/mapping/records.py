@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 
 from qualplan.fab.checks.hints import hint, printable, quoted
 from qualplan.fab.faults import Fault, InputError
+from qualplan.files.accounting.concealed import as_shown, tell_of_concealed
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
-from qualplan.files.layout.clutter import TOTAL
-from qualplan.files.layout.table_detection import filled, too_many_fields
+from qualplan.files.layout.frame import filled
+from qualplan.files.layout.sums import is_total
+from qualplan.files.layout.table_detection import too_many_fields
+from qualplan.files.style import DETECT, Style
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.decoding.paging import Page, find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows
@@ -120,21 +123,24 @@ def _as_cell(value: object) -> Cell:
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
 
 
-def from_sheets(grids: Sequence[Grid], mapping: RowMapping) -> Source:
+def from_sheets(grids: Sequence[Grid], mapping: RowMapping, style: Style = DETECT) -> Source:
     """The named sheet, or the only one that has the mapping's fields. Titles above the header are skipped."""
     named = [grid for grid in grids if mapping.sheet and fold(grid.name) == fold(mapping.sheet)]
     if mapping.sheet and not named and len(grids) > 1:
         message = f"There is no sheet {quoted(mapping.sheet)}.{hint(mapping.sheet, [g.name for g in grids])}"
         raise InputError([Fault("no-rows", message, grids[0].place)])
-    sources = [_below_header(grid, mapping) for grid in named or grids]
+    sources = [_below_header(grid, mapping, style) for grid in named or grids]
+    hidden = {grid.place for grid in grids if grid.markup.hidden_sheet and style.hidden != "read"}
     complete = [source for source in sources if not source.lacks(mapping)]
+    complete = [source for source in complete if source.place not in hidden] or complete
     if len(complete) > 1:
         message = f"{complete[1].place} has the same fields. Choose one with sheet in the mapping."
         raise InputError([Fault("several-sheets", message, complete[0].place)])
-    return min(sources, key=lambda source: len(source.lacks(mapping)))
+    return min(complete or sources, key=lambda source: len(source.lacks(mapping)))
 
 
-def _below_header(grid: Grid, mapping: RowMapping) -> Source:
+def _below_header(whole: Grid, mapping: RowMapping, style: Style) -> Source:
+    grid = as_shown(whole, style)
     wanted = set(map(fold, mapping.fields))
     top = [[fold(text_of(cell)) for cell in row] for row in grid.rows[:_HEADER_WITHIN]]
     if not top:
@@ -146,13 +152,16 @@ def _below_header(grid: Grid, mapping: RowMapping) -> Source:
         message = f"Two columns are headed {quoted(grid.rows[header][names.index(twice[0])])}. Keep one."
         raise InputError([Fault("repeated-field", message, grid.place, header + 1)])
     usual = max(len(names), Counter(map(len, grid.rows[header:])).most_common(1)[0][0])
+    tell_of_concealed(
+        whole, style, header + 1, None if wide else [i for i, n in enumerate(names) if n in wanted]
+    )
     records, warnings = [], list(grid.log.faults.listed())
     for number, row in enumerate(grid.rows[header + 1 :], start=header + 2):
         record = Record(grid.place, number, ChainMap(dict(zip(names, row, strict=False))))
         given = list(filter(None, map(text_of, row)))
         if grid.delimiter and (filled(row[len(names) :]) or (given and len(row) > usual)):
             raise InputError([too_many_fields(grid, number, len(row), len(names))])
-        if given and (TOTAL.fullmatch(given[0]) or (len(given) == 1 and len(wanted) > 1)):
+        if given and (is_total(given[0]) or (len(given) == 1 and len(wanted) > 1)):
             message = f"{quoted(given[0])} is taken for a total or a note, and skipped."
             warnings.append(Fault("skipped-row", message, grid.place, number, severity="warning"))
         elif given and row != grid.rows[header]:

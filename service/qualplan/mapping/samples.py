@@ -33,7 +33,9 @@ def map_sample(
     given = {name: value for name in Format.model_fields if (value := getattr(style, name))}
     mapping = mapping.model_copy(update={"format": mapping.format.model_copy(update=given)})
     if not _is_message(path):
-        return convert(from_sheets(read_grids(path, style_of(mapping)), mapping), mapping, periods, today)
+        return convert(
+            from_sheets(read_grids(path, style_of(mapping)), mapping, style), mapping, periods, today
+        )
     payload = _payload(path)
     try:
         return convert(from_message(payload, mapping), mapping, periods, today)

@@ -79,6 +79,8 @@ class Report:
     alerts: tuple[Alert, ...] = ()
     frontier: Frontier | None = None
     frontier_note: str = ""  # why there is none
+    warnings: tuple[str, ...] = ()  # about the input
+    has_families: bool = False
 
     def standing(self, *standings: Standing) -> list[CenterReport]:
         return [center for center in self.centers if center.standing in standings]

@@ -6,6 +6,8 @@ from datetime import date
 
 from qualplan.analysis.explanation.comparing import todays_plans
 from qualplan.analysis.explanation.reasons import unexplained
+from qualplan.fab.checks.findings import remembered_warnings
+from qualplan.fab.running import RunningFab
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import Watcher, ignore
@@ -48,8 +50,10 @@ def fab_report(
     else:
         plans = todays_plans(driver, centers, orders, seconds)
     periods = centers[0].periods
-    parts = tuple(_part(center_plan, periods[0].start) for center_plan in plans)
-    report = Report(periods[0].start, periods, options.theta, parts)
+    today = fab.today if isinstance(fab, RunningFab) else periods[0].start
+    parts = tuple(_part(center_plan, today) for center_plan in plans)
+    warnings = tuple(map(str, remembered_warnings(fab)))
+    report = Report(today, periods, options.theta, parts, warnings=warnings, has_families=bool(fab.families))
     return filled(report, driver, options, centers, progress, with_reasons=True)
 
 

@@ -9,7 +9,7 @@ from qualplan.analysis.diagnosis.ways_out import CriticalMachine, ExtraHours, Ru
 from qualplan.fab.options import Options
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.fab.tables import Capacity, Qualification
-from qualplan.files.reading import read_fab
+from qualplan.reading.inspection import read_fab
 from qualplan.solving.planner import plan_center
 from tests.analysis import paper
 from tests.analysis.examples import at_peak, flexible_center, heavy_and_light, ladder

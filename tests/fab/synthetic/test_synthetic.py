@@ -13,7 +13,7 @@ from qualplan.fab.checks import find_faults
 from qualplan.fab.faults import InputError
 from qualplan.fab.options import Options
 from qualplan.fab.synthetic.generator import generate
-from qualplan.files.reading import read_fab
+from qualplan.reading.inspection import read_fab
 
 # Mean, standard deviation, least and most.
 PAPER = {

@@ -198,7 +198,7 @@ def test_thousands_in_doubt_follow_the_other_files_with_a_warning(folder):
 
 def test_clean_files_load_no_heavy_library(folder):
     script = (
-        f"import sys; from qualplan.files.reading import read_fab; read_fab({str(folder.write())!r});"
+        f"import sys; from qualplan.reading.inspection import read_fab; read_fab({str(folder.write())!r});"
         "print(*{'numpy', 'openpyxl', 'dateutil', 'charset_normalizer', 'pydantic'} & set(sys.modules))"
     )
     assert (

@@ -11,8 +11,8 @@ from openpyxl import Workbook, load_workbook
 from qualplan.fab.checks import find_faults
 from qualplan.fab.tables import Capacity
 from qualplan.files.example import example_fab
-from qualplan.files.reading import inspect_fab, read_fab
 from qualplan.files.writing import write_fab
+from qualplan.reading.inspection import inspect_fab, read_fab
 
 EXAMPLE = example_fab(date(2027, 1, 1))
 

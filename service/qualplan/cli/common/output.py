@@ -14,8 +14,15 @@ from pathlib import PurePath
 
 import click
 
+from qualplan.fab.faults import Fault
+from qualplan.fab.tables import Fab
 from qualplan.fab.run import Progress, Watcher
 
+FAMILY_NOTE = (
+    "At every theta, each family's total is held to its budget, by default its forecast. "
+    "So theta covers shifts in the mix, and no growth of a whole family."
+)
+_WARNINGS = "qualplan.input_warnings"
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+]?[\d,]*\.?\d+(e[-+]?\d+)?%?|-|")
 
@@ -45,8 +52,17 @@ def plain(value: object) -> object:
     return plain(value.tolist()) if hasattr(value, "tolist") else value
 
 
+def input_warnings() -> list[Fault]:
+    """What the running command has said of its input. Once it is asked for, the command's JSON has it."""
+    warnings: list[Fault] = click.get_current_context().meta.setdefault(_WARNINGS, [])
+    return warnings
+
+
 def print_json(result: object) -> None:
-    click.echo(json.dumps(plain(result), indent=2, allow_nan=False))
+    document = plain(result)
+    if isinstance(document, dict) and _WARNINGS in click.get_current_context().meta:
+        document["warnings"] = [*map(str, input_warnings()), *document.get("warnings", ())]
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
 def printable(text: str) -> str:
@@ -56,6 +72,12 @@ def printable(text: str) -> str:
 
 def say(text: str = "", *, err: bool = False) -> None:
     click.echo(printable(text), err=err)
+
+
+def say_of_families(fab: Fab) -> None:
+    """With each theta, which would otherwise be taken to cover a rise of all products at once."""
+    if fab.families:
+        say(FAMILY_NOTE)
 
 
 def counted(count: int, noun: str) -> str:

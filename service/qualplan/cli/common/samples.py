@@ -9,6 +9,9 @@ import click
 from qualplan.cli.common.source import read_input
 from qualplan.fab.tables import Period
 from qualplan.files.style import Style
+from qualplan.files.settings_file import with_settings
+from qualplan.mapping.spec import RowMapping
+from qualplan.reading.mapped import mapping_for
 from qualplan.mapping.loading import load_mapping, shipped_names
 from qualplan.worker.config.settings import Settings
 
@@ -18,6 +21,11 @@ mapping_flag = click.option(
     callback=lambda _context, _flag, name: load_mapping(name) if name else None,
     help=f"A mapping file, or one of: {', '.join(shipped_names())}.",
 )
+
+
+def mapping_beside(file: Path, style: Style) -> RowMapping | None:
+    """The mapping that the settings file or `--mapped` gives this file."""
+    return mapping_for(file, with_settings(style, file)) if file.is_file() else None
 
 
 def calendar_of(folder: Path | None, style: Style, settings: Settings) -> tuple[Sequence[Period], date]:

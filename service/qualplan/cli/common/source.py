@@ -3,64 +3,34 @@
 import functools
 import gc
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from qualplan.cli.common.given import was_given
-from qualplan.cli.common.output import say
+from qualplan.cli.common.output import input_warnings, say
+from qualplan.cli.common.style_flags import Command, style_flags, with_flags
+from qualplan.fab.checks import BUDGET_TOO_LOW, faults_from
+from qualplan.fab.checks.weaknesses import find_weaknesses
 from qualplan.fab.declaring import options_of
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.tables import Fab
-from qualplan.files.reading import inspect_fab
 from qualplan.files.style import Style
+from qualplan.reading.inspection import inspect_fab
 
 if TYPE_CHECKING:
     from qualplan.worker.stored_problem import StoredProblem
 
-Command = Callable[..., Any]
 _STORED = "qualplan.stored_problem"
 _MOST_WARNINGS = 10
+_VARY_THETA = ("robustness", "frontier")
 _TELL_OF_HOLDS = ("check", "report")  # the other commands give advice, so they refuse a held work center
 
 
-def _pairs(flag: click.Parameter, values: tuple[str, ...]) -> list[tuple[str, str]]:
-    if any("=" not in value for value in values):
-        raise click.BadParameter(f"Write it as {flag.make_metavar(click.get_current_context())}.")
-    return [(left.strip(), right.strip()) for left, _, right in (value.partition("=") for value in values)]
-
-
-_STYLE_FLAGS = (
-    click.option("--encoding", metavar="NAME", help="Encoding of CSV files, such as cp1250, if in doubt."),
-    click.option(
-        "--delimiter",
-        metavar="CHAR",
-        callback=lambda _, __, value: "\t" if value in ("tab", r"\t") else value,
-        help="What parts the fields of CSV files, if in doubt.",
-    ),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
-    click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first, if in doubt."),
-    click.option("--time-unit", type=click.Choice(["s", "min", "h"]), help="Unit of process times."),
-    click.option(
-        "--column",
-        "columns",
-        metavar="COLUMN=HEADING",
-        multiple=True,
-        callback=lambda _, flag, values: {theirs: ours for ours, theirs in _pairs(flag, values)},
-        help="Read COLUMN from the file's HEADING; ignore=HEADING passes one over. Repeatable.",
-    ),
-    click.option(
-        "--state",
-        "states",
-        metavar="WORD=STATE",
-        multiple=True,
-        callback=lambda _, flag, values: dict(_pairs(flag, values)),
-        help="Read the file's WORD as this state, such as no=qualifiable. Repeatable.",
-    ),
-)
 _SOURCE_FLAGS = (
     click.argument("folder", required=False, type=click.Path(path_type=Path)),
     click.option(
@@ -76,20 +46,9 @@ _SOURCE_FLAGS = (
         "--today",
         type=click.DateTime(["%Y-%m-%d"]),
         metavar="DATE",
-        help="With --store: plan from the period of this day; default: the worker's setting.",
+        help="Plan from this day. Default: the start of a FOLDER's first period, or the worker's setting.",
     ),
 )
-
-
-def style_flags(command: Command) -> Command:
-    """Add the flags that say how files are written, and pass them on as `style`."""
-
-    @functools.wraps(command)
-    def run(**flags: Any) -> Any:
-        style = Style(**{name: flags.pop(name) for name in Style.__dataclass_fields__})
-        return command(style=style, **flags)
-
-    return _with(_STYLE_FLAGS, run)
 
 
 def fab_input(command: Command) -> Command:
@@ -106,24 +65,22 @@ def fab_input(command: Command) -> Command:
         **flags: Any,
     ) -> Any:
         if store == (folder is not None):
-            raise click.UsageError("Give either a FOLDER (or .xlsx workbook) or --store.")
+            raise click.UsageError("Give either a FOLDER (or workbook) or --store.")
         if folder is None:
             settings = {"config": config, "database_url": database_url, "today": today and today.date()}
-            return _on_the_store(command, settings, flags)
-        if config or database_url or today:
-            raise click.UsageError("--config, --database-url and --today go with --store, not with a FOLDER.")
-        return command(fab=read_input(folder, style), **flags)
+            return _on_the_store(command, settings, style, flags)
+        if config or database_url:
+            raise click.UsageError("--config and --database-url go with --store, not with a FOLDER.")
+        fab = read_input(folder, style, today and today.date())
+        return command(fab=_seen_from(today.date(), fab) if today else fab, **flags)
 
-    return _with(_SOURCE_FLAGS, style_flags(run))
-
-
-def _with(flags: tuple[Callable[[Command], Command], ...], command: Command) -> Command:
-    return functools.reduce(lambda inner, flag: flag(inner), reversed(flags), command)
+    return with_flags(_SOURCE_FLAGS, style_flags(run))
 
 
 def warn_of(faults: Iterable[Fault]) -> None:
-    """Print the first warnings. `validate` lists them all."""
+    """Print the first warnings, and keep all for the command's JSON. `validate` lists them all."""
     warnings = [fault for fault in faults if fault.severity == "warning"]
+    input_warnings().extend(warnings)
     for fault in warnings[:_MOST_WARNINGS]:
         say(f"Warning: {fault}", err=True)
     if len(warnings) > _MOST_WARNINGS:
@@ -132,12 +89,17 @@ def warn_of(faults: Iterable[Fault]) -> None:
 
 def _uncertainty() -> Options:
     """The command's theta and firm periods, which decide whether a budget is too low."""
+    return _given_options(("theta", "firm_periods"))
+
+
+def _given_options(names: Iterable[str]) -> Options:
     given = click.get_current_context().params
-    return Options(**{name: given[name] for name in ("theta", "firm_periods") if given.get(name) is not None})
+    return Options(**{name: given[name] for name in names if given.get(name) is not None})
 
 
-def read_input(folder: Path, style: Style) -> Fab:
-    inspection = inspect_fab(folder, style)
+def read_input(folder: Path, style: Style, today: date | None = date.min) -> Fab:
+    """`today` is the day from which it will be planned. With None, that is its first period's."""
+    inspection = inspect_fab(folder, style, today=today)
     warn_of(inspection.faults)
     if inspection.fab is None:
         # Budgets are left to the command, as some vary theta. With other errors they are listed at once.
@@ -146,7 +108,23 @@ def read_input(folder: Path, style: Style) -> Fab:
     return inspection.fab
 
 
-def _on_the_store(command: Command, settings: dict[str, Any], flags: dict[str, Any]) -> Any:
+def _seen_from(today: date, fab: Fab) -> Fab:
+    """As a worker would plan these tables on that day, had it got them when the first period began."""
+    from qualplan.orders.lifecycle.planned import whole_fab_as_planned
+    from qualplan.orders.state.facts import Facts
+
+    context = click.get_current_context()
+    if context.info_name not in _VARY_THETA:
+        too_low = [f for f in faults_from(today, fab, _uncertainty()) if f.code == BUDGET_TOO_LOW]
+        if too_low:  # a worker raises such a budget, since it cannot ask
+            raise InputError(replace(fault, severity="error") for fault in too_low)
+    began = min(today, *(period.start for period in fab.periods))
+    started = {row[:2]: began for row in fab.qualifications if row.state == "in_progress"}
+    options = _given_options(("lead_time_margin",))
+    return whole_fab_as_planned(Facts(fab, today, options, started=started), (), options_for=lambda _: options)
+
+
+def _on_the_store(command: Command, settings: dict[str, Any], style: Style, flags: dict[str, Any]) -> Any:
     """Run the command on the worker's problem. Only a flag that was typed overrules every work center."""
     from qualplan.cli.common.stored import announce, refuse_if_held
     from qualplan.worker.config.loading import load_settings
@@ -161,6 +139,8 @@ def _on_the_store(command: Command, settings: dict[str, Any], flags: dict[str, A
     if context.info_name not in _TELL_OF_HOLDS:
         refuse_if_held(problem, flags["work_centers"])
     context.meta[_STORED] = problem
+    weak = find_weaknesses(problem.fab, problem.fab.today) if problem.fab.periods else ()
+    warn_of(fault for fault in weak if fault.code not in style.accept)
     return command(fab=problem.fab, **flags | {name: getattr(problem.options, name) for name in names})
 
 

@@ -36,6 +36,20 @@ class LocatedRows(tuple[Any, ...]):
 
     origin: Origin
     columns: Mapping[str, list[Any]]  # the same values, as the reader had them: the checks go by column
+    warnings: tuple[Fault, ...] = ()  # from the reading, for a report to show
+
+
+def remember_warnings(fab: Fab, faults: Sequence[Fault]) -> None:
+    """Each stays with the table that it is about, or else with all. So it goes when that is replaced."""
+    tables = [rows for name in TABLES if isinstance(rows := getattr(fab, name), LocatedRows)]
+    places = {rows.origin.place for rows in tables}
+    for rows in tables:
+        rows.warnings = tuple(f for f in faults if f.place == rows.origin.place or f.place not in places)
+
+
+def remembered_warnings(fab: Fab) -> tuple[Fault, ...]:
+    tables = (getattr(fab, name) for name in TABLES)
+    return tuple(dict.fromkeys(f for rows in tables if isinstance(rows, LocatedRows) for f in rows.warnings))
 
 
 class Faults:

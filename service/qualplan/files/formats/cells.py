@@ -50,5 +50,8 @@ def spreadsheet_error(text: str) -> str | None:
     if not _SPREADSHEET_ERROR.fullmatch(text):
         return None
     if text == NOT_CALCULATED:
-        return "The formula has no stored value. Open the workbook in a spreadsheet program and save it."
+        return (
+            "The formula has no stored value. Open the workbook in a spreadsheet program, recalculate it "
+            "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it."
+        )
     return f"{text} is a spreadsheet's error, not a value. Repair the formula."

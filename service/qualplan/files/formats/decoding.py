@@ -1,16 +1,19 @@
 """From a text file's bytes to its text.
 
 Left to itself, charset-normalizer misreads about a third of our samples with a Western name, since a table
-holds too few words to judge by. It is therefore asked only about other scripts, and believed only when it is
-sure. See "Our code against libraries" in docs/benchmarks.md.
+holds too few words to judge by. A code page is therefore known by our own words first. The library is asked only
+about other scripts, and believed only when it is sure. See "Our code against libraries" in docs/benchmarks.md.
 """
 
 import codecs
 import re
+from contextlib import suppress
 
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import plain, quoted
 from qualplan.fab.checks.values import Unreadable
 from qualplan.files.log import Log
+from qualplan.files.values.month_names import month_number
+from qualplan.files.vocabulary import EVERY_WORD
 
 _MARKS = (  # UTF-32's mark starts like UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +22,10 @@ _MARKS = (  # UTF-32's mark starts like UTF-16's, so it comes first
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1258)), "cp932", "gbk", "cp949", "cp950"]
+_ASIAN_PAGES = ("cp932", "gbk", "cp949", "cp950")
+_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1258)), *_ASIAN_PAGES]
+_FOREIGN_TEXT = re.compile(r"(?<![^\n\r,;\t|<>])[^\n\r,;\t|<>\x80-\uffff]*[\x80-\uffff][^\n\r,;\t|<>]*")
+_SEARCHED = 200_000  # characters
 _FOREIGN_FIELD = re.compile(rb"(?<![^\n\r,;\t])[^\n\r,;\t\x80-\xff]*[\x80-\xff][^\n\r,;\t]*")
 _WESTERN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜßàáâãäåæçèéêëìíîïñòóôõöøùúûüÿŒœµ°²³€£§®©™×·±ºª–—‘’‚“”„…«»\xa0")
 _CLEARLY_A_LANGUAGE = 0.5  # charset-normalizer's coherence
@@ -58,6 +64,8 @@ def _code_page(data: bytes, log: Log) -> str:
     fields = list(dict.fromkeys(_FOREIGN_FIELD.findall(data)))[:500]
     if data.count(0) > len(data) / 100:
         raise Unreadable("not-text", "This is not a text file. Save the table as CSV or xlsx.")
+    if page := _page_of_known_words(data, fields):
+        return page
     broken = [field for field in fields if not _is_utf8(field)]
     if len(broken) <= len(fields) / 2 or any(map(_is_latin_utf8, fields)):
         line = data.count(b"\n", 0, data.find(broken[0])) + 1 if broken else 1
@@ -71,6 +79,28 @@ def _code_page(data: bytes, log: Log) -> str:
         "guessed-encoding", f"Read as code page {page}, which gives {sample}. If wrong, set --encoding."
     )
     return page
+
+
+def _page_of_known_words(data: bytes, fields: list[bytes]) -> str | None:
+    """In the wrong code page, a heading, state or date hardly ever comes out as one of the known words."""
+    known: dict[str, int] = {}
+    for page in ("cp1252", *_ASIAN_PAGES):
+        with suppress(UnicodeDecodeError):
+            # A second byte may look like a bar or a letter, so the fields are found after decoding.
+            texts = set(_FOREIGN_TEXT.findall(data.decode(page)[:_SEARCHED]))
+            known[page] = sum(map(_is_known, texts))
+            if page == "cp1252" and known[page] < len(texts):  # its neighbours share most of its letters
+                known[page] = 0
+    best, *others = [*sorted(known, key=known.__getitem__, reverse=True), None]
+    rival = known[others[0]] if others and others[0] else 0
+    return best if best and known[best] > rival and not all(map(_is_utf8, fields[:1])) else None
+
+
+def _is_known(text: str) -> bool:
+    name = re.split(r"[(（\[]", text)[0]
+    words = re.findall(r"[^\W\d_]+", name)
+    dated = bool(re.search(r"\d", name)) and all(plain(w) in EVERY_WORD or month_number(w) for w in words)
+    return plain(name) in EVERY_WORD or (dated and any(not word.isascii() for word in words))
 
 
 def _is_utf8(field: bytes) -> bool:

@@ -5,11 +5,15 @@ from collections.abc import Iterable, Sequence
 from qualplan.fab.checks.findings import Severity
 from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.faults import Fault
-from qualplan.files.formats.cells import text_of
+from qualplan.files.accounting.stakes import is_figure, is_number
+from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
-from qualplan.files.layout.headings import Headings
-from qualplan.files.layout.table_detection import HEADER_WITHIN, Column, Frame, filled
+from qualplan.files.layout.frame import Column, Frame, filled, letter
+from qualplan.files.layout.headings import LIKELY, Headings
+from qualplan.files.layout.table_detection import HEADER_WITHIN
 from qualplan.files.style import Style
+from qualplan.files.tables.columns import NUMBER_COLUMNS
+from qualplan.files.values.dates import Dates, Span
 from qualplan.files.vocabulary import COLUMN_WORDS, Layout
 
 _HOMES = {
@@ -19,15 +23,7 @@ _HOMES = {
     "max_utilization": "capacity",
     "deviation": "demand",
 }
-_MACHINE_COUNTS = (
-    "count",
-    "qty",
-    "quantity",
-    "toolcount",
-    "machinecount",
-    "numberoftools",
-    "numberofmachines",
-)
+_DATED = ("ready", "expires")
 
 
 def report_no_header(grid: Grid, layout: Layout) -> None:
@@ -44,13 +40,36 @@ def report_no_header(grid: Grid, layout: Layout) -> None:
     )
 
 
+def drop_unfit(frame: Frame, calendar: Span | None) -> None:
+    """An optional column whose heading only suggests its meaning is not read unless its cells bear that out."""
+    for name, column in list(frame.columns.items()):
+        if column.rank >= LIKELY and name not in frame.layout.required and not _fits(name, column, calendar):
+            frame.others.append(frame.columns.pop(name))
+    if "batch_size" in frame.columns and "process_time" not in frame.columns:
+        frame.others.append(frame.columns.pop("batch_size"))
+
+
+def _fits(name: str, column: Column, calendar: Span | None) -> bool:
+    cells = [cell for cell, text in column.texts.items() if text not in ("", "-", "–", "—")]
+    if name in _DATED:
+        # "Requal date" may be that of the last one, if all of them have passed.
+        spans = [span for readings in Dates(cells).readings.values() for span in readings.values()]
+        passed = name == "expires" and calendar and spans and all(s.last < calendar.first for s in spans)
+        return all(map(is_figure, cells)) and not any(map(_is_count, cells)) and not passed
+    return name not in NUMBER_COLUMNS or all(map(is_number, cells))
+
+
+def _is_count(cell: Cell) -> bool:
+    return is_number(cell) and not Dates([cell]).readings[cell]
+
+
 def check_header(frame: Frame, style: Style) -> None:
     headings = Headings(frame.layout, style)
     absent = [name for name in frame.layout.columns if name not in frame.columns]
-    explained = {_report_unknown(frame, column, headings, absent) for column in frame.others}
+    unused = ", ".join(quoted(column.heading) for column in frame.others[:8] if column.heading)
+    explained = {_report_unknown(frame, column, headings, absent) for column in list(frame.others)}
     if "process_time" in frame.columns:
         explained.add("throughput")
-    unused = ", ".join(quoted(column.heading) for column in frame.others[:8] if column.heading)
     for name in frame.layout.required:
         if name in absent and name not in explained:
             choice = f' If it is one of {unused}, say so with --column "{name}=HEADING".' if unused else ""
@@ -71,16 +90,16 @@ def warn_of_misplaced(frames: Sequence[Frame]) -> None:
     """A column that belongs in another table, and is not there, would have changed the result."""
     given = {name for frame in frames if frame.rows for name in frame.columns}
     for frame in frames:
-        for column in frame.others:
+        for column in list(frame.others):
             text = plain(column.heading)
             name = next((name for name in _HOMES.keys() - given if text in COLUMN_WORDS[name][:3]), None)
             if name and name not in frame.layout.columns and filled(column.cells):
-                message = f"The column is not read here. Give {name} in the table {_HOMES[name]}."
-            elif frame.layout.name == "capacity" and text in _MACHINE_COUNTS:
-                message = "The column is not read: a row is one machine. For several, give their total hours."
-            else:
-                continue
-            frame.log.caution("unknown-column", message, frame.header_row, column.heading)
+                message = (
+                    f"The column is not read here. Give {name} in the table {_HOMES[name]}, or set "
+                    f'--column "ignore={column.heading}".'
+                )
+                frame.log.caution("unknown-column", message, frame.header_row, column.heading)
+                frame.explain(column)
 
 
 def unmet_headings(grids: Iterable[Grid], style: Style, severity: Severity) -> list[Fault]:
@@ -88,6 +107,7 @@ def unmet_headings(grids: Iterable[Grid], style: Style, severity: Severity) -> l
     tops = (row for grid in grids if style.columns for row in grid.rows[:HEADER_WITHIN])
     texts = {cell for row in tops for cell in row if isinstance(cell, str)}
     seen = {plain(part) for text in texts for part in (text, text.partition("(")[0], text.partition("[")[0])}
+    seen |= {plain(f"column {letter(index)}") for index in range(100 * bool(style.columns))}
     return [
         Fault(
             "unknown-heading",
@@ -106,25 +126,24 @@ def _report_unknown(frame: Frame, column: Column, headings: Headings, absent: li
     if not heading:
         # In a comma-parted file this is where the 5 of an unquoted 12,5 ends up.
         shifted = frame.grid.delimiter == "," and text_of(frame.grid.rows[row - 1][-1]) == ""
-        report = (
-            log.refuse if shifted and any(text_of(cell).isdigit() for cell in column.cells) else log.caution
-        )
-        report("no-heading", "A column has values but no heading, and is not read. Name it or clear it.", row)
+        if shifted and any(text_of(cell).isdigit() for cell in column.cells):
+            log.refuse("no-heading", "A column has values but no heading. Name it or clear it.", row)
+            frame.explain(column)
+        return None
+    if headings.meaning(heading):
         return None
     if name := headings.misspelt(heading):
         report = log.refuse if name in absent else log.caution
         message = f"The column is unknown. Did you mean {quoted(name)}? {_ways_out(name, heading)}"
         report("misspelt-column", message, row, heading)
+        frame.explain(column)
         return name
-    if name := headings.akin(heading, set(absent) - set(frame.layout.required)):
-        log.caution(
-            "unknown-column",
-            f"The column is not read. Is it {name}? {_ways_out(name, heading)}",
-            row,
-            heading,
-        )
-    else:
-        log.note(f"{quoted(heading)} not read")
+    if name := headings.akin(
+        heading, {n for n in absent if n not in frame.layout.required and COLUMN_WORDS[n]}
+    ):
+        message = f"The column is not read. Is it {name}? {_ways_out(name, heading)}"
+        log.caution("unknown-column", message, row, heading)
+        frame.explain(column)
     return None
 
 

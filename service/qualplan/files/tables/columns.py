@@ -10,16 +10,25 @@ from typing import Any
 from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.checks.values import REPORTED, STATES, Unreadable
 from qualplan.files.formats.cells import Cell, are_bare, spreadsheet_error, text_of
-from qualplan.files.layout.table_detection import Column, Frame
+from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.style import DecimalMark, Style
 from qualplan.files.values.numbers import Number, Numbers
-from qualplan.files.values.units import PERCENT, TIMED, factor
-from qualplan.files.vocabulary import STATE_WORDS
+from qualplan.files.values.units import (
+    COUNTED,
+    DAYS_IN,
+    HOURS_IN,
+    PERCENT,
+    SHARES,
+    TIMED,
+    Measure,
+    measure,
+    multiple,
+)
+from qualplan.files.vocabulary import HOUR_FACTORS, STATE_WORDS
 
-NUMBER_COLUMNS = frozenset(
-    ("discount", "max_utilization", "cost", "visits", "quantity", "deviation", "budget", "batch_size", *TIMED)
-) | {"forecast", "actual"}
-_SHARES = ("discount", "max_utilization", "deviation")
+NUMBER_COLUMNS = frozenset(("cost", "visits", "lot_size", *COUNTED, *SHARES, *TIMED, *HOUR_FACTORS))
+# The units that a single cell may name, as factors to ours.
+_CELL_UNITS = {"hours": HOURS_IN, "process_time": HOURS_IN, "lead_time_days": DAYS_IN}
 _STATE_OF = {word: state for state, words in STATE_WORDS.items() for word in words}
 _EXACT_DIGITS = 1e15  # a spreadsheet keeps no more
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -75,10 +84,17 @@ class NumberReader:
     frame: Frame
     style: Style
     neighbours: set[DecimalMark] = field(default_factory=set)  # the marks of files with the same delimiter
+    lot_size: float | None = None
 
     @cached_property
     def _numbers(self) -> dict[str, Numbers]:
-        return {name: Numbers(c.cells) for name, c in self.frame.columns.items() if name in NUMBER_COLUMNS}
+        return {
+            name: Numbers(
+                column.cells, multiple if name in (*COUNTED, "cost") else _CELL_UNITS.get(name, {}).get
+            )
+            for name, column in self.frame.columns.items()
+            if name in NUMBER_COLUMNS
+        }
 
     @cached_property
     def marks(self) -> set[DecimalMark]:
@@ -91,18 +107,48 @@ class NumberReader:
         if numbers.mark == ",":
             self.frame.log.note("decimal commas")
         clocks = _clocks(values) if name in ("hours", "process_time") else {}
-        own_unit = clocks.keys() | numbers.percentages
-        scale = self._scale(
+        own_unit = clocks.keys() | numbers.percentages | numbers.units.keys()
+        unit = self._measure(
             name, column, [v for c, v in values.items() if v is not None and c not in own_unit]
         )
-        if scale is None:
+        sizes = self._lot_sizes(name, column) if unit and unit.lots else None
+        if unit is None or (unit.lots and sizes is None):
             return [REPORTED] * len(column.cells)
         for cell, value in values.items():
             if cell in numbers.percentages and isinstance(value, float):
-                values[cell] = value if name in _SHARES else _no_percentage(cell, name)
-            elif isinstance(value, float) and scale != 1:
-                values[cell] = float(f"{value * scale:.15g}")
-        return each(column, values | clocks)
+                values[cell] = value if name in SHARES else _no_percentage(cell, name)
+            elif isinstance(value, float):
+                # A multiple such as K has been applied, and takes the place of the heading's.
+                own = numbers.units.get(cell)
+                scale = _CELL_UNITS.get(name, {}).get(own, 1.0) if own else unit.factor
+                values[cell] = value if scale == 1 else float(f"{value * scale:.15g}")
+        found = each(column, values | clocks)
+        if sizes is None:
+            return found
+        shares = self.percentages(name)
+        return [
+            v if share else _in_units(v, size, unit.lots)
+            for v, size, share in zip(found, sizes, shares, strict=True)
+        ]
+
+    def _lot_sizes(self, name: str, column: Column) -> list[Any] | None:
+        """One for each row."""
+        if "lot_size" in self.frame.columns:
+            return [size or self.lot_size for size in self.values("lot_size")]
+        if self.lot_size is None:
+            said = f"By {quoted(column.title[1])}, it" if column.title else "It"
+            other = (
+                f', or --unit "{name}=wafers" if it is not in lots'
+                if column.title and name in COUNTED
+                else ""
+            )
+            message = (
+                f"{said} counts lots, and no lot size is given. Set --lot-size to the units in a lot (1 if "
+                f"all tables count lots){other}."
+            )
+            self.frame.log.refuse("missing-lot-size", message, self.frame.header_row, column.heading)
+            return None
+        return [self.lot_size] * len(column.cells)
 
     def percentages(self, name: str) -> list[bool]:
         column, marked = self.frame.columns[name], self._numbers[name].percentages
@@ -132,7 +178,7 @@ class NumberReader:
         self.frame.log.caution("guessed-decimal", message, self.frame.rows[index], column.heading)
         return mark
 
-    def _scale(self, name: str, column: Column, values: list[Number]) -> float | None:
+    def _measure(self, name: str, column: Column, values: list[Number]) -> Measure | None:
         """None if the values cannot be used for want of their unit."""
         unit, log = column.unit, self.frame.log
         if name == "process_time":
@@ -141,7 +187,7 @@ class NumberReader:
                 message = f'Name the unit, as in "{column.heading} (min)", or set --time-unit to s, min or h.'
                 log.refuse("missing-unit", message, self.frame.header_row, column.heading)
                 return None
-        scale = factor(name, unit) if unit else 1.0
+        scale = measure(name, unit) if unit else Measure()
         if scale is None:
             message = (
                 f"{quoted(unit)} is not a unit that {name} can be converted from. "
@@ -149,28 +195,36 @@ class NumberReader:
             )
             report = log.refuse if name in TIMED else log.caution
             report("unknown-unit", message, self.frame.header_row, column.heading)
-            return None if name in TIMED else 1.0
+            return None if name in TIMED else Measure()
         if unit in PERCENT and all(v <= 1 for v in values if isinstance(v, float)):
             if name != "deviation":  # nobody limits a machine to 1%: 0.95 is a spreadsheet's 95%
-                return 1.0
+                return Measure()
             if any(isinstance(v, float) and v for v in values):
                 message = (
                     "No value is above 1, and each is read as a percentage: 0.2 is 0.2%. For 20% write 20."
                 )
                 log.caution("likely-unit", message, self.frame.header_row, column.heading)
-        if scale != 1:
+        if scale != Measure():
             log.note(f"{name} converted from {unit}")
         return scale
 
 
 _AS_IS = "The values are taken as they are."
 _OWN_UNIT = {
-    "hours": "Give the hours of a whole period, or name h, min or days.",
+    "hours": "Give the hours of a whole period, or name a unit such as min, days or h/week.",
     "throughput": "Give the demand's units an hour, or name one such as units/min.",
     "process_time": "Use s, min or h for one unit, or for one batch with a batch_size column.",
     "lead_time": "Use periods, days, weeks or months.",
     "lead_time_days": "Use days, weeks or months.",
 }
+
+
+def _in_units(lots: Any, size: Any, power: int) -> Any:
+    if not isinstance(lots, float) or isinstance(size, Unreadable):
+        return lots if not isinstance(lots, float) else size
+    if size is None or size < 0:
+        return Unreadable("missing-lot-size", "The row has no lot size. Fill it in, or set --lot-size.")
+    return float(f"{lots * size**power:.15g}")
 
 
 def _clocks(values: Mapping[Cell, Number]) -> dict[Cell, float]:

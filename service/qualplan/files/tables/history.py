@@ -11,20 +11,14 @@ from qualplan.fab.checks.values import AMOUNT, NAME, Unreadable
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Family
 from qualplan.files.formats.cells import Cell
-from qualplan.files.layout.table_detection import Column, Frame
+from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.style import DETECT, Style
 from qualplan.files.tables.columns import NumberReader, each, names_in
 from qualplan.files.tables.single import check_cells, open_table, warnings_or_raise
 from qualplan.files.values.dates import Span, read_dates
-from qualplan.files.vocabulary import Layout
+from qualplan.files.vocabulary import HISTORY
 
-_LAYOUT = Layout(
-    "history",
-    ("product", "period", "forecast", "actual", "family", "segment"),
-    ("product", "period", "forecast", "actual"),
-    more_words={"period": ("date",)},
-)
-_RULES = dict.fromkeys(_LAYOUT.columns, NAME) | {"forecast": AMOUNT, "actual": AMOUNT}
+_RULES = dict.fromkeys(HISTORY.columns, NAME) | {"forecast": AMOUNT, "actual": AMOUNT}
 
 
 @dataclass(frozen=True)
@@ -36,8 +30,8 @@ class History:
 
 def read_history(path: str | Path, style: Style = DETECT) -> History:
     """Read a CSV file or workbook with product, period, forecast and actual, and perhaps family."""
-    frame = open_table(path, _LAYOUT, style)
-    numbers = NumberReader(frame, style)
+    frame, style = open_table(path, HISTORY, style)
+    numbers = NumberReader(frame, style, lot_size=style.lot_size)
     values: dict[str, list[Any]] = {
         name: numbers.values(name) if _RULES[name] is AMOUNT else names_in(column)
         for name, column in frame.columns.items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from qualplan.fab.checks.hints import quoted
 from qualplan.files.formats.cells import Cell, text_of
-from qualplan.files.layout.table_detection import Frame
+from qualplan.files.layout.frame import Frame
 
 _SHARED_NAMES = ("machine", "operation", "product", "family")
 

@@ -48,7 +48,7 @@ def write_orders(orders: Iterable[Order], path: str | Path) -> None:
 
 def read_decisions(path: str | Path, style: Style = DETECT) -> tuple[Decision, ...]:
     """The rows that have a decision. Raises `InputError` with every fault of the sheet."""
-    frame = open_table(path, Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision")), style)
+    frame, _ = open_table(path, Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision")), style)
     column = frame.columns["decision"]
     frame.keep(each(column, {cell: text.casefold() not in _UNDECIDED for cell, text in column.texts.items()}))
     column = frame.columns["decision"]

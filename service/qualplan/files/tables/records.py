@@ -11,11 +11,13 @@ from qualplan.fab.checks.findings import LocatedRows, Origin
 from qualplan.fab.checks.values import REPORTED, Unreadable
 from qualplan.fab.tables import TABLES, Period
 from qualplan.files.formats.cells import Cell, text_of
-from qualplan.files.layout.table_detection import Frame
-from qualplan.files.layout.unpivot import warn_of_inner_days
+from qualplan.files.layout.frame import Frame
+from qualplan.files.layout.stated_units import tell_of_titles
 from qualplan.files.log import Log
 from qualplan.files.style import Style
+from qualplan.files.tables.buckets import to_periods
 from qualplan.files.tables.columns import NUMBER_COLUMNS, NumberReader, each, name_of, names_in, state_of
+from qualplan.files.tables.hours import scale_hours
 from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.periods import PeriodFinder
 
@@ -32,6 +34,8 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
                 numbers.values(name) if name in NUMBER_COLUMNS else _words(frame, name, numbers.style, finder)
             )
     _derive(frame, numbers, values)
+    scale_hours(frame, values)
+    tell_of_titles(frame, to_periods(frame, values, finder))
     row = TABLES[frame.layout.name].row
     columns = {
         name: values.get(name) or [REPORTED if name in frame.layout.required else None] * len(frame.rows)
@@ -74,9 +78,8 @@ def _words(frame: Frame, name: str, style: Style, finder: PeriodFinder) -> list[
         return each(column, {c: text if isinstance(c, date) else name_of(c, text) for c, text in texts})
     labels = finder.match(column.cells)
     for cell in column.cells[:1]:
-        if isinstance(labels[cell], str) and labels[cell] != text_of(cell):
+        if isinstance(labels[cell], str) and labels[cell] != text_of(cell) and not column.headings:
             frame.log.note(f"periods such as {text_of(cell)} matched to {labels[cell]}")
-    warn_of_inner_days(frame, finder, [cell for cell, label in labels.items() if isinstance(label, str)])
     return each(column, labels)
 
 
@@ -85,7 +88,7 @@ def _dates(frame: Frame, style: Style, finder: PeriodFinder) -> dict[str, list[A
     columns = {name: frame.columns[name] for name in _DATE_COLUMNS if name in frame.columns}
     cells = {cell for column in columns.values() for cell in column.cells}
     labels = {cell: label for cell in cells if (label := finder.labelled(text_of(cell)))}
-    dates = Dates(cells - labels.keys())
+    dates = Dates(cells - labels.keys(), finder.extent)
     if dates.order:
         frame.log.note(f"dates with the {'day' if dates.order == 'dmy' else 'month'} first")
     spans = dates.spans(style.date_order)

@@ -7,8 +7,7 @@ letters. See "Our code against libraries" in docs/benchmarks.md.
 
 import calendar
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -16,25 +15,38 @@ from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.values import Unreadable
 from qualplan.files.formats.cells import Cell, spreadsheet_error, text_of
 from qualplan.files.style import DETECT, DateOrder, Style
+from qualplan.files.values.month_names import month_number, spelt_date
+from qualplan.files.values.numbering import DATE_WORDS, Numbered, full_year, normalized, numbered
 
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _SERIALS = range(25_000, 80_000)  # 1968 to 2119; other numbers are not taken for dates
 _TIME_OF_DAY = re.compile(r"[ t]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
-_YEAR, _WEEK = r"(?P<year>(?:19|2\d)\d\d)", r"(?:w|ww|wk|cw|kw|week) ?"
+_YEAR = r"(?P<year>(?:19|2\d)\d\d)"
 _ANY_YEAR = r"'?(?P<year>(?:19|2\d)\d\d|\d\d)"
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
+_YEAR_SIGN, _MONTH_SIGN, _DAY_SIGN = (f"(?:{DATE_WORDS[unit]})" for unit in ("year", "month", "day"))
+_THREE_PAIRS = re.compile(r"'?(\d\d)([-/.]) ?(\d\d)\2 ?(\d\d)\.?")
+_A_YEAR = 366
 
 
 class Span(NamedTuple):
     first: date
     last: date  # included
 
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def gap(self, other: "Span") -> int:
+        """How many days the later one starts after the earlier one's last; 0 if they overlap."""
+        return max((self.first - other.last).days, (other.first - self.last).days, 0)
+
 
 def _day(day: date) -> Span:
     return Span(day, day)
 
 
-def _month(year: int, number: int, count: int = 1) -> Span:
+def month(year: int, number: int, count: int = 1) -> Span:
     last = number + count - 1
     return Span(date(year, number, 1), date(year, last, calendar.monthrange(year, last)[1]))
 
@@ -43,35 +55,74 @@ def week(year: int, number: int) -> Span:
     return Span(date.fromisocalendar(year, number, 1), date.fromisocalendar(year, number, 7))
 
 
-def _quarter(year: int, number: int) -> Span:
-    return _month(year, 3 * number - 2, 3)
+def usual_span(named: Numbered) -> Span | None:
+    """ISO's week or the calendar year's quarter. A fiscal year's could be any days."""
+    if named.year is None or named.basis == "fy" or named.unit == "period":
+        return None
+    try:
+        return (
+            week(named.year, named.number)
+            if named.unit == "week"
+            else month(named.year, 3 * named.number - 2, 3)
+        )
+    except ValueError:
+        return None
 
 
-_NUMBERED: tuple[tuple[str, Callable[[int, int], Span]], ...] = (
-    (rf"{_YEAR}(?:[-/_ ]?m|[-/_ ]|年)(?P<n>\d\d?)月?", _month),
-    (rf"{_YEAR}\.?(?P<n>\d\d)", _month),  # 2027.1 may be what is left of 2027.10
-    (rf"(?:m ?)?(?P<n>\d\d?)[-/. ]{_YEAR}", _month),
-    (rf"{_ANY_YEAR}[-/._ ]?{_WEEK}(?P<n>\d\d?)", week),
-    (rf"{_WEEK}(?P<n>\d\d?)[-/._ ',]+{_ANY_YEAR}", week),
-    (rf"{_ANY_YEAR}[-/._ ]?q(?P<n>\d)", _quarter),
-    (rf"q(?P<n>\d)[-/._ ]?{_ANY_YEAR}", _quarter),
+_NUMBERED_MONTHS = (
+    rf"{_YEAR}(?:[-/_ ]?m|[-/_ ])(?P<n>\d\d?)",
+    rf"{_ANY_YEAR}(?:{_YEAR_SIGN} ?|[-/._ ](?=\d+{_MONTH_SIGN}))(?P<n>\d\d?) ?{_MONTH_SIGN}?",
+    rf"{_YEAR}\.? ?(?P<n>\d\d)\.?",  # 2027.1 may be what is left of 2027.10
+    rf"(?:m ?)?(?P<n>\d\d?)[-/. ]{_YEAR}",
 )
-_LETTERS = r"(?P<word>[^\W\d_]{3,})\.?"
-_NAMED_MONTHS = (rf"{_LETTERS}[-/_ ,]*{_ANY_YEAR}", rf"{_YEAR}[-/_ ]*{_LETTERS}")
+_LETTERS = r"(?P<word>[^\W\d_]{2,})\.?"
+_NAMED_MONTHS = (rf"{_LETTERS}[-/_ ,]*{_ANY_YEAR}", rf"{_YEAR}{_YEAR_SIGN}?[-/_ ]*{_LETTERS}")
 
 
 class Dates:
     """The distinct cells of a column, each under both orders of day and month until one is chosen."""
 
-    def __init__(self, cells: Iterable[Cell]) -> None:
+    def __init__(self, cells: Iterable[Cell], near: Span | None = None) -> None:
+        """`near` is where dates are expected: the calendar."""
         self.readings = {cell: _readings(cell) for cell in set(cells)}
         proved = {next(iter(readings)) for readings in self.readings.values() if len(readings) == 1}
         self.order = next(iter(proved)) if len(proved) == 1 else None  # such as by 31/01/2027
         self._mixed = len(proved) > 1
+        self._near = near
+        pairs = {cell: _THREE_PAIRS.fullmatch(_bare(cell)) for cell in self.readings}
+        days = {c: _valid(full_year(m[1]), int(m[3]), int(m[4])) for c, m in pairs.items() if m}
+        self._year_first = {c: _day(day) for c, day in days.items() if day} if all(days.values()) else {}
 
     def spans(self, order: DateOrder | None) -> dict[Cell, Span | Unreadable | None]:
         """`order` counts only where the column itself does not settle it."""
-        return {cell: self._span(cell, self.order or order) for cell in self.readings}
+        usual = self.order or (None if order == "ymd" else order)
+        spans = {cell: self._span(cell, usual) for cell in self.readings}
+        return {**spans, **self._with_year_first(order)} if self._year_first else spans
+
+    def _with_year_first(self, order: DateOrder | None) -> Mapping[Cell, Span | Unreadable]:
+        """27.03.31 is in 2027 in East Asia and in 2031 in Europe. The days that are likelier tell, or ask."""
+        own, usual = self._year_first, self.order or "dmy"
+        others = {c: r.get(usual) or next(iter(r.values())) for c in own if (r := self.readings[c])}
+        ours, theirs = self._distance(own.values()), self._distance(others.values() or own.values())
+        clear = len(own) > 2 and ours <= _A_YEAR and (theirs > 2 * _A_YEAR or not others)
+        if clear or (order == "ymd" and not (theirs <= _A_YEAR and ours > 2 * _A_YEAR)):
+            return own
+        if order or ours > min(theirs, _A_YEAR) or (self._near is None and ours == theirs):
+            return {}
+        return {
+            cell: Unreadable(
+                "doubtful-date",
+                f"{quoted(text_of(cell))} can be {span.first} (--date-order {usual}) or {own[cell].first} "
+                "(--date-order ymd). Say which comes first.",
+            )
+            for cell, span in others.items()
+            if span != own[cell]
+        }
+
+    def _distance(self, spans: Iterable[Span]) -> float:
+        """In days, on average: from the calendar, or else from their own middle."""
+        days = sorted(spans)
+        return sum(day.gap(self._near or days[len(days) // 2]) for day in days) / len(days)
 
     def _span(self, cell: Cell, order: DateOrder | None) -> Span | Unreadable | None:
         readings, text = self.readings[cell], text_of(cell)
@@ -101,10 +152,14 @@ def read_dates(cells: Iterable[Cell], style: Style = DETECT) -> dict[Cell, Span 
     return Dates(cells).spans(style.date_order)
 
 
+def _bare(cell: Cell) -> str:
+    return _TIME_OF_DAY.sub("", normalized(text_of(cell)))
+
+
 def _readings(cell: Cell) -> Mapping[DateOrder, Span]:
-    text = _TIME_OF_DAY.sub("", unicodedata.normalize("NFKC", text_of(cell)).casefold())
+    text = _bare(cell)
     if match := re.fullmatch(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_ANY_YEAR}", text):
-        a, b, year = int(match[1]), int(match[3]), _full_year(match["year"])
+        a, b, year = int(match[1]), int(match[3]), full_year(match["year"])
         if match[2] == "-" and len(match["year"]) == 2:  # 27-01-31 may as well start with the year
             return {}
         days = (_valid(year, b, a), _valid(year, a, b))
@@ -123,30 +178,29 @@ def _valid(year: int, month: int, day: int) -> date | None:
         return None
 
 
-def _full_year(digits: str) -> int:
-    return int(digits) + (2000 if len(digits) == 2 else 0)
-
-
 def _span_of(text: str) -> Span | None:
-    match = re.fullmatch(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?", text)
+    match = re.fullmatch(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?", text)
+    match = match or re.fullmatch(
+        rf"{_ANY_YEAR}{_YEAR_SIGN} ?(\d\d?){_MONTH_SIGN} ?(\d\d?){_DAY_SIGN}?", text
+    )
     if match := match or re.fullmatch(rf"{_YEAR}(\d\d)(\d\d)", text):
-        return _day(date(*map(int, match.groups())))
+        return _day(date(full_year(match[1]), int(match[2]), int(match[3])))
     if (match := re.fullmatch(r"(\d{5})([.,]\d+)?", text)) and int(match[1]) in _SERIALS:
         return _day(_EXCEL_DAY_ZERO + timedelta(int(match[1])))
-    for pattern, make in _NUMBERED:
+    for pattern in _NUMBERED_MONTHS:
         if match := re.fullmatch(pattern, text):
-            return make(_full_year(match["year"]), int(match["n"]))
+            return month(full_year(match["year"]), int(match["n"]))
+    if named := numbered(text):
+        return usual_span(named)
     return _spelt(text) if re.search(r"\d", text) else None
 
 
 def _spelt(text: str) -> Span | None:
-    words = re.findall(r"[^\W\d_]{3,}", text)
+    words = re.findall(r"[^\W\d_]{2,}", text)
     if not words:
         return None
-    from qualplan.files.values.month_names import month_number, spelt_date
-
     for pattern in _NAMED_MONTHS:
         if (match := re.fullmatch(pattern, text)) and (number := month_number(match["word"])):
-            return _month(_full_year(match["year"]), number)
+            return month(full_year(match["year"]), number)
     day = spelt_date(text) if any(map(month_number, words)) else None
     return _day(day) if day else None

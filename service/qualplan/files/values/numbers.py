@@ -8,13 +8,14 @@ See "Our code against libraries" in docs/benchmarks.md.
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.values import Unreadable
 from qualplan.files.formats.cells import Cell, Percent, spreadsheet_error, text_of
 from qualplan.files.style import DETECT, DecimalMark, Style
+from qualplan.files.values.units import multiple, unit_words
 
 Number = float | Unreadable | None
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
@@ -32,12 +33,20 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = re.compile(r"\d+(\.\d\d?)?", re.ASCII)
+_WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d_][^\d]{0,20})")
+
+
+def _none(_unit: str) -> bool:
+    return False
 
 
 class Numbers:
     """The distinct cells of a column, each under both decimal marks until one is chosen."""
 
-    def __init__(self, cells: Iterable[Cell]) -> None:
+    def __init__(self, cells: Iterable[Cell], fits: Callable[[str], object] = _none) -> None:
+        """`fits` tells the units that a cell may name after its number, as in `2.4K` or `8 weeks`."""
+        self._fits = fits
+        self.units: dict[Cell, str] = {}  # the values are in these, except that a multiple is applied
         self.sure: dict[Cell, Number] = {}
         self.doubtful: dict[Cell, dict[DecimalMark, float]] = {}  # such as 1.234 and 1,234
         self.percentages: set[Cell] = set()  # their values are shares
@@ -82,6 +91,9 @@ class Numbers:
         shift = -2 if digits != text else 0
         if shift:
             self.percentages.add(cell)
+        elif (named := _WITH_UNIT.fullmatch(text)) and self._fits(unit := unit_words(named[2])):
+            digits, self.units[cell] = named[1], unit
+            shift = round(math.log10(multiple(unit) or 1))
         readings = {mark: _value(digits, mark, shift) for mark in _MARKS if _PATTERNS[mark].fullmatch(digits)}
         if not readings or not all(map(math.isfinite, readings.values())):
             self.sure[cell] = _not_a_number(cell)

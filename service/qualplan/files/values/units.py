@@ -1,7 +1,11 @@
-"""The units that a heading may name, as factors to the unit that we compute in."""
+"""The units that a heading, title or cell may name, as factors to the unit that we compute in."""
 
 import re
 import unicodedata
+from functools import cache
+from typing import NamedTuple
+
+from qualplan.files.vocabulary import phrases
 
 HOURS_IN = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 3600),
@@ -17,24 +21,69 @@ DAYS_IN = {
 }
 PERCENT = ("%", "percent", "pct")
 TIMED = ("hours", "throughput", "process_time", "lead_time", "lead_time_days")  # a wrong unit ruins these
-_PIECE = r"(?:u|units?|w|wafers?|wfrs?|pcs?|pieces?|parts?|ea|each|1)"
-_THOUSANDS = rf"(?:k|thousands?|000s?|1000s?|x ?1000) ?{_PIECE}?"
+COUNTED = ("quantity", "deviation", "budget", "forecast", "actual", "batch_size")
+SHARES = ("max_utilization", "discount", "deviation", "availability", "oee", "efficiency")
+RATES = {
+    **dict.fromkeys(("d", "day", "days"), "day"),
+    **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), "week"),
+    **dict.fromkeys(("mo", "mth", "month", "months"), "month"),
+    **dict.fromkeys(("qtr", "quarter"), "quarter"),
+    **dict.fromkeys(("yr", "year"), "year"),
+    "period": "",
+}
+_PIECE = r"(?:u|units?|w|wafers?|wfrs?|pcs?|pce|pieces?|parts?|ea|each|1|(?:wafer )?starts|ws)"
+_MULTIPLE = r"k|thousands?|000s?|1000s?|x ?1000|tenthousand"
+_COUNT = re.compile(rf"(?:(?P<many>{_MULTIPLE})(?: of)? ?)?(?:{_PIECE}|(?P<lots>lots?))?")
 _MONEY = r"k? ?(?:[$€£¥]|usd|eur|gbp|chf|jpy|cny|krw|twd|sgd)"
+_ASIAN = re.compile(r"[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]+")
+_ENGLISH = {word: english for english, words in phrases("units").items() for word in words}
+
+
+class Measure(NamedTuple):
+    """How a unit comes to ours."""
+
+    factor: float = 1.0
+    lots: int = 0  # the power of the lot size that goes into the factor
+    per: str = ""  # the value holds for each "day", "week" and so on of its period
+
+
+def tokens(text: str) -> list[str]:
+    folded = unicodedata.normalize("NFKC", text).casefold().replace("/", " per ")
+    return re.sub(r"[^\w%$€£¥]+|_", " ", folded).split()
 
 
 def unit_words(text: str) -> str:
-    """`in Units / Hour` becomes `units per hour`."""
-    spaced = re.sub(
-        r"[^\w%$€£¥]+|_", " ", unicodedata.normalize("NFKC", text).casefold().replace("/", " per ")
-    )
-    return spaced.strip().removeprefix("in ")
+    """`in Units / Hour` becomes `units per hour`, and `Stück je Woche` becomes `wafers per weeks`."""
+    spaced = " ".join(tokens(text))
+    if not spaced.isascii():
+        spaced = _ASIAN.sub(_asian_units, spaced)
+    spaced = _western_units().sub(lambda match: _ENGLISH[match[0]], spaced)
+    return " ".join(spaced.split()).removeprefix("in ")
+
+
+@cache
+def _western_units() -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{_any_of(asian=False)})\b")
+
+
+@cache
+def _any_of(*, asian: bool) -> str:
+    words = (word for word in _ENGLISH if bool(_ASIAN.match(word)) == asian)
+    return "|".join(sorted(words, key=len, reverse=True))
+
+
+def _asian_units(run: re.Match[str]) -> str:
+    """These scripts have no spaces. One sign amid other words is no unit: 千葉 is a town, not a thousand."""
+    whole = not re.sub(_any_of(asian=True), "", run[0])
+    text = re.sub(_any_of(asian=True), lambda m: f" {_ENGLISH[m[0]]} " if whole or m[0][1:] else m[0], run[0])
+    return f" {text} "
 
 
 def speed_unit(text: str) -> tuple[str, str] | None:
     """The column and the unit of a heading that is only a unit, such as `min/wafer` or `Units per day`."""
     unit = unit_words(text)
     columns = ("throughput", "process_time") if " per " in unit else ()
-    return next(((column, unit) for column in columns if factor(column, unit)), None)
+    return next(((column, unit) for column in columns if measure(column, unit)), None)
 
 
 def speed_unit_in(title: str) -> tuple[str, str] | None:
@@ -47,28 +96,46 @@ def speed_unit_in(title: str) -> tuple[str, str] | None:
     return ("throughput", "") if re.search(r"\b(?:throughputs?|[uw]ph)\b", words) else None
 
 
-def names_thousands(title: str) -> bool:
-    return bool(re.search(r"\b(?:thousands?|000s|x ?1000|in k|k ?(?:units|wafers|pcs))\b", unit_words(title)))
-
-
-def factor(column: str, unit: str) -> float | None:
-    """What to multiply the column's values by. None if this is no unit for it."""
+def measure(column: str, unit: str) -> Measure | None:
+    """None if this is no unit for the column."""
+    above, _, below = (part.strip() for part in f" {unit} ".rpartition(" per "))
+    above, below = (above, below) if " per " in f" {unit} " else (unit, "")
     match column:
         case "hours":
-            return HOURS_IN.get(re.sub(" ?per period$", "", unit) or "h")
+            above = re.sub(r" ?per (?:tool|machine)$", "", above)
+            rate = "" if below in ("", "tool", "machine") else RATES.get(below)
+            hours = HOURS_IN.get(above or "h")
+            return None if hours is None or rate is None else Measure(hours, 0, rate)
         case "process_time":
-            return HOURS_IN.get(re.sub(rf" per (?:{_PIECE}|batch|run)$", "", unit))
+            each = Measure() if below in ("batch", "run") else _count(below)
+            return Measure(HOURS_IN[above] / each.factor, -each.lots) if each and above in HOURS_IN else None
         case "throughput":
-            rate = re.fullmatch(rf"(?:{_PIECE} )?(?:per|an?) (\w+)", re.sub("^[uw]ph$", "per h", unit))
-            return 1 / HOURS_IN[rate[1]] if rate and rate[1] in HOURS_IN else None
+            speed = re.fullmatch(r"(?:(.+) )?(?:per|an?) (\w+)", re.sub("^[uw]ph$", "per h", unit))
+            if not speed or speed[2] not in HOURS_IN or not (count := _count(speed[1] or "")):
+                return None
+            return count._replace(factor=count.factor / HOURS_IN[speed[2]])
         case "lead_time_days":
-            return DAYS_IN.get(unit)
+            return Measure(DAYS_IN[unit]) if unit in DAYS_IN else None
         case "lead_time":
-            return 1.0 if unit in ("period", "periods") else None
-        case "max_utilization" | "discount" | "deviation" if unit in PERCENT:
-            return 0.01
-        case "quantity" | "deviation" | "budget" | "forecast" | "actual" | "batch_size":
-            return 1.0 if re.fullmatch(_PIECE, unit) else 1000.0 if re.fullmatch(_THOUSANDS, unit) else None
+            return Measure() if unit in ("period", "periods") else None
+        case _ if column in SHARES and unit in PERCENT:
+            return Measure(0.01)
+        case "quantity" | "deviation" | "budget" if below:
+            count = _count(above)
+            return count._replace(per=RATES[below]) if count and below in RATES else None
+        case _ if column in (*COUNTED, "lot_size") and unit:
+            return _count(unit)
         case "cost":  # costs are only compared with each other
-            return 1.0 if re.fullmatch(_MONEY, unit) else None
+            return Measure() if re.fullmatch(_MONEY, unit) else None
     return None
+
+
+def multiple(unit: str) -> float | None:
+    """The factor of a word such as `k`."""
+    return _count(unit).factor if re.fullmatch(_MULTIPLE, unit) and not unit[0].isdigit() else None  # type: ignore[union-attr]
+
+
+def _count(unit: str) -> Measure | None:
+    if not (match := _COUNT.fullmatch(unit)):
+        return None
+    return Measure({None: 1.0, "tenthousand": 1e4}.get(match["many"], 1e3), int(bool(match["lots"])))

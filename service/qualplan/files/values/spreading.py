@@ -1,13 +1,11 @@
 """Share amounts out over the calendar's periods, day by day."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
-from dateutil.relativedelta import relativedelta
-
 from qualplan.fab.tables import Period
-from qualplan.files.values.dates import Span
+from qualplan.files.values.dates import Span, month
 
 
 class Share(NamedTuple):
@@ -43,5 +41,5 @@ def months_around(spans: Iterable[Span]) -> list[Period]:
         first = span.first.replace(day=1)
         while first <= span.last:
             firsts.add(first)
-            first += relativedelta(months=1)
-    return [Period(f"{first:%Y-%m}", first, first + relativedelta(day=31)) for first in sorted(firsts)]
+            first = month(first.year, first.month).last + timedelta(1)
+    return [Period(f"{first:%Y-%m}", *month(first.year, first.month)) for first in sorted(firsts)]

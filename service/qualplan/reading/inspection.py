@@ -1,20 +1,28 @@
 """Reads a fab from a folder or a workbook, as planners save them."""
 
 import gc
+import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qualplan.fab.checks import BUDGET_TOO_LOW, find_faults
+from qualplan.fab.checks.findings import remember_warnings
+from qualplan.fab.checks.weaknesses import find_weaknesses
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.tables import TABLES, Fab
+from qualplan.files.accounting.unread import account_for
+from qualplan.files.formats.grid import Grid
+from qualplan.files.layout.frame import Frame, filled
 from qualplan.files.layout.header_checks import unmet_headings, warn_of_misplaced
-from qualplan.files.layout.table_detection import Frame, filled
+from qualplan.files.layout.stated_units import lot_powers, lot_size_in_titles
 from qualplan.files.layout.table_reader import TableReader
+from qualplan.files.settings_file import with_settings
 from qualplan.files.style import DETECT, Style
 from qualplan.files.tables.columns import NumberReader
 from qualplan.files.tables.lost_zeros import restore_spellings
@@ -23,6 +31,15 @@ from qualplan.files.tables.sources import Sources, find_sources
 from qualplan.files.values.periods import PeriodFinder
 from qualplan.files.vocabulary import LAYOUTS
 
+if TYPE_CHECKING:
+    from qualplan.reading.mapped import MappedFile
+
+_NAMING = {
+    "capacity": ("machine",),
+    "qualifications": ("operation",),
+    "routes": ("product",),
+    "families": ("product", "family"),
+}
 _NEEDING_NAMES = {
     ("periods", "period"): ("unknown-period",),
     ("capacity", "machine"): ("unknown-machine",),
@@ -55,9 +72,10 @@ class Inspection:
 
 
 def read_fab(path: str | Path, style: Style = DETECT) -> Fab:
-    """Read a folder of CSV files or an .xlsx workbook. Raises `InputError` with all of its errors.
+    """Read a folder of CSV files or a workbook. Raises `InputError` with all of its errors.
 
-    What is only doubtful, or had to be guessed, comes as one `UserWarning`.
+    What is only doubtful, had to be guessed or was not read comes as one `UserWarning`. A `reading.toml`
+    beside the files gives what `style` leaves unset.
     """
     inspection = inspect_fab(path, style)
     if inspection.fab is None:
@@ -67,27 +85,56 @@ def read_fab(path: str | Path, style: Style = DETECT) -> Fab:
     return inspection.fab
 
 
-def inspect_fab(path: str | Path, style: Style = DETECT, options: Options | None = None) -> Inspection:
-    """Read and check a fab. Budgets are judged only with `options`, since theta decides on them."""
+def inspect_fab(
+    path: str | Path, style: Style = DETECT, options: Options | None = None, today: date | None = None
+) -> Inspection:
+    """Read and check a fab. Budgets are judged only with `options`, since theta decides on them.
+
+    `today` is the day from which it will be planned, if not from its first period.
+    """
+    path = Path(path)
     try:
+        style, mapped = with_settings(style, path), {}
+        if style.mappings:
+            from qualplan.reading.mapped import mapped_files  # pydantic is slow to import
+
+            mapped = mapped_files(path if path.is_dir() else path.parent, style)
         with _no_collection():
-            return _inspect(find_sources(Path(path), style), style, options)
+            return _inspect(find_sources(path, style, tuple(mapped)), mapped, style, options, today)
     except InputError as error:
         return Inspection(None, error.faults, ())
 
 
-def _inspect(sources: Sources, style: Style, options: Options | None) -> Inspection:
-    tables, table_reader = _read_tables(sources, style)
+def _inspect(
+    sources: Sources,
+    mapped: Mapping[str, "MappedFile"],
+    style: Style,
+    options: Options | None,
+    today: date | None,
+) -> Inspection:
+    tables, beside = _read_tables(sources, mapped, style)
     fab = Fab(**tables)
     judged = find_faults(fab, options or Options())
-    logs = [grid.log for grid in (*sources.tables.values(), *table_reader.used)]
-    faults = [*sources.faults, *(fault for log in logs for fault in log.faults.listed())]
-    faults += unmet_headings([*sources.tables.values(), *table_reader.used], style, "warning")
-    lacking = sources.reported | (sources.tables.keys() - tables.keys())
+    grids = [*sources.tables.values(), *beside]
+    unread, of_unread = sources.unread(grids, style)
+    faults = [*sources.faults, *of_unread, *(fault for grid in grids for fault in grid.log.faults.listed())]
+    faults += unmet_headings(grids, style, "warning")
+    lacking = (sources.reported - tables.keys()) | (sources.tables.keys() - tables.keys())
     echoes = _echoes(tables, lacking)
     faults += [_reworded(f, sources) for f in judged if f.code not in echoes and _stands(f, lacking, options)]
     sound = all(fault.severity != "error" for fault in faults)
-    return Inspection(fab if sound else None, _in_order(faults), _readings(sources, tables, table_reader))
+    if sound:
+        faults += find_weaknesses(fab, _real_date(), today)
+    said = _in_order(fault for fault in faults if fault.severity == "error" or fault.code not in style.accept)
+    remember_warnings(fab, said)
+    return Inspection(fab if sound else None, said, _readings(sources, tables, beside, unread))
+
+
+def _real_date() -> date:
+    """Or the one that the environment pins for the worker and every command."""
+    with suppress(ValueError):
+        return date.fromisoformat(os.environ.get("QUALPLAN_TODAY", ""))
+    return datetime.now(UTC).astimezone().date()
 
 
 @contextmanager
@@ -105,40 +152,60 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _read_tables(sources: Sources, style: Style) -> tuple[dict[str, Any], TableReader]:
+def _read_tables(
+    sources: Sources, mapped: Mapping[str, "MappedFile"], style: Style
+) -> tuple[dict[str, Any], list[Grid]]:
+    """The tables, and the further matrices that went into them."""
     table_reader = TableReader(style, PeriodFinder(()), sources.beside_matrix)
     readers: dict[str, NumberReader] = {}
     for name in TABLES:  # each comes after those whose names it needs
+        if name in mapped:
+            try:
+                sources.tables[name] = mapped[name].grid(table_reader.finder.periods, style)
+            except InputError as error:
+                sources.faults += error.faults
         grid = sources.tables.get(name)
+        # A mapping has put its rows into our own units.
+        table_reader.style = own = DETECT if name in mapped else style
         if grid and not TABLES[name].required and not any(map(filled, grid.rows)):
             grid.log.caution("empty-file", "There is nothing in it, not even a header. Did an export fail?")
         elif grid and (frame := table_reader.frame(grid, LAYOUTS[name])):
-            readers[name] = NumberReader(frame, style)
+            readers[name] = NumberReader(frame, own)
             _learn(table_reader, frame)
     frames = [reader.frame for reader in readers.values()]
     restore_spellings(frames)
     warn_of_misplaced(frames)
-    for reader in readers.values():
-        alike = [r for r in readers.values() if r.frame.grid.delimiter == reader.frame.grid.delimiter]
-        reader.neighbours = {mark for other in alike for mark in other.marks}
+    _settle_across_files(list(readers.values()), style)
     no_calendar = PeriodFinder(())
-    return {
+    tables = {
         n: rows_of(r, no_calendar if n == "periods" else table_reader.finder) for n, r in readers.items()
-    }, table_reader
+    }
+    for grid, frame in (
+        *((sources.tables[name], r.frame) for name, r in readers.items()),
+        *table_reader.used,
+    ):
+        account_for(frame, grid, style)
+    return tables, [grid for grid, _ in table_reader.used]
+
+
+def _settle_across_files(readers: list[NumberReader], style: Style) -> None:
+    """The decimal mark and the lot size."""
+    powers = [lot_powers(reader.frame).values() for reader in readers]
+    stated = [
+        lot_size_in_titles(r.frame) if any(own) else None for r, own in zip(readers, powers, strict=True)
+    ]
+    all_in_lots = all(power for own in powers for power in own)  # then any size gives the same loads
+    for reader, size in zip(readers, stated, strict=True):
+        alike = [r for r in readers if r.frame.grid.delimiter == reader.frame.grid.delimiter]
+        reader.neighbours = {mark for other in alike for mark in other.marks}
+        reader.lot_size = size or style.lot_size or next(filter(None, stated), 1.0 if all_in_lots else None)
 
 
 def _learn(table_reader: TableReader, frame: Frame) -> None:
-    name = frame.layout.name
-    if name == "periods":
+    if frame.layout.name == "periods":
         table_reader.finder = PeriodFinder(calendar_of(frame, table_reader.style), table_reader.style)
-    elif name == "capacity":
-        table_reader.machines = _names(frame, "machine")
-    elif name == "routes":
-        table_reader.products = _names(frame, "product")
-
-
-def _names(frame: Frame, column: str) -> set[str]:
-    return set(frame.columns[column].texts.values()) - {""} if column in frame.columns else set()
+    for name in frame.columns.keys() & set(_NAMING.get(frame.layout.name, ())):
+        table_reader.names.setdefault(name, set()).update(filter(None, frame.columns[name].texts.values()))
 
 
 def _echoes(tables: dict[str, Any], lacking: set[str]) -> set[str]:
@@ -168,16 +235,18 @@ def _reworded(fault: Fault, sources: Sources) -> Fault:
     return replace(fault, message=f"The table is missing. {advice}")
 
 
-def _in_order(faults: list[Fault]) -> tuple[Fault, ...]:
+def _in_order(faults: Iterable[Fault]) -> tuple[Fault, ...]:
     """By file and row. A fault that was found for several work centers is listed once."""
     once = {replace(fault, work_center=None): fault for fault in faults}
     return tuple(sorted(once.values(), key=lambda f: (f.place or "", f.row is None, f.row or 0)))
 
 
-def _readings(sources: Sources, tables: dict[str, Any], table_reader: TableReader) -> tuple[Reading, ...]:
+def _readings(
+    sources: Sources, tables: dict[str, Any], beside: list[Grid], unread: list[str]
+) -> tuple[Reading, ...]:
+    grids = ((name, sources.tables[name]) for name in TABLES if name in sources.tables)
     read = [
-        Reading(g.place, n, len(tables.get(n, ())), tuple(g.log.notes)) for n, g in sources.tables.items()
+        Reading(grid.place, name, len(tables.get(name, ())), tuple(grid.log.notes)) for name, grid in grids
     ]
-    read += [Reading(grid.place, "qualifications", 0, tuple(grid.log.notes)) for grid in table_reader.used]
-    places = {reading.place for reading in read}
-    return (*read, *(Reading(place, None, 0, ()) for place in sources.unread if place not in places))
+    read += [Reading(grid.place, "qualifications", 0, tuple(grid.log.notes)) for grid in beside]
+    return (*read, *(Reading(place, None, 0, ()) for place in unread))

@@ -1,0 +1,124 @@
+"""Tables that are legal, and yet make "robust" mean little. Each gets a warning with every verdict."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from qualplan.fab.checks.budgets import family_totals
+from qualplan.fab.checks.findings import Findings
+from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.slips import Slips
+from qualplan.fab.faults import Fault
+from qualplan.fab.tables import Fab
+
+WEAKNESSES = ("budget-below-forecast", "no-demand", "alone-in-family", "on-no-route", "calendar-has-begun")
+_MOST_NAMED = 5
+_ROUNDING = 1e-9
+
+
+def find_weaknesses(fab: Fab, today: date, planned_from: date | None = None) -> list[Fault]:
+    """For tables with no errors. They are planned from their first period, unless a day is given."""
+    found = Findings(fab)
+    if planned_from is None:
+        _ended_periods(found, today)
+    _periods_without_demand(found, planned_from or date.min)
+    _budgets_below_forecast(found)
+    _alone_in_family(found)
+    _operations_on_no_route(found)
+    return found.faults.listed()
+
+
+def _warn(found: Findings, code: str, message: str, table: str, *where: int | str | None) -> None:
+    text = f"{message} If it is meant, set --accept {code}."
+    found.add(code, text, table, *where, severity="warning", centers=())  # type: ignore[arg-type]
+
+
+def _some(names: Collection[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(map(quoted, list(names)[:_MOST_NAMED])) + more
+
+
+def _ended_periods(found: Findings, today: date) -> None:
+    periods = sorted(found.fab.periods, key=lambda row: row.start)
+    if ended := [row.period for row in periods if row.end < today]:
+        advice = (
+            f"Plan from today with --today {today}." if periods[-1].end >= today else "Add coming periods."
+        )
+        message = (
+            f"{_some(ended)} {'have' if ended[1:] else 'has'} ended, but the plan starts on "
+            f"{periods[0].start}, so it may count on starts that have passed. {advice}"
+        )
+        _warn(found, "calendar-has-begun", message, "periods")
+
+
+def _periods_without_demand(found: Findings, since: date) -> None:
+    """Zeros are a forecast too, except at the end, where they are what a sheet shows for none yet."""
+    labels = [row.period for row in sorted(found.fab.periods, key=lambda row: row.start) if row.end >= since]
+    loaded = {row.period for row in found.fab.demand if row.quantity}
+    last = max((t for t, label in enumerate(labels) if label in loaded), default=-1)
+    given = found.distinct("demand", "period")
+    if empty := [label for t, label in enumerate(labels) if t > last or label not in given]:
+        ends = f"The forecast ends early, with {quoted(labels[last])}. " * (0 <= last < len(labels) - 1)
+        message = (
+            f"{ends}There is no demand in {_some(empty)}, so any qualifications are robust there. "
+            "Extend the forecast or shorten the calendar."
+        )
+        _warn(found, "no-demand", message, "demand")
+
+
+def _budgets_below_forecast(found: Findings) -> None:
+    fab = found.fab
+    totals = family_totals(fab.families, (row[:3] for row in fab.demand)) if fab.budgets else {}
+    for index, row in enumerate(fab.budgets):
+        if row.budget < (total := totals.get(row[:2], 0.0)) * (1 - _ROUNDING):
+            message = (
+                f"The budget of {quoted(row.family)} in {quoted(row.period)}, {row.budget:.10g}, is below its "
+                f"forecast, {total:.10g}, so a robust plan need not cover the forecast itself. Raise the "
+                "budget or remove the row."
+            )
+            _warn(found, "budget-below-forecast", message, "budgets", index, "budget")
+
+
+def _alone_in_family(found: Findings) -> None:
+    """The default budget is the family's forecast, so its only product can never exceed its own."""
+    fab = found.fab
+    demanded = {row.product for row in fab.demand if row.quantity}
+    members: dict[str, dict[str, int]] = defaultdict(dict)
+    for index, row in enumerate(fab.families):
+        if row.product in demanded:
+            members[row.family][row.product] = index
+    alone = {family: next(iter(rows.items())) for family, rows in members.items() if len(rows) == 1}
+    periods: dict[str, set[str]] = {product: set() for product, _ in alone.values()}
+    first = min(fab.periods, key=lambda row: row.start).period if len(fab.periods) > 1 else None
+    for each in fab.demand if alone else ():
+        if each.product in periods and each.quantity and each.period != first:  # it is firm, as a rule
+            periods[each.product].add(each.period)
+    budgeted = {row[:2] for row in fab.budgets}
+    for family, (product, index) in alone.items():
+        if any((family, period) not in budgeted for period in periods[product]):
+            message = (
+                f"{quoted(product)} is the only product with demand in the family {quoted(family)}, whose "
+                "total is held to its forecast. So it can never rise, whatever theta is. Remove the row, or "
+                "give the family a budget."
+            )
+            _warn(found, "alone-in-family", message, "families", index, "family")
+
+
+def _operations_on_no_route(found: Findings) -> None:
+    routed = found.distinct("routes", "operation")
+    rows: dict[str, int] = {}
+    for index in found.where(
+        "qualifications", "operation", found.distinct("qualifications", "operation") - routed
+    ):
+        if (row := found.fab.qualifications[index]).state != "blocked":
+            rows.setdefault(row.operation, index)
+    slips = Slips(routed if rows else ())
+    said = f"on no route in {found.place('routes')}, so its pairs take no work."
+    others = [name for name in rows if not slips.meant_by(name)]
+    for name in (name for name in rows if slips.meant_by(name)):
+        message = f"{quoted(name)} is {said} Did you mean {quoted(slips.meant_by(name)[0])}?"
+        _warn(found, "on-no-route", message, "qualifications", rows[name], "operation")
+    for name in others[:1]:
+        likewise = f" The same goes for {_some(others[1:])}." * (len(others) > 1)
+        message = f"{quoted(name)} is {said}{hint(name, routed)}{likewise}"
+        _warn(found, "on-no-route", message, "qualifications", rows[name], "operation")

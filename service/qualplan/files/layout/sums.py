@@ -1,0 +1,183 @@
+"""The arithmetic of totals: whether a row or column adds others up, and where it fails to."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate
+
+from qualplan.fab.checks.hints import plain, quoted
+from qualplan.files.formats.cells import Cell, text_of
+from qualplan.files.layout.frame import Column, Frame, letter
+from qualplan.files.values.numbers import Numbers
+from qualplan.files.values.units import multiple
+from qualplan.files.vocabulary import PHRASES, WORDS
+
+ROUNDING = 0.005  # a sheet shows rounded parts, and the rounded sum of the true ones
+_EXACT = 1e-9
+_TOTAL_OF = re.compile(r"(?:(?:grand|sub|overall)[ -]?)?totals?[ :].*|\*+", re.IGNORECASE)  # SAP prints *
+
+Values = list[float | None]
+
+
+def is_total(text: str) -> bool:
+    """Whether it is a word for a total, or ends in one, as "SENSOR-A Total" does."""
+    last = text.rpartition(" ")[2]
+    return plain(text) in WORDS["totals"] or plain(last) in WORDS["totals"] or bool(_TOTAL_OF.fullmatch(text))
+
+
+def totals_among(texts: Mapping[Cell, str]) -> set[Cell]:
+    """One look at all names spares most columns a look at each."""
+    joined = "\n".join(texts.values()).casefold()
+    if not any(word in joined for word in (*PHRASES["totals"], "*")):
+        return set()
+    return {cell for cell, text in texts.items() if is_total(text)}
+
+
+def values_of(columns: Sequence[Column], beside: Sequence[Column] = ()) -> list[Values]:
+    """The numbers in the cells. A mark that no cell settles is likelier to part thousands, as in 2.400."""
+    numbers = Numbers((cell for column in (*columns, *beside) for cell in column.cells), multiple)
+    values = numbers.values(None)
+    if not numbers.mark:
+        values |= {cell: max(readings.values()) for cell, readings in numbers.doubtful.items()}
+    floats = {cell: value for cell, value in values.items() if isinstance(value, float)}
+    return [list(map(floats.get, column.cells)) for column in columns]
+
+
+def agree(stated: float, found: float, tolerance: float = ROUNDING) -> bool:
+    return math.isclose(stated, found, rel_tol=tolerance, abs_tol=_EXACT)
+
+
+class Sums:
+    """Of the rows of a frame."""
+
+    def __init__(self, frame: Frame, amounts: Sequence[Column]) -> None:
+        self._frame, self.amounts = frame, amounts
+        self._running: dict[int, tuple[Sequence[int], list[list[float]]]] = {}
+
+    @cached_property
+    def _values(self) -> list[Values]:
+        return values_of(self.amounts)
+
+    def is_zero(self, index: int) -> bool:
+        return not any(values[index] for values in self._values)
+
+    def _running_sums(self, rows: Sequence[int]) -> list[list[float]]:
+        if id(rows) not in self._running:  # the rows are kept, so that no other list gets their id
+            sums = [
+                list(accumulate((values[r] or 0.0 for r in rows), initial=0.0)) for values in self._values
+            ]
+            self._running[id(rows)] = rows, sums
+        return self._running[id(rows)][1]
+
+    def matching(
+        self, index: int, rows: Sequence[int], start: int = 0, stop: int = -1, *, without_itself: bool = False
+    ) -> int:
+        """How many of the row's amounts are the sums of these rows', if most are. Zeros do not count."""
+        right = wrong = 0
+        for values, sums in zip(self._values, self._running_sums(rows), strict=True):
+            stated = values[index] or 0.0
+            found = sums[stop] - sums[start] - stated * without_itself
+            if stated or not agree(found, 0.0):
+                right, wrong = (right + 1, wrong) if agree(stated, found) else (right, wrong + 1)
+                if wrong > right + 2:
+                    break
+        return right if right > wrong else 0
+
+    def is_sum_of_a_run(self, index: int, rows: Sequence[int], starts: Iterable[int], stop: int) -> bool:
+        """Exactly, in every amount, of which at least three differ, and not just of one row."""
+        own = [values[index] or 0.0 for values in self._values]
+        columns = sorted(zip(own, self._running_sums(rows), strict=True), key=lambda pair: -pair[0])
+        return len(set(own) - {0.0}) > 2 and any(
+            all(agree(stated, sums[stop] - sums[start], _EXACT) for stated, sums in columns)
+            and sum(not self.is_zero(row) for row in rows[start:stop]) > 1
+            for start in starts
+        )
+
+    def check(self, totals: Mapping[int, Sequence[int]]) -> None:
+        """Every figure of a total must follow from its parts: an amount as their sum."""
+        frame = self._frame
+        wrong: list[tuple[int, Column, float, float]] = []
+        for column in frame.every_column if totals else ():
+            if any(column is frame.columns.get(name) for name in _LABELS):
+                continue
+            adds = column in self.amounts
+            values = (
+                self._values[self.amounts.index(column)] if adds else values_of([column], self.amounts)[0]
+            )
+            for index, parts in totals.items():
+                if (stated := values[index]) is not None:
+                    terms, count = [values[row] for row in parts], _count(column.cells[row] for row in parts)
+                    found = _nearest(stated, terms, count, only_sum=adds and frame.layout.name == "demand")
+                    wrong += [] if agree(stated, found, _EXACT) else [(index, column, stated, found)]
+        _tell_of_wrong(frame, wrong, "rows")
+
+
+_LABELS = ("product", "family", "operation", "machine", "period", "segment", "work_center")
+
+
+def _count(cells: Iterable[Cell]) -> int:
+    return sum(text_of(cell) not in ("", "-", "0") for cell in cells)
+
+
+def _nearest(stated: float, terms: Values, count: int, *, only_sum: bool = False) -> float:
+    """Of the figures that a total may give for these terms."""
+    given = [term for term in terms if term is not None]
+    total = math.fsum(given)
+    if only_sum:
+        return total
+    others = [total / len(given), total / len(terms), min(given), max(given)] if given else []
+    return next((figure for figure in (total, count, *others) if agree(stated, figure)), total)
+
+
+def _tell_of_wrong(frame: Frame, wrong: Collection[tuple[int, Column, float, float]], parts: str) -> None:
+    """Rounding puts several totals a little off. If only one is, it was more likely typed over."""
+    slight = [entry for entry in wrong if agree(*entry[2:])]
+    for index, column, stated, found in wrong:
+        if len(slight) < 2 or not agree(stated, found):
+            message = (
+                f"The total is {stated:.10g}, but its {parts} give {found:.10g}. Is one missing, or misread?"
+            )
+            heading = column.heading or f"column {letter(column.sources[0])}"
+            frame.log.caution("wrong-total", message, frame.rows[index], heading)
+
+
+def explain_total_columns(frame: Frame, amounts: Sequence[Column]) -> None:
+    """A column that adds up all the amounts, or those next to it, says nothing new."""
+    others = [column for column in frame.others if column not in amounts]
+    terms = values_of(amounts) if others else []
+    for column in others:
+        (values,) = values_of([column], amounts)
+        given = [index for index, value in enumerate(values) if value is not None]
+        here = sum(amount.sources < column.sources for amount in amounts)
+        runs = [
+            (0, len(amounts)),
+            *((a, here) for a in range(here - 1)),
+            *((here, b) for b in range(here + 2, len(amounts) + 1)),
+        ]
+
+        def off(
+            run: tuple[int, int], rows: Sequence[int], values: Values = values, column: Column = column
+        ) -> list[tuple[int, Column, float, float]]:
+            found = []
+            for row in rows:
+                stated, count = values[row] or 0.0, _count(a.cells[row] for a in amounts[slice(*run)])
+                parts = [each[row] for each in terms[slice(*run)]]
+                figure = _nearest(stated, parts, count, only_sum=not _may_be_no_sum(column, frame))
+                found += [] if agree(stated, figure, _EXACT) else [(row, column, stated, figure)]
+            return found
+
+        sample = [row for row in given if values[row]][:9]
+        misses = {run: sum(not agree(*entry[2:]) for entry in off(run, sample)) for run in runs}
+        best = min(misses, key=misses.__getitem__)
+        if is_total(column.heading) or misses[best] < len(sample) / 2:
+            frame.log.note(f"{quoted(column.heading or letter(column.sources[0]))} skipped as a total")
+            _tell_of_wrong(frame, off(best, given), "columns")
+            frame.explain(column)
+
+
+def _may_be_no_sum(column: Column, frame: Frame) -> bool:
+    """A matrix's total counts its entries. Any other column may only pass for a sum, or a stated average."""
+    return plain(column.heading) in WORDS["averages"] or (
+        frame.layout.name == "qualifications" and is_total(column.heading)
+    )

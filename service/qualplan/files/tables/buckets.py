@@ -1,0 +1,220 @@
+"""Figures for other days than a period's: rates, other buckets, and times outside the calendar."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from typing import Any
+
+from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.values import REPORTED, Unreadable
+from qualplan.files.formats.cells import text_of
+from qualplan.files.layout.frame import Frame
+from qualplan.files.values.dates import Span
+from qualplan.files.values.periods import OtherDays, PeriodFinder, is_one
+from qualplan.files.values.spreading import covered_in_part, shares
+from qualplan.files.values.units import Measure, measure
+
+Values = dict[str, list[Any]]
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
+_AMOUNTS = ("quantity", "deviation", "budget", "hours")
+_LONG_WEEKEND = 4  # days
+_MOST_NAMED = 24
+
+
+def to_periods(frame: Frame, values: Values, finder: PeriodFinder) -> Collection[str]:
+    """Leaves each row with the amounts of one whole period. Returns the columns that a rate has changed."""
+    rates = {
+        name: per
+        for name in _AMOUNTS
+        if name in values and (per := (measure(name, frame.columns[name].unit) or Measure()).per)
+    }
+    if "hours" in rates and "machine" in values and not finder.has_only(rates["hours"]):
+        _one_row_a_period(frame, values, finder)
+    if "period" not in values or not finder.extent:
+        return ()
+    weeks = _read_as_weeks(frame, values, finder)
+    changed = {name for name, per in rates.items() if _from_rate(values, name, per, finder)}
+    if not weeks:
+        _warn_of_inner_days(frame, values, finder)
+    if others := {label for label in set(values["period"]) if isinstance(label, OtherDays)}:
+        frame.explained_rows.update(frame.rows)
+        others -= _leave_out_beyond(frame, values, finder, finder.extent, others)
+        if frame.layout.name == "demand" and "quantity" in values and "product" in values:
+            _spread(frame, values, finder, others)
+        _refuse_by_column(frame, values)
+    return changed
+
+
+def _pick(frame: Frame, values: Values, indexes: Sequence[int]) -> None:
+    frame.pick(indexes)
+    values.update({name: [column[index] for index in indexes] for name, column in values.items()})
+
+
+def _one_row_a_period(frame: Frame, values: Values, finder: PeriodFinder) -> None:
+    """Hours a week come to other hours in each month, so a machine's row without a period cannot hold them."""
+    periods = values.setdefault("period", [None] * len(frame.rows))
+    given = set(zip(values["machine"], periods, strict=True))
+    general = {m: i for i, m in enumerate(values["machine"]) if periods[i] is None}
+    hours = [
+        values["hours"][general.get(machine, i)] if own is None else own
+        for i, (machine, own) in enumerate(zip(values["machine"], values["hours"], strict=True))
+    ]
+    added = [(i, label) for m, i in general.items() for label in finder.spans if (m, label) not in given]
+    _pick(frame, values, [*range(len(periods)), *(index for index, _ in added)])
+    values["period"] = [*periods, *(label for _, label in added)]
+    values["hours"] = [h if p else None for h, p in zip(hours, periods, strict=True)] + [
+        hours[i] for i, _ in added
+    ]
+
+
+def _from_rate(values: Values, name: str, per: str, finder: PeriodFinder) -> bool:
+    def days_of(label: Any) -> int | None:
+        span = label.span if isinstance(label, OtherDays) else finder.spans.get(label)
+        return span.days if span and not is_one(per, span.days) else None
+
+    days = {label: days_of(label) for label in set(values["period"])}
+    values[name] = [
+        float(f"{value * count / _DAYS[per]:.15g}")
+        if isinstance(value, float) and (count := days[label])
+        else value
+        for value, label in zip(values[name], values["period"], strict=True)
+    ]
+    return any(days.values())
+
+
+def _read_as_weeks(frame: Frame, values: Values, finder: PeriodFinder) -> bool:
+    """Days a week apart stand for their weeks, if some period would otherwise have two figures."""
+    column = frame.columns.get("period")
+    weeks = finder.weeks(column.texts) if column and frame.layout.name == "demand" else {}
+    keys = (
+        list(zip(*(values[n] for n in ("product", "period", "segment") if n in values), strict=True))
+        if weeks
+        else []
+    )
+    if not column or len(set(keys)) == len(keys):
+        return False
+    labels = {cell: finder.other_days(text_of(cell), span) for cell, span in weeks.items()}
+    values["period"] = [labels.get(c, label) for c, label in zip(column.cells, values["period"], strict=True)]
+    first = min(weeks, key=weeks.__getitem__)
+    _caution(
+        frame, "spread-by-days", f"{quoted(text_of(first))} and the like are read as first days of weeks."
+    )
+    return True
+
+
+def _warn_of_inner_days(frame: Frame, values: Values, finder: PeriodFinder) -> None:
+    column = frame.columns.get("period")
+    days = finder.inner_days(column.texts) if column else []
+    if inner := sorted(text_of(c) for c, label in finder.match(days).items() if isinstance(label, str)):
+        message = (
+            f"{quoted(inner[0])} neither starts nor ends a period, and counts wholly for the one it lies in. "
+            "If the figures are for other buckets than the calendar's, spread them with a mapping file."
+        )
+        _caution(frame, "date-inside-period", message)
+
+
+def _caution(frame: Frame, code: str, message: str, row: int | None = None) -> None:
+    frame.log.caution(code, f"{message} If it is meant, set --accept {code}.", row)
+
+
+def _leave_out_beyond(
+    frame: Frame, values: Values, finder: PeriodFinder, extent: Span, others: set[OtherDays]
+) -> set[OtherDays]:
+    """A forecast may run on past the calendar. A lone time far from it is more likely a slip, and an error."""
+    outside = sorted({label.span for label in others if label.span.gap(extent)}, key=extent.gap)
+    is_wide = "period" in frame.columns and frame.columns["period"].headings is not None
+    longest, reach, joined = max(span.days for span in finder.spans.values()), extent, set()
+    for span in outside:
+        near = span.gap(reach) <= _LONG_WEEKEND + longest * (span.days == 1)
+        straddled = (
+            any(not o.span.gap(extent) and o.span.gap(span) <= 1 for o in others) if not near else False
+        )
+        if near or straddled or (is_wide and finder.labels <= set(values["period"])):
+            joined.add(span)
+            reach = Span(min(reach.first, span.first), max(reach.last, span.last))
+    gone = {label for label in others if label.span in joined}
+    kept = [index for index, label in enumerate(values["period"]) if label not in gone]
+    if not gone or not kept or frame.layout.name not in ("demand", "budgets", "capacity"):
+        return set()
+    indexes = sorted(set(range(len(frame.rows))).difference(kept), key=lambda i: values["period"][i].span)
+    names = list(dict.fromkeys(quoted(text_of(frame.columns["period"].cells[index])) for index in indexes))
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    rows = [str(number) for number in sorted({frame.rows[index] for index in indexes})]
+    where = (
+        ""
+        if is_wide
+        else f", in rows {', '.join(rows[:_MOST_NAMED])}{' and more' * (len(rows) > _MOST_NAMED)}"
+    )
+    message = (
+        f"The figures for {', '.join(names[:_MOST_NAMED])}{more}{where} are left out, as the calendar covers "
+        f"only {extent.first} to {extent.last}. To plan for them, add periods."
+    )
+    _caution(frame, "outside-calendar", message, frame.header_row if is_wide else int(rows[0]))
+    _pick(frame, values, kept)
+    return gone
+
+
+def _spread(frame: Frame, values: Values, finder: PeriodFinder, others: set[OtherDays]) -> None:
+    """Shares each amount out over the periods by its days. Buckets that overlap would count demand twice."""
+    parts = {o: [s for s in shares(o.span, finder.periods) if s.period] for o in others if o.span.days > 1}
+    parts = {label: found for label, found in parts.items() if found}
+    spans = {label.span for label in parts} | {finder.spans[t] for t in set(values["period"]) & finder.labels}
+    if not parts or any(not a.gap(b) for a, b in pairwise(sorted(spans))):
+        return
+    blank = [None] * len(frame.rows)
+    keys = list(zip(values["product"], values.get("segment", blank), values["period"], strict=True))
+    pieces: dict[tuple[Any, ...], list[tuple[int, float]]] = {}
+    seen: Counter[tuple[Any, ...]] = Counter()
+    for index, (product, segment, label) in enumerate(keys):
+        # A repeated row stays apart, for the checks to report.
+        seen[key := (product, segment, label.span if label in parts else label)] += 1
+        for period, fraction in [(s.period.period, s.fraction) for s in parts.get(label, ()) if s.period] or [
+            (label, 1.0)
+        ]:
+            pieces.setdefault((period, product, segment, seen[key]), []).append((index, fraction))
+    added = {
+        name: [_added(values[name], each) for each in pieces.values()] for name in _AMOUNTS if name in values
+    }
+    _pick(frame, values, [_first_bad(values["quantity"], each) for each in pieces.values()])
+    values.update(added | {"period": [key[0] for key in pieces]})
+    frame.log.note("spread over the periods by days")
+    shortest = min(span.days for span in finder.spans.values())
+    if longer := sorted((o.span, o.text) for o in parts if o.span.days > 1.5 * shortest):
+        _caution(
+            frame,
+            "spread-by-days",
+            f"{quoted(longer[0][1])} is spread evenly over its periods, so no peak in it is seen.",
+        )
+    if partly := covered_in_part(spans, finder.periods):
+        first, last = min(spans).first, max(spans).last
+        message = (
+            f"The forecast runs from {first} to {last}, so it covers only part of "
+            f"{' and '.join(map(quoted, partly))}. The other days have no demand."
+        )
+        _caution(frame, "part-of-period", message)
+
+
+def _first_bad(amounts: list[Any], pieces: list[tuple[int, float]]) -> int:
+    """The piece whose place an error should name."""
+    return next((i for i, _ in pieces if not isinstance(amounts[i], float) or amounts[i] < 0), pieces[0][0])
+
+
+def _added(amounts: list[Any], pieces: list[tuple[int, float]]) -> Any:
+    terms = [amounts[index] for index, _ in pieces]
+    if bad := [term for term in terms if isinstance(term, Unreadable) or (term is not None and term < 0)]:
+        return bad[0]
+    if None in terms:
+        message = "Only some of a period's parts have a value. Give one to all of them, or to none."
+        return Unreadable("missing-value", message) if any(terms) else None
+    return float(f"{sum(amounts[index] * fraction for index, fraction in pieces):.13g}")
+
+
+def _refuse_by_column(frame: Frame, values: Values) -> None:
+    """Where the period is a heading, one error serves all its rows."""
+    headings = frame.columns["period"].headings if "period" in frame.columns else None
+    if headings:
+        for heading, label in dict(zip(headings, values["period"], strict=True)).items():
+            if isinstance(label, OtherDays):
+                message = f'{label} To pass it over, set --column "ignore={heading}".'
+                frame.log.refuse(label.code, message, frame.header_row, heading)
+        values["period"] = [REPORTED if isinstance(label, OtherDays) else label for label in values["period"]]

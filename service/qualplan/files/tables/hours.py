@@ -1,0 +1,79 @@
+"""Columns that scale a machine's hours: its availability, OEE or efficiency, and a count of like tools."""
+
+import math
+from typing import Any
+
+from qualplan.fab.checks.hints import plain, quoted
+from qualplan.fab.checks.values import Unreadable
+from qualplan.files.layout.frame import Frame
+from qualplan.files.vocabulary import HOUR_FACTORS, WORDS
+
+_MOST = {"availability": 1.0, "oee": 1.0, "efficiency": 2.0, "tool_count": math.inf}
+
+
+def scale_hours(frame: Frame, values: dict[str, list[Any]]) -> None:
+    """A row for one period takes what it leaves blank from the machine's row without a period."""
+    if not values.keys() >= {"hours", "machine"}:
+        return
+    factors = {
+        name: f for name in HOUR_FACTORS if name in values and (f := _factors(frame, name, values[name]))
+    }
+    for name in HOUR_FACTORS:
+        within_oee = "oee" in factors and name in ("availability", "efficiency")
+        if name in frame.columns and (
+            name not in factors or (within_oee and not frame.columns[name].flagged)
+        ):
+            factors.pop(name, None)
+            frame.others.append(frame.columns.pop(name))
+    if not factors:
+        return
+    periods = values.get("period", [None] * len(frame.rows))
+    general = {
+        m: i for i, (m, period) in enumerate(zip(values["machine"], periods, strict=True)) if not period
+    }
+
+    def scaled(index: int, machine: Any) -> Any:
+        terms = [
+            own[general.get(machine, index)] if own[index] is None else own[index]
+            for own in (values["hours"], *factors.values())
+        ]
+        bad = next((term for term in terms if isinstance(term, Unreadable)), None)
+        return bad or (terms[0] and float(f"{math.prod(t for t in terms if t is not None):.15g}"))
+
+    values["hours"] = [scaled(index, machine) for index, machine in enumerate(values["machine"])]
+    for name in factors:
+        _tell(frame, name, factors[name])
+
+
+def _factors(frame: Frame, name: str, values: list[Any]) -> list[Any] | None:
+    """None if the values cannot be such a factor, unless a flag insists: then each bad one is an error."""
+    given = [value for value in values if isinstance(value, float)]
+    most = _MOST[name]
+    if given and min(filter(None, given), default=0) > most * 2:  # 85 for 85%
+        values = [value / 100 if isinstance(value, float) else value for value in values]
+
+    def judged(value: Any) -> Any:
+        if isinstance(value, float) and not (0 <= value <= most and (most < math.inf or value.is_integer())):
+            said = "a whole number" if most == math.inf else "a share, such as 0.85 or 85%"
+            return Unreadable("out-of-range", f"{frame.columns[name].heading} is {value:g}. Give {said}.")
+        return value
+
+    factors = list(map(judged, values))
+    fits = given and not any(isinstance(factor, Unreadable) for factor in factors)
+    return factors if fits or frame.columns[name].flagged else None
+
+
+def _tell(frame: Frame, name: str, factors: list[Any]) -> None:
+    column, hours = frame.columns[name], frame.columns["hours"]
+    frame.log.note(f"hours multiplied by {quoted(column.heading)}")
+    heading = plain(hours.heading)
+    if name == "tool_count":
+        in_doubt = not heading.endswith(("pertool", "permachine")) and "pertool" not in plain(hours.unit)
+    else:
+        in_doubt = any(word in heading for word in WORDS["net"])
+    if in_doubt and not column.flagged and any(factor not in (None, 1) for factor in factors):
+        message = (
+            f"{quoted(hours.heading)} is multiplied by it. If that is right, set --column "
+            f'"{name}={column.heading}"; if the hours allow for it already, --column "ignore={column.heading}".'
+        )
+        frame.log.caution("guessed-factor", message, frame.header_row, column.heading)
