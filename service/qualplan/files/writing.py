@@ -42,7 +42,7 @@ def write_sheets(
     draft = path.with_name(f".{path.name}.part")
     try:
         if _is_workbook(path):
-            from qualplan.files.formats.workbooks import write_workbook
+            from qualplan.files.formats.workbooks.writing import write_workbook
 
             write_workbook(draft, sheets, choices or {})
         else:

@@ -16,13 +16,14 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.formats.cells import Cell
 from qualplan.files.formats.decoding import decode
+from qualplan.files.formats.detection import read_sheets
 from qualplan.files.formats.markup import Markup
 from qualplan.files.formats.plain_csv import even_rows
+from qualplan.files.formats.sheets import Sheet
 from qualplan.files.log import Log
 from qualplan.files.style import DETECT, Style
 
 LARGEST_FILE = 2**30  # bytes, also of a workbook once unpacked
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}  # the first wins a tie
 # A comma between two digits may be a decimal comma, so it does not count.
 _DELIMITER_SIGNS = {"\t": "\t", ";": ";", ",": r"(?<!\d),|,(?!\d)", "|": r"\|"}
@@ -39,7 +40,7 @@ class Grid:
 
 
 def read_grids(path: Path, style: Style = DETECT) -> list[Grid]:
-    """One grid for a CSV file, one a sheet for a workbook. The content decides which it is."""
+    """One grid for a CSV file, and one for each sheet or HTML table. The content decides which it is."""
     place = printable(path.name)
     try:
         if path.stat().st_size > LARGEST_FILE:
@@ -48,19 +49,22 @@ def read_grids(path: Path, style: Style = DETECT) -> list[Grid]:
     except OSError as error:
         message = f"The file cannot be read: {error.strerror}."
         raise InputError([Fault("unreadable-file", message, printable(str(path)))]) from None
-    if data.startswith(_OLD_EXCEL):
-        message = "This is an old or password-protected Excel file. Save it as a plain .xlsx or as CSV."
-        raise InputError([Fault("bad-workbook", message, place)])
-    if not data.startswith(_ZIP) and path.suffix.lower() not in (".xlsx", ".xlsm"):
-        return [grid_of_text(data, path.name, style)]
-    from qualplan.files.formats.workbooks import read_workbook
-
+    log = Log(place)
     try:
-        sheets = read_workbook(data, LARGEST_FILE)
+        sheets = read_sheets(data, path.suffix.lower(), style.encoding, LARGEST_FILE, log)
     except Unreadable as error:
         raise InputError([Fault(error.code, str(error), place)]) from None
-    places = {name: f"{place} sheet {printable(name)}" for name in sheets}
-    return [Grid(places[name], name, rows, Log(places[name])) for name, rows in sheets.items()]
+    if sheets is None:
+        return [grid_of_text(data, path.name, style)]
+    return [_grid_of_sheet(sheet, path.stem, log) for sheet in sheets]
+
+
+def _grid_of_sheet(sheet: Sheet, stem: str, of_file: Log) -> Grid:
+    log = Log(f"{of_file.place} {printable(sheet.label)}".rstrip(), list(of_file.notes))
+    cautions = {fault.code: fault.message for fault in of_file.faults.listed()} | sheet.cautions
+    for code, message in cautions.items():
+        log.caution(code, message)
+    return Grid(log.place, sheet.name or stem, sheet.rows, log, markup=sheet.markup)
 
 
 def grid_of_text(data: bytes, place: str, style: Style = DETECT) -> Grid:

@@ -1,0 +1,1 @@
+"""HTML tables, which many ERP systems export under the name .xls."""
