@@ -18,6 +18,10 @@ CLEAN = {
 }
 
 
+# Most tests give a row or two of demand, which leaves periods and operations without any.
+SHORT = Style(accept=("no-demand", "on-no-route"))
+
+
 class Folder:
     """A clean little fab, in which a test replaces some files."""
 
@@ -34,7 +38,7 @@ class Folder:
         return self.path
 
     def inspect(self, style=None, **files):
-        return inspect_fab(self.write(**files), style or Style())
+        return inspect_fab(self.write(**files), (style or Style()).over(SHORT))
 
     def read(self, style=None, warnings=(), **files):
         inspection = self.inspect(style, **files)

@@ -75,7 +75,7 @@ def test_a_command_lists_a_low_budget_with_the_other_faults(run, folder):
 
 
 @pytest.mark.parametrize(
-    "words", [[], ["fab", "--store"], ["fab", "--today", "2027-01-01"], ["fab", "--column", "x"]]
+    "words", [[], ["fab", "--store"], ["fab", "--config", "x.toml"], ["fab", "--column", "x"]]
 )
 def test_a_command_needs_exactly_one_source(run, words):
     done = run("check", *words)

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 import click
 
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
-from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say, say_of_families
+from qualplan.cli.common.output import (
+    counted,
+    percent,
+    print_json,
+    print_table,
+    progress_line,
+    say,
+    say_of_families,
+)
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order
@@ -49,6 +57,8 @@ def command(
                 _print(center.ways_out)
     if robust := sum(center.robust for center in result.work_centers):
         say(f"{counted(robust, 'work center')} of {len(result.work_centers)}: robust, nothing to diagnose.")
+    if any(center.ways_out for center in result.work_centers):
+        say_of_families(fab)
     return int(not result.coverable)
 
 

@@ -49,7 +49,9 @@ def command(folder: Path | None, settings: Settings, style: Style, as_json: bool
         yield from checkup.check_broker(settings)
         yield from checkup.check_store(settings, with_data=folder is None)
         if folder:
-            yield from checkup.of_data(inspect_fab(folder, style, settings.options(), settings.current_date()).faults)
+            yield from checkup.of_data(
+                inspect_fab(folder, style, settings.options(), settings.current_date()).faults
+            )
         yield from checkup.check_solver(settings)
 
     return _tell(findings(), as_json)

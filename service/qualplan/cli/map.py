@@ -20,8 +20,8 @@ from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
-from qualplan.files.style import Style
 from qualplan.files.settings_file import with_settings
+from qualplan.files.style import Style
 from qualplan.mapping.converting import Mapped
 from qualplan.mapping.samples import map_sample, read_orders, read_sample
 from qualplan.mapping.spec import OrderMapping, RowMapping
@@ -71,7 +71,9 @@ def command(
         fab, mapped = stored_fab(database), None
         today = min(period.start for period in fab.periods) if folder else settings.current_date()
         if mapping:
-            mapped = map_sample(sample, mapping, fab.periods if folder or store else None, today, with_settings(style, sample))
+            mapped = map_sample(
+                sample, mapping, fab.periods if folder or store else None, today, with_settings(style, sample)
+            )
             message = as_message(mapped.kind, mapped.data)
         else:
             message = _own_message(sample, today)

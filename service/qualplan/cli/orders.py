@@ -9,8 +9,8 @@ import click
 from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, say
 from qualplan.cli.common.settings import settings_flags
-from qualplan.cli.common.style_flags import style_flags
 from qualplan.cli.common.stored import ListByDefault, open_store, selected, work_center_flag
+from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.files.style import Style

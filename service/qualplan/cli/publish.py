@@ -16,8 +16,8 @@ from qualplan.cli.common.source import read_input, warn_of
 from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES
-from qualplan.files.style import Style
 from qualplan.files.settings_file import with_settings
+from qualplan.files.style import Style
 from qualplan.mapping.samples import map_sample
 from qualplan.mapping.spec import OrderMapping, RowMapping
 from qualplan.messages.outgoing import Outgoing

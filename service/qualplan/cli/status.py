@@ -42,6 +42,7 @@ def command(settings: Settings, work_centers: tuple[str, ...], as_json: bool) ->
     _print_overview(database.name, status, rows)
     if centers:
         _print_centers(centers)
+        say("Theta is how far each forecast may move while each family's total is held to its budget.\n")
     if orders:
         print_orders("Open orders", orders)
     if alerts:

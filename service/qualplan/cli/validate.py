@@ -12,8 +12,8 @@ from qualplan.cli.main import EXIT_BAD_INPUT
 from qualplan.fab.faults import Fault
 from qualplan.fab.options import Options
 from qualplan.fab.tables import Fab
-from qualplan.files.style import Style
 from qualplan.files.settings_file import settings_path
+from qualplan.files.style import Style
 from qualplan.reading.draft import draft
 from qualplan.reading.inspection import Reading, inspect_fab
 
@@ -24,7 +24,10 @@ from qualplan.reading.inspection import Reading, inspect_fab
 @style_flags
 @click.option("--strict", is_flag=True, help="Exit with 2 on warnings too.")
 @click.option(
-    "--today", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="The day from which it will be planned."
+    "--today",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="The day from which it will be planned.",
 )
 @click.option(
     "--write-settings",
@@ -33,7 +36,14 @@ from qualplan.reading.inspection import Reading, inspect_fab
 )
 @json_flag
 def command(
-    folder: Path, options: Options, work_centers: tuple[str, ...], style: Style, strict: bool, today: datetime | None, write_settings: bool, as_json: bool
+    folder: Path,
+    options: Options,
+    work_centers: tuple[str, ...],
+    style: Style,
+    strict: bool,
+    today: datetime | None,
+    write_settings: bool,
+    as_json: bool,
 ) -> int:
     """Report every problem in FOLDER (or a workbook), and say how each file was read.
 
@@ -41,7 +51,9 @@ def command(
     Exits with 2 if there are errors, and else with 0.
     """
     inspection = inspect_fab(folder, style, options, today and today.date())
-    written = _write_settings(folder, style, inspection.faults) if write_settings and folder.exists() else None
+    written = (
+        _write_settings(folder, style, inspection.faults) if write_settings and folder.exists() else None
+    )
     faults = [f for f in inspection.faults if not work_centers or f.work_center in (None, *work_centers)]
     errors = [fault for fault in faults if fault.severity == "error"]
     warnings = [fault for fault in faults if fault.severity == "warning"]

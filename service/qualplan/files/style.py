@@ -17,7 +17,14 @@ DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 ROW_KINDS = (IGNORE, "total", "data")
 # Warnings of what may well be meant, and which nothing else settles.
-ACCEPTABLE = (*WEAKNESSES, "outside-calendar", "spread-by-days", "part-of-period", "date-inside-period")
+ACCEPTABLE = (
+    *WEAKNESSES,
+    "outside-calendar",
+    "spread-by-days",
+    "part-of-period",
+    "date-inside-period",
+    "skipped-parts",
+)
 _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),

@@ -1,1 +1,1 @@
-"""From a folder or workbook to a fab: by its settings file, with its mappings, and with all that is in doubt."""
+"""From a folder or workbook to a fab, by its settings file and its mappings."""

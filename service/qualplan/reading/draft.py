@@ -16,7 +16,8 @@ _HEAD = """\
 # The flags that a message offers. Most name ours first, where the file has theirs first.
 _PAIR = re.compile(r'--(column|sheet|row|state|unit) "([^="]+)=(.*?)"(?=[.,;)]|$| or| to)')
 _SINGLE = re.compile(
-    r'--(decimal|date-order|hidden|struck|encoding|time-unit|lot-size|delimiter)\b(?: "(.)"| ([a-z]{3,4}|cp\d+)(?=[.,;)]))?'
+    r"--(decimal|date-order|hidden|struck|encoding|time-unit|lot-size|delimiter)\b"
+    r'(?: "(.)"| ([a-z]{3,4}|cp\d+)(?=[.,;)]))?'
 )
 _ACCEPT = re.compile(r"--accept ([a-z-]+)")
 _WIDTH = 108

@@ -121,6 +121,8 @@ def _inspect(
     faults += unmet_headings(grids, style, "warning")
     lacking = (sources.reported - tables.keys()) | (sources.tables.keys() - tables.keys())
     echoes = _echoes(tables, lacking)
+    if "capacity" in tables and "tool_count" in tables["capacity"].origin.headings:
+        echoes.add("more-hours-than-period")  # a row stands for several tools
     faults += [_reworded(f, sources) for f in judged if f.code not in echoes and _stands(f, lacking, options)]
     sound = all(fault.severity != "error" for fault in faults)
     if sound:

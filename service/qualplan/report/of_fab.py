@@ -7,10 +7,10 @@ from datetime import date
 from qualplan.analysis.explanation.comparing import todays_plans
 from qualplan.analysis.explanation.reasons import unexplained
 from qualplan.fab.checks.findings import remembered_warnings
-from qualplan.fab.running import RunningFab
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import Watcher, ignore
+from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import Fab
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.report.content import CenterReport, Report

@@ -48,7 +48,15 @@ def store_report(
     periods = tuple(sorted(fab.periods, key=lambda period: period.start))
     thetas = {driver.options.of(name).theta for name in parts}
     theta = thetas.pop() if len(thetas) == 1 else options.theta
-    report = Report(fab.today, periods, theta, tuple(parts.values()), from_store=True, alerts=alerts, has_families=bool(fab.families))
+    report = Report(
+        fab.today,
+        periods,
+        theta,
+        tuple(parts.values()),
+        from_store=True,
+        alerts=alerts,
+        has_families=bool(fab.families),
+    )
     return filled(report, driver, options, centers, progress)
 
 

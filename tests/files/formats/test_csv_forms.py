@@ -20,14 +20,14 @@ QUALS = "operation,machine,state,{}\netch,E1,qualified,{}\netch,E2,qualifiable,{
         'product, period, quantity\n"A" , "2027-01" , "1,200.0"\nA, 2027-02, 950\nB, 2027-03, 2500\n',
         "product;period;quantity (k wafers)\nA;202701;1,2\nA;202702;0,95\nB;202703;2,5\n",
         "product|period|quantity\n---|---|---\nA|2027-01|1200\nA|2027-02|950\nB|2027-03|2500\n",
-        "product,period,quantity\nA,2027-01,1200\nA,2027-02,950\nA Total,,2150\nproduct,period,quantity\n"
+        "product,period,quantity\nA,2027-01,1200\nA,2027-02,950\nproduct,period,quantity\n"
         "B,2027-03,2500\nGrand Total,,4650\n",
         "product,Jan-27,Feb-27,Mar-27\nA,1200,950,\nB,-,,2500\n",
         "Item,Text,01/01/2027,01/02/2027,01/03/2027,Total\nA,x,1200,950,,2150\nB,y,,,2500,2500\nTotal,,1200,950,2500,4650\n",
         "product,2027-01,2027-02,2027-03\nA,1200,950,\nB,,,2500\n,1200,950,2500\n",
         ",2027-01,2027-02,2027-03\nA,1200,950,\nB,,,2500\n",
         f"product,period,quantity,{'Remarks on the plan as it stood before the review. ' * 3}\n"
-        "A,2027-01,1200,1\nA,2027-02,950,1\nB,2027-03,2500,1\n",
+        "A,2027-01,1200,a\nA,2027-02,950,b\nB,2027-03,2500,c\n",
     ],
 )
 def test_demand_in_any_ordinary_form(folder, demand):
@@ -93,8 +93,10 @@ def test_file_names_in_any_case_and_their_synonyms(folder):
     assert folder.reads_as_clean(**moved, **{"~$demand.xlsx": b"lock", "README.txt": "Notes"})
 
 
-def test_an_unreadable_file_that_holds_no_table_is_passed_over(folder):
-    assert folder.reads_as_clean(**{"minutes of the meeting.xls": b"\xd0\xcf\x11\xe0 old"})
+def test_an_unreadable_file_that_holds_no_table_is_named_and_passed_over(folder):
+    files = {"minutes.xls": b"\xd0\xcf\x11\xe0 old"}
+    assert folder.reads_as_clean(warnings=["unread-table"], **files)
+    assert folder.reads_as_clean(Style(sheets={"minutes": "ignore"}), **files)
 
 
 def test_a_given_delimiter_counts_only_in_the_files_that_have_it(folder):
@@ -155,7 +157,10 @@ def test_customer_and_site_make_one_segment(folder):
 
 
 def test_a_total_of_segments_is_not_counted_twice(folder):
-    fab = folder.read(demand="product,site,2027-01\nA,N,500\nA,S,700\nA,Total,1200\nB,Total,90\n")
+    fab = folder.read(
+        warnings=["skipped-total"],
+        demand="product,site,2027-01\nA,N,500\nA,S,700\nA,Total,1200\nB,Total,90\n",
+    )
     assert [(row.product, row.quantity) for row in fab.demand] == [("A", 500), ("A", 700), ("B", 90)]
 
 
@@ -164,10 +169,10 @@ def test_a_total_with_no_segment_beside_it_is_the_demand(folder):
     assert [(row.product, row.quantity) for row in fab.demand] == [("A", 1200), ("B", 90)]
 
 
-def test_a_machine_called_total_far_above_the_end_is_no_totals_row(folder):
-    below = "".join(f"M{number},100\n" for number in range(20))
-    fab = folder.read(capacity=f"machine,hours\nE1,300\nE2,300\nTotal,600\n{below}")
-    assert fab.capacity[2][:2] == ("Total", 600)
+def test_a_machine_called_total_that_is_the_sum_of_those_above_needs_a_flag(folder):
+    capacity = "machine,hours\nE1,300\nE2,300\nTotal,600\nM1,100\n"
+    assert len(folder.read(warnings=["skipped-total"], capacity=capacity).capacity) == 3
+    assert folder.read(Style(rows={"Total": "data"}), capacity=capacity).capacity[2][:2] == ("Total", 600)
 
 
 def test_names_are_text(folder):

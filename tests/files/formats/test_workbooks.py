@@ -207,7 +207,7 @@ def hours(first):
 )
 def test_a_tables_own_workbook_is_read_from_the_sheet_with_its_name_or_header(folder, sheets):
     save_sheets(folder.write(capacity=None) / "capacity.xlsx", sheets)
-    assert folder.reads_as_clean(capacity=None)
+    assert folder.reads_as_clean(warnings=["unread-table"] * ("Old" in sheets), capacity=None)
 
 
 def test_two_sheets_that_can_hold_a_table_are_refused(folder):

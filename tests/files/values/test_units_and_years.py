@@ -65,9 +65,8 @@ def test_deviations_of_0_percent_are_not_taken_for_shares(folder):
     )
 
 
-def test_hours_per_month_need_a_calendar_of_months(folder):
+def test_hours_per_month_are_those_of_a_month(folder):
     assert folder.reads_as_clean(capacity="machine,Hours/month\nE1,600\nE2,500\n")
-    assert folder.error(capacity="machine,Hours/week\nE1,150\nE2,125\n").code == "unknown-unit"
 
 
 @pytest.mark.parametrize(
@@ -119,12 +118,12 @@ def test_decimal_commas_elsewhere_make_a_point_a_thousands_separator(folder):
 @pytest.mark.parametrize(
     ("code", "files"),
     [
-        ("unit-in-title", {"demand": f"Demand, in thousands\nproduct,Jan-27,Feb-27,Mar-27{WIDE}"}),
+        ("unit-in-title", {"demand": f"Demand, in millions\nproduct,Jan-27,Feb-27,Mar-27{WIDE}"}),
         ("wrong-total", {"demand": f"product,Jan-27,Feb-27,Mar-27{WIDE}Total,1900,950,2500\n"}),
         ("doubtful-total", {"demand": DEMAND.format("period,site,qty", "Jan,x", "Jan,All", "Mar,x")}),
         ("unknown-column", {"demand": DEMAND.format("period,family,qty", "Jan,F", "Feb,F", "Mar,F")}),
         ("unknown-column", {"demand": DEMAND.format("period,devi,qty", "Jan,1", "Feb,1", "Mar,1")}),
-        ("unknown-column", {"capacity": "machine,hours,count\nE1,600,2\nE2,500,1\n"}),
+        ("guessed-factor", {"capacity": "machine,hours,count\nE1,600,2\nE2,500,1\n"}),
         ("likely-unit", {"capacity": "machine,hours,utilization %\nE1,600,90\nE2,500,0.95\n"}),
         ("two-speeds", {"qualifications": MINUTES.format("process time (min),wph", ",12", ",10", ",2")}),
     ],
@@ -150,7 +149,7 @@ def test_the_short_cut_for_plain_csv_gives_the_rows_of_the_parser(text, quick):
 
 def test_a_fab_that_was_read_keeps_its_warnings_and_has_its_budgets_judged_anew(folder):
     files = {"families": "product,family\nA,F\nC,F\n", "budgets": "family,period,budget\nF,2027-02,900\n"}
-    fab = folder.read(warnings=["unknown-product"], **files)
+    fab = folder.read(warnings=["budget-below-forecast", "unknown-product"], **files)
     for theta, more in ((0, ["budget-too-low"]), (0.2, []), (0, ["budget-too-low"])):
         assert [fault.code for fault in find_faults(fab, Options(theta=theta))] == ["unknown-product", *more]
     assert gc.isenabled()

@@ -15,8 +15,8 @@ from pathlib import PurePath
 import click
 
 from qualplan.fab.faults import Fault
-from qualplan.fab.tables import Fab
 from qualplan.fab.run import Progress, Watcher
+from qualplan.fab.tables import Fab
 
 FAMILY_NOTE = (
     "At every theta, each family's total is held to its budget, by default its forecast. "

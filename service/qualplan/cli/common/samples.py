@@ -8,11 +8,11 @@ import click
 
 from qualplan.cli.common.source import read_input
 from qualplan.fab.tables import Period
-from qualplan.files.style import Style
 from qualplan.files.settings_file import with_settings
+from qualplan.files.style import Style
+from qualplan.mapping.loading import load_mapping, shipped_names
 from qualplan.mapping.spec import RowMapping
 from qualplan.reading.mapped import mapping_for
-from qualplan.mapping.loading import load_mapping, shipped_names
 from qualplan.worker.config.settings import Settings
 
 mapping_flag = click.option(

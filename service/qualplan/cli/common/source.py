@@ -2,7 +2,7 @@
 
 import functools
 import gc
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
@@ -121,7 +121,9 @@ def _seen_from(today: date, fab: Fab) -> Fab:
     began = min(today, *(period.start for period in fab.periods))
     started = {row[:2]: began for row in fab.qualifications if row.state == "in_progress"}
     options = _given_options(("lead_time_margin",))
-    return whole_fab_as_planned(Facts(fab, today, options, started=started), (), options_for=lambda _: options)
+    return whole_fab_as_planned(
+        Facts(fab, today, options, started=started), (), options_for=lambda _: options
+    )
 
 
 def _on_the_store(command: Command, settings: dict[str, Any], style: Style, flags: dict[str, Any]) -> Any:

@@ -72,9 +72,9 @@ def _budgets_below_forecast(found: Findings) -> None:
     for index, row in enumerate(fab.budgets):
         if row.budget < (total := totals.get(row[:2], 0.0)) * (1 - _ROUNDING):
             message = (
-                f"The budget of {quoted(row.family)} in {quoted(row.period)}, {row.budget:.10g}, is below its "
-                f"forecast, {total:.10g}, so a robust plan need not cover the forecast itself. Raise the "
-                "budget or remove the row."
+                f"The budget of {quoted(row.family)} in {quoted(row.period)}, {row.budget:.10g}, is below "
+                f"its forecast, {total:.10g}, so a robust plan need not cover the forecast itself. Raise "
+                "the budget or remove the row."
             )
             _warn(found, "budget-below-forecast", message, "budgets", index, "budget")
 

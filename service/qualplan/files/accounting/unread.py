@@ -58,7 +58,8 @@ def _unread_column(frame: Frame, index: int, heading: str, rows: Sequence[int], 
         said = f"The column is not read, so a row counts even with {found}."
         way = f'Leave such rows out with --row "ignore={printable(text_of(stake))}"'
     message = f'{said} {way}, or pass it over with --column "ignore={name}".'
-    frame.log.caution("unknown-column" if heading else "no-heading", message, frame.header_row, name)
+    row = frame.header_row if heading else rows[cells.index(stake)]
+    frame.log.caution("unknown-column" if heading else "no-heading", message, row, name)
 
 
 def _unread_row(frame: Frame, number: int, style: Style) -> None:
@@ -83,9 +84,9 @@ def unread_sheet(grids: Sequence[Grid], place: str, name: str, style: Style) -> 
             if stake is not None and is_figure(stake):
                 hidden = "is hidden and " * grid.markup.hidden_sheet
                 message = (
-                    f"It {hidden}is not read, but holds figures such as {quoted(text_of(stake))} in row {number}. "
-                    f'Say which table it is with --sheet "TABLE={printable(name)}", or pass it over with '
-                    f'--sheet "ignore={printable(name)}".'
+                    f"It {hidden}is not read, but holds figures such as {quoted(text_of(stake))} in row "
+                    f'{number}. Say which table it is with --sheet "TABLE={printable(name)}", or pass it '
+                    f'over with --sheet "ignore={printable(name)}".'
                 )
                 return Fault("unread-table", message, place, severity="warning")
     return None

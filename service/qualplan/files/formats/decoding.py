@@ -1,8 +1,8 @@
 """From a text file's bytes to its text.
 
 Left to itself, charset-normalizer misreads about a third of our samples with a Western name, since a table
-holds too few words to judge by. A code page is therefore known by our own words first. The library is asked only
-about other scripts, and believed only when it is sure. See "Our code against libraries" in docs/benchmarks.md.
+holds too few words to judge by. So a code page is first known by our own words. The library is asked only
+about other scripts, and believed only when it is sure. See "Our code against libraries" in the benchmarks.
 """
 
 import codecs

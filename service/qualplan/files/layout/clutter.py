@@ -19,7 +19,7 @@ _NAMES = ("product", "family", "operation", "machine", "period", "segment")
 def drop_clutter(
     frame: Frame, style: Style, spread: Sequence[Column] = (), known: Collection[str] = ()
 ) -> None:
-    """`spread` are the columns of periods or machines. `known` has real names, in case one looks like a note."""
+    """`spread` are the columns of periods or machines. `known` are real names, which are no notes."""
     keys = [frame.columns[name] for name in frame.layout.required if name in frame.columns][:2]
     sieve = _Sieve(frame, spread, known)
     suspects: set[int] = set()
@@ -63,9 +63,8 @@ def _ignored_rows(frame: Frame, style: Style) -> set[int]:
 def _may_be_odd(column: Column, title_starts: Collection[str]) -> bool:
     """One look at all names, which spares most columns a look at each."""
     lines = "\n".join(["", *column.texts.values(), ""])
-    return any(f"\n{text}" in lines for text in (column.heading, *title_starts)) or bool(
-        re.search(r"\n[\W_]", lines[:-1])
-    )
+    starts = (column.heading, *title_starts)
+    return any(f"\n{text}" in lines for text in starts) or bool(re.search(r"\n[\W_]", lines))
 
 
 def _is_odd(text: str, column: Column, leading: bool, title_starts: tuple[str, ...]) -> bool:
@@ -106,8 +105,10 @@ class _Sieve:
             self.explained.add(index)
             frame.explained_cells.add((first, len(frame.grid.rows[first - 1]) - 1))
         elif len(given) == 1 and given[0] not in self._known and self._is_note(given[0], index):
-            message = f'It is taken for a note and skipped. If that is right, set --row "ignore={printable(given[0])}".'
-            frame.log.caution("skipped-row", f"{quoted(given[0])}{message.removeprefix('It')}", number)
+            way = f'If that is right, set --row "ignore={printable(given[0])}".'
+            frame.log.caution(
+                "skipped-row", f"{quoted(given[0])} is taken for a note and skipped. {way}", number
+            )
             frame.notes.append(number)
             self.explained.add(index)
         elif filled(column.cells[index] for column in self._read):

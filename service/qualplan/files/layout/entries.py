@@ -45,7 +45,7 @@ def split_entries(frame: Frame, style: Style) -> None:
 
 
 def read_marks(frame: Frame, column: Column, style: Style, codes: dict[str, str] | None = None) -> list[Cell]:
-    """The column with states for the marks that its other entries leave in no doubt. `codes` is for a matrix."""
+    """With states for the marks that the other entries leave in no doubt. Only a matrix has `codes`."""
     forms = {cell: text.casefold().rstrip("\ufe0f") for cell, text in column.texts.items()}
     texts, words = set(forms.values()), dict(codes or {})
     ticked = bool(texts & _TICKS)

@@ -22,8 +22,8 @@ def fill_keys(frame: Frame, style: Style) -> None:
     keys = sorted((n for n in names if n in frame.columns), key=lambda n: frame.columns[n].sources)
     for position, key in enumerate(keys[:-1]):
         column = frame.columns[key]
-        if (name, key) == ("capacity", "period") or "" not in column.texts.values():
-            continue  # there, a blank period is every period
+        if "" not in column.texts.values() or _may_be_blank(frame, key, keys):
+            continue
         inner = [frame.columns[other] for other in keys[position + 1 :]]
         outer = [frame.columns[other] for other in keys[:position]]
         if cells := filled_down(frame, column, inner, outer, style):
@@ -35,6 +35,17 @@ def fill_keys(frame: Frame, style: Style) -> None:
                     f'right, set --column "work_center={column.heading}".'
                 )
                 frame.log.caution("guessed-key", message, frame.header_row, column.heading)
+
+
+def _may_be_blank(frame: Frame, key: str, keys: list[str]) -> bool:
+    """Whether the blanks make sense as they are: as every period, no segment or a work center named once."""
+    rows = list(zip(*(map(text_of, frame.columns[name].cells) for name in keys), strict=True))
+    if key == "work_center" and "machine" in keys[keys.index(key) :]:
+        pairs = {(row[keys.index("machine")], row[keys.index(key)]) for row in rows}
+        return {machine for machine, _ in pairs} == {machine for machine, center in pairs if center}
+    if key == "segment":
+        return len(set(rows)) == len(rows)
+    return key not in frame.layout.required
 
 
 def filled_down(
@@ -73,5 +84,5 @@ def join_year_column(frame: Frame, style: Style, labels: Collection[str] = ()) -
         if any(cell != pair[0] for pair, cell in joined.items()):
             frame.columns["period"] = replace(column, cells=list(map(joined.__getitem__, pairs)))
             frame.log.note(f"years from {quoted(years.heading)}")
-        if all(cell != period or text_of(year) in text_of(period) for (period, year), cell in joined.items()):
+        if all(cell != p or text_of(y)[2:] in text_of(p) for (p, y), cell in joined.items()):
             frame.explain(years)

@@ -41,7 +41,7 @@ def report_no_header(grid: Grid, layout: Layout) -> None:
 
 
 def drop_unfit(frame: Frame, calendar: Span | None) -> None:
-    """An optional column whose heading only suggests its meaning is not read unless its cells bear that out."""
+    """An optional column whose heading only suggests its meaning is read only if its cells fit."""
     for name, column in list(frame.columns.items()):
         if column.rank >= LIKELY and name not in frame.layout.required and not _fits(name, column, calendar):
             frame.others.append(frame.columns.pop(name))

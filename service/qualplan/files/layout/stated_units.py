@@ -44,8 +44,8 @@ def take_units(frame: Frame, style: Style, finder: PeriodFinder) -> None:
             "%" in t or not t for t in deviation.texts.values()
         ):
             message = (
-                f"It names no unit, and is taken as it stands, while quantity is in {quantity.unit}. Say which "
-                f'is right: --unit "deviation=wafers" or --unit "deviation={quantity.unit}".'
+                f"It names no unit, and is taken as it stands, while quantity is in {quantity.unit}. Say "
+                f'which is right: --unit "deviation=wafers" or --unit "deviation={quantity.unit}".'
             )
             frame.log.caution("likely-unit", message, frame.header_row, deviation.heading)
     if "lot_size" in frame.columns and not lot_powers(frame).get("quantity"):

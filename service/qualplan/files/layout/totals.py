@@ -55,7 +55,7 @@ class _Totals:
     def _label(self, index: int) -> str:
         odd = (text_of(c.cells[index]) for name, c in self._keys.items() if c.cells[index] in self._odd[name])
         words = (text for text in self._frame.texts_in(index) if is_total(text))
-        return next(filter(None, odd), "") or next(words, "") or self._frame.texts_in(index)[0]
+        return next(filter(None, odd), "") or next(words, "") or "".join(self._frame.texts_in(index)[:1])
 
     def _kind(self, index: int) -> str | None:
         return self._style.kind_of_row(self._frame.texts_in(index)) if self._style.rows else None
@@ -143,9 +143,9 @@ class _Totals:
         if len(self._sums.amounts) > 1 and all(matches) and any(run[1:] for run in runs.values()):
             message = (
                 f"{quoted(self._label(left[0]))} and {len(left) - 1} more rows are left out, as they are the "
-                f'parts of the row above them. If that is right, set --row "ignore={printable(self._label(left[0]))}".'
+                "parts of the row above them. If it is meant, set --accept skipped-parts."
             )
-            self._frame.log.caution("skipped-total", message, self._frame.rows[left[0]])
+            self._frame.log.caution("skipped-parts", message, self._frame.rows[left[0]])
             # The rows that stay hold the same sums.
             self.found |= {index: [index] for index in left}
             self._grand.update(left)

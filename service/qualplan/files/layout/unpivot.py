@@ -1,4 +1,4 @@
-"""Unpivots a table that has a column for each period, machine or other name, so that each value gets a row."""
+"""Unpivots a table with a column for each period, machine or other name, so that each value gets a row."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -42,10 +42,11 @@ def period_columns(frame: Frame, finder: PeriodFinder) -> list[Column]:
 def take_corner(frame: Frame, name: str, spread: Collection[Column]) -> None:
     """The first column holds `name` if its heading is blank, or a pivot table's."""
     first = next((c for c in frame.others if filled(c.cells)), None)
-    if name not in frame.columns and first and first not in spread:
-        if not first.heading or plain(first.heading) in WORDS["row_labels"]:
-            frame.others.remove(first)
-            frame.columns[name] = first
+    if name in frame.columns or first is None or first in spread:
+        return
+    if not first.heading or plain(first.heading) in WORDS["row_labels"]:
+        frame.others.remove(first)
+        frame.columns[name] = first
 
 
 def unpivot_periods(frame: Frame, spread: Sequence[Column], finder: PeriodFinder) -> None:
@@ -113,7 +114,7 @@ def _or_ignore(column: Column) -> str:
 
 
 def fold(frame: Frame, spread: Mapping[Column, Cell], key: str, value: str, nothing: Collection[str]) -> None:
-    """Each cell of the `spread` columns gets a row, with its column's name as `key`, unless it is `nothing`."""
+    """Each cell of the `spread` columns gets a row with its column's name, unless it is `nothing`."""
     blank = {cell for column in spread for cell, text in column.texts.items() if text.casefold() in nothing}
     entries = [
         (i, column) for i in range(len(frame.rows)) for column in spread if column.cells[i] not in blank

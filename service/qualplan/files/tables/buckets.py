@@ -51,7 +51,7 @@ def _pick(frame: Frame, values: Values, indexes: Sequence[int]) -> None:
 
 
 def _one_row_a_period(frame: Frame, values: Values, finder: PeriodFinder) -> None:
-    """Hours a week come to other hours in each month, so a machine's row without a period cannot hold them."""
+    """Hours a week come to other hours in each month, so each period needs a row of its own."""
     periods = values.setdefault("period", [None] * len(frame.rows))
     given = set(zip(values["machine"], periods, strict=True))
     general = {m: i for i, m in enumerate(values["machine"]) if periods[i] is None}
@@ -120,7 +120,7 @@ def _caution(frame: Frame, code: str, message: str, row: int | None = None) -> N
 def _leave_out_beyond(
     frame: Frame, values: Values, finder: PeriodFinder, extent: Span, others: set[OtherDays]
 ) -> set[OtherDays]:
-    """A forecast may run on past the calendar. A lone time far from it is more likely a slip, and an error."""
+    """A forecast may run on past the calendar. A lone time far from it is likelier a slip, and an error."""
     outside = sorted({label.span for label in others if label.span.gap(extent)}, key=extent.gap)
     is_wide = "period" in frame.columns and frame.columns["period"].headings is not None
     longest, reach, joined = max(span.days for span in finder.spans.values()), extent, set()

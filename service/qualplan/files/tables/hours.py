@@ -6,12 +6,14 @@ from typing import Any
 from qualplan.fab.checks.hints import plain, quoted
 from qualplan.fab.checks.values import Unreadable
 from qualplan.files.layout.frame import Frame
+from qualplan.files.values.periods import PeriodFinder
+from qualplan.files.values.units import Measure, measure
 from qualplan.files.vocabulary import HOUR_FACTORS, WORDS
 
 _MOST = {"availability": 1.0, "oee": 1.0, "efficiency": 2.0, "tool_count": math.inf}
 
 
-def scale_hours(frame: Frame, values: dict[str, list[Any]]) -> None:
+def scale_hours(frame: Frame, values: dict[str, list[Any]], finder: PeriodFinder) -> None:
     """A row for one period takes what it leaves blank from the machine's row without a period."""
     if not values.keys() >= {"hours", "machine"}:
         return
@@ -20,9 +22,9 @@ def scale_hours(frame: Frame, values: dict[str, list[Any]]) -> None:
     }
     for name in HOUR_FACTORS:
         within_oee = "oee" in factors and name in ("availability", "efficiency")
-        if name in frame.columns and (
-            name not in factors or (within_oee and not frame.columns[name].flagged)
-        ):
+        # More hours than a period has are those of all the tools already.
+        in_hours = within_oee or (name == "tool_count" and _exceed_a_period(values["hours"], frame, finder))
+        if name in frame.columns and (name not in factors or (in_hours and not frame.columns[name].flagged)):
             factors.pop(name, None)
             frame.others.append(frame.columns.pop(name))
     if not factors:
@@ -43,6 +45,12 @@ def scale_hours(frame: Frame, values: dict[str, list[Any]]) -> None:
     values["hours"] = [scaled(index, machine) for index, machine in enumerate(values["machine"])]
     for name in factors:
         _tell(frame, name, factors[name])
+
+
+def _exceed_a_period(hours: list[Any], frame: Frame, finder: PeriodFinder) -> bool:
+    per = (measure("hours", frame.columns["hours"].unit) or Measure()).per
+    days = {"day": 1, "week": 7}.get(per) or max((span.days for span in finder.spans.values()), default=0)
+    return any(isinstance(value, float) and value > 24 * days for value in hours)
 
 
 def _factors(frame: Frame, name: str, values: list[Any]) -> list[Any] | None:
@@ -74,6 +82,6 @@ def _tell(frame: Frame, name: str, factors: list[Any]) -> None:
     if in_doubt and not column.flagged and any(factor not in (None, 1) for factor in factors):
         message = (
             f"{quoted(hours.heading)} is multiplied by it. If that is right, set --column "
-            f'"{name}={column.heading}"; if the hours allow for it already, --column "ignore={column.heading}".'
+            f'"{name}={column.heading}"; if it is in the hours already, --column "ignore={column.heading}".'
         )
         frame.log.caution("guessed-factor", message, frame.header_row, column.heading)

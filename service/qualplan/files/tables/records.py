@@ -34,7 +34,7 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
                 numbers.values(name) if name in NUMBER_COLUMNS else _words(frame, name, numbers.style, finder)
             )
     _derive(frame, numbers, values)
-    scale_hours(frame, values)
+    scale_hours(frame, values, finder)
     tell_of_titles(frame, to_periods(frame, values, finder))
     row = TABLES[frame.layout.name].row
     columns = {
