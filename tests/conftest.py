@@ -24,6 +24,12 @@ def pytest_configure():
             del os.environ[name]
 
 
+@pytest.fixture
+def before_2027(monkeypatch):
+    """The tests' calendars will begin some day, and a calendar that has begun is warned of."""
+    monkeypatch.setenv("QUALPLAN_TODAY", "2026-10-01")
+
+
 def pytest_addoption(parser):
     parser.addoption(
         "--shared", type=Path, help="folder with cases/, instances/, data/ and tools/, for the extra tests"

@@ -58,6 +58,11 @@ class Folder:
         return all(set(getattr(fab, name)) == set(getattr(clean, name)) for name in TABLES)
 
 
+@pytest.fixture(autouse=True)
+def _no_calendar_has_begun(before_2027):
+    pass
+
+
 @pytest.fixture
 def folder(tmp_path):
     return Folder(tmp_path / "fab")

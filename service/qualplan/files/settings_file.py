@@ -10,12 +10,16 @@ from qualplan.fab.faults import Fault, InputError
 from qualplan.files.style import DETECT, Style
 
 NAME = "reading.toml"
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def settings_path(path: Path) -> Path:
     """The file that is honored for this folder or file, or else the one to write. A file's own wins."""
     if path.is_dir():
-        return path / NAME
+        # A folder may stand for the one workbook in it.
+        books = [file for file in path.glob("[!~.]*") if file.suffix.lower() in _WORKBOOKS and file.is_file()]
+        own = [found for book in books[:1] if not books[1:] and (found := settings_path(book)).exists()]
+        return own[0] if own and not (path / NAME).exists() else path / NAME
     own, shared = path.with_name(f"{path.stem}.{NAME}"), path.with_name(NAME)
     return shared if shared.exists() and not own.exists() else own
 

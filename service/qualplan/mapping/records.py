@@ -11,9 +11,9 @@ from qualplan.files.accounting.concealed import as_shown, tell_of_concealed
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.frame import filled
-from qualplan.files.layout.sums import is_total
 from qualplan.files.layout.table_detection import too_many_fields
 from qualplan.files.style import DETECT, Style
+from qualplan.files.totals.sums import is_total
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.decoding.paging import Page, find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows

@@ -64,7 +64,7 @@ def _code_page(data: bytes, log: Log) -> str:
     fields = list(dict.fromkeys(_FOREIGN_FIELD.findall(data)))[:500]
     if data.count(0) > len(data) / 100:
         raise Unreadable("not-text", "This is not a text file. Save the table as CSV or xlsx.")
-    if page := _page_of_known_words(data, fields):
+    if page := page_of_known_words(data):
         return page
     broken = [field for field in fields if not _is_utf8(field)]
     if len(broken) <= len(fields) / 2 or any(map(_is_latin_utf8, fields)):
@@ -81,8 +81,11 @@ def _code_page(data: bytes, log: Log) -> str:
     return page
 
 
-def _page_of_known_words(data: bytes, fields: list[bytes]) -> str | None:
+def page_of_known_words(data: bytes) -> str | None:
     """In the wrong code page, a heading, state or date hardly ever comes out as one of the known words."""
+    fields = _FOREIGN_FIELD.findall(data[:_SEARCHED])
+    if sum(map(_is_utf8, fields)) >= len(fields) / 2:
+        return None
     known: dict[str, int] = {}
     for page in ("cp1252", *_ASIAN_PAGES):
         with suppress(UnicodeDecodeError):
@@ -91,9 +94,8 @@ def _page_of_known_words(data: bytes, fields: list[bytes]) -> str | None:
             known[page] = sum(map(_is_known, texts))
             if page == "cp1252" and known[page] < len(texts):  # its neighbours share most of its letters
                 known[page] = 0
-    best, *others = [*sorted(known, key=known.__getitem__, reverse=True), None]
-    rival = known[others[0]] if others and others[0] else 0
-    return best if best and known[best] > rival and not all(map(_is_utf8, fields[:1])) else None
+    best, second = sorted([*known.values(), 0, 0], reverse=True)[:2]
+    return max(known, key=known.__getitem__) if best > second else None
 
 
 def _is_known(text: str) -> bool:

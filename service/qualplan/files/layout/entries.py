@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.values import Unreadable
-from qualplan.files.accounting.stakes import is_number
+from qualplan.files.accounting.stakes import is_number, stake_in_column
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import Meaning
@@ -98,8 +98,8 @@ def _parts(cell: Cell, coded: bool = False) -> tuple[Cell, Cell]:
 def looks_like_pairs(column: Column) -> bool:
     """Tells a misspelt machine from a column of remarks."""
     cells = {cell for cell, text in column.texts.items() if text.casefold() not in _NO_PAIR}
-    states = (_parts(cell)[0] for cell in cells)
-    return any(map(is_number, cells)) or any(
+    states = filter(text_of, (_parts(cell)[0] for cell in cells))
+    return (any(map(is_number, cells)) and stake_in_column(column.heading, column.cells) is not None) or any(
         text_of(state).casefold() in {"x", *_TICKS, *_CIRCLES}
         or not isinstance(state_of(state, Style()), Unreadable)
         for state in states

@@ -9,8 +9,8 @@ from qualplan.fab.tables import TABLES
 from qualplan.files.accounting.concealed import rows_left_out, struck_out
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
-from qualplan.files.layout.sums import is_total
 from qualplan.files.style import Style
+from qualplan.files.totals.sums import is_total
 from qualplan.files.values.years import with_year
 from qualplan.files.vocabulary import WORDS
 

@@ -14,9 +14,7 @@ from qualplan.files.layout.given_once import fill_keys, join_year_column
 from qualplan.files.layout.header_checks import check_header, drop_unfit, report_no_header
 from qualplan.files.layout.headings import Headings
 from qualplan.files.layout.stated_units import take_units, take_units_in_cells
-from qualplan.files.layout.sums import explain_total_columns
 from qualplan.files.layout.table_detection import detect_table
-from qualplan.files.layout.totals import drop_totals
 from qualplan.files.layout.unpivot import (
     NO_AMOUNT,
     fold,
@@ -30,6 +28,8 @@ from qualplan.files.layout.unpivot import (
 from qualplan.files.style import Style
 from qualplan.files.tables.lost_zeros import spellings_by_number
 from qualplan.files.tables.steps import count_steps
+from qualplan.files.totals.columns import explain_total_columns
+from qualplan.files.totals.rows import drop_totals
 from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.vocabulary import LAYOUTS, Layout
 

@@ -7,7 +7,7 @@ from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.entries import looks_like_pairs
 from qualplan.files.layout.frame import Column, Frame, filled
-from qualplan.files.layout.sums import is_total
+from qualplan.files.totals.sums import is_total
 from qualplan.files.values.dates import Span
 from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.vocabulary import WORDS

@@ -13,11 +13,11 @@ from qualplan.files.layout.frame import Frame
 from qualplan.files.layout.given_once import fill_keys, join_year_column
 from qualplan.files.layout.header_checks import check_header, report_no_header, unmet_headings
 from qualplan.files.layout.table_detection import detect_table
-from qualplan.files.layout.totals import drop_totals
 from qualplan.files.log import Log
 from qualplan.files.settings_file import with_settings
 from qualplan.files.style import Style
 from qualplan.files.tables.sources import pick_grid
+from qualplan.files.totals.rows import drop_totals
 from qualplan.files.vocabulary import HISTORY, Layout
 
 

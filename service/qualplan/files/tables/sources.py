@@ -1,7 +1,8 @@
 """Finds the file or sheet that holds each table."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from qualplan.fab.checks.hints import hint, misspelling_of, plain, printable, qu
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES
 from qualplan.files.accounting.unread import unread_sheet
+from qualplan.files.formats.decoding import page_of_known_words
 from qualplan.files.formats.grid import Grid, read_grids
 from qualplan.files.layout.frame import filled
 from qualplan.files.layout.headings import Headings
@@ -18,7 +20,9 @@ from qualplan.files.vocabulary import IGNORE, LAYOUTS, TABLE_WORDS, Layout
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
-_READABLE = (".csv", ".tsv", ".txt", ".tab", *_WORKBOOKS, *_OTHER_SPREADSHEETS)
+_TEXTS = (".csv", ".tsv", ".txt", ".tab")
+_SNIFFED_BYTES = 50_000
+_READABLE = (*_TEXTS, *_WORKBOOKS, *_OTHER_SPREADSHEETS)
 _PAGES = (".htm", ".html", ".mht", ".mhtml", ".xml")  # most are no tables, so they count only by their name
 _TABLE_OF = {word: table for table, words in TABLE_WORDS.items() for word in words}
 
@@ -125,7 +129,8 @@ def _candidates(path: Path, style: Style) -> list[_Candidate]:
         ) from None
     files = [file for file in files if _may_hold_tables(file, style)]
     candidates = [
-        _Candidate(_stem(f), printable(f.name), cache(partial(read_grids, f, style)), f.name) for f in files
+        _Candidate(_stem(f), printable(f.name), cache(partial(_read_among, f, files, style)), f.name)
+        for f in files
     ]
     wanted = [(file, c) for file, c in zip(files, candidates, strict=True) if _told(c, style) != IGNORE]
     workbooks = [pair for pair in wanted if pair[0].suffix.lower() in _WORKBOOKS]
@@ -135,6 +140,33 @@ def _candidates(path: Path, style: Style) -> list[_Candidate]:
         if not _told(whole, style):
             return [*_candidates(file, style), *(c for c in candidates if c is not whole)]
     return candidates
+
+
+def _read_among(file: Path, files: Sequence[Path], style: Style) -> list[Grid]:
+    """A file whose only foreign words are names takes the code page that the others' headings show."""
+    try:
+        grids, refusal = read_grids(file, style), None
+        doubts = [fault.code for grid in grids for fault in grid.log.faults.listed()]
+    except InputError as error:
+        grids, refusal, doubts = [], error, [fault.code for fault in error.faults]
+    if {"doubtful-encoding", "guessed-encoding"}.intersection(doubts):
+        pages = {page_of_known_words(_start_of(other)) for other in files if other != file} - {None, "cp1252"}
+        with suppress(InputError):
+            if len(pages) == 1:
+                (page,) = pages
+                grids, refusal = read_grids(file, replace(style, encoding=page)), None
+                message = f"Read as code page {page}, like the other files. If that is right, set --encoding {page}."
+                grids[0].log.caution("guessed-encoding", message)
+    if refusal:
+        raise refusal
+    return grids
+
+
+def _start_of(file: Path) -> bytes:
+    """Its first whole lines."""
+    with suppress(OSError), file.open("rb") as opened:
+        return b"".join(opened.readlines(_SNIFFED_BYTES)) if file.suffix.lower() in _TEXTS else b""
+    return b""
 
 
 def _may_hold_tables(file: Path, style: Style) -> bool:

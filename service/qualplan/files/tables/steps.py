@@ -7,8 +7,8 @@ from qualplan.fab.checks.hints import quoted
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import Headings
-from qualplan.files.layout.sums import values_of
 from qualplan.files.style import Style
+from qualplan.files.totals.sums import values_of
 from qualplan.files.values.numbers import Numbers
 
 

@@ -1,34 +1,33 @@
-"""Totals and subtotals, known by their sums whatever they are called, and checked against them."""
+"""Rows that name nothing real, and are the sums of the rows above or below them."""
 
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from qualplan.fab.checks.hints import plain, printable, quoted
+from qualplan.fab.checks.hints import printable, quoted
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
-from qualplan.files.layout.sums import Sums, is_total, totals_among
 from qualplan.files.style import Style
+from qualplan.files.totals.segments import Segments
+from qualplan.files.totals.sums import Parts, Sums, is_total, totals_among
 
 _MOST_BLOCKS = 40  # a total of more subtotals is still found if it reaches the table's top
-_LONGEST_RUN = 30
-_ALL = re.compile(r"all(?: \w+s)?", re.IGNORECASE)
 _KEYS = ("product", "family", "operation", "machine", "period", "segment")
-
-Parts = list[int]  # indexes of rows
 
 
 def drop_totals(
     frame: Frame, amounts: Sequence[Column], known: Mapping[str, Collection[Cell]], style: Style
 ) -> None:
     """`amounts` are the columns that add up. `known` has, for some key columns, the cells that are real."""
-    totals = _Totals(frame, Sums(frame, amounts), known, style)
-    totals.find_odd_rows()
-    if "segment" in frame.columns and "product" in frame.columns and amounts:
-        totals.find_segments()
-    totals.doubt_sums_of_runs()
+    sums = Sums(frame, amounts)
+    totals = _Totals(frame, sums, known, style)
+    segments = Segments(frame, sums, style) if "product" in frame.columns and amounts else None
+    if segments:
+        totals.found |= segments.totals(set(totals.suspects))
+    totals.judge_suspects()
+    if segments and frame.layout.name == "demand":
+        segments.doubt_the_rest(totals.found)
     totals.tell()
     frame.drop(totals.found, explained=True)
 
@@ -39,8 +38,8 @@ class _Totals:
         self._keys = {name: frame.columns[name] for name in _KEYS if name in frame.columns}
         self._odd = {name: self._odd_cells(name, column) for name, column in self._keys.items()}
         self._groups: dict[tuple[str, ...], dict[tuple[str, ...], Parts]] = {}
-        self._suspects: list[int] = []
-        self._doubted: set[int] = set()
+        self.suspects = self._find_suspects()
+        self._apart: set[int] = set()  # the rows that are parts of no total
         self._grand: set[int] = set()
         self.found: dict[int, Parts] = {}
 
@@ -48,6 +47,8 @@ class _Totals:
         """Blanks, words for a total, and names that nothing else knows."""
         known = self._known.get(name)
         odd = column.texts.keys() - known if known else totals_among(column.texts)
+        if self._style.rows:
+            odd |= {cell for cell, text in column.texts.items() if self._style.kind_of_row([text]) == "total"}
         if name == "segment" or name not in self._frame.layout.required:
             return {cell for cell in odd if column.texts[cell]}
         return odd | _blanks(column)
@@ -60,29 +61,33 @@ class _Totals:
     def _kind(self, index: int) -> str | None:
         return self._style.kind_of_row(self._frame.texts_in(index)) if self._style.rows else None
 
-    def find_odd_rows(self) -> None:
-        """A row that names nothing real is a total if it is the sum of the rows above or below it."""
+    def _find_suspects(self) -> list[int]:
         columns = [(column.cells, self._odd[name]) for name, column in self._keys.items() if self._odd[name]]
         odd = {index for cells, values in columns for index, cell in enumerate(cells) if cell in values}
-        kinds = {i: self._kind(i) for i in range(len(self._frame.rows))} if self._style.rows else {}
-        odd |= {index for index, kind in kinds.items() if kind == "total"}
-        self._suspects = sorted(index for index in odd if kinds.get(index) != "data")
-        if len(self._suspects) == len(self._frame.rows):
+        if self._style.rows:
+            kinds = map(self._kind, range(len(self._frame.rows)))
+            return [i for i, kind in enumerate(kinds) if kind == "total" or (i in odd and kind != "data")]
+        return sorted(odd)
+
+    def judge_suspects(self) -> None:
+        """A word for a total is enough. Any other label needs sums that are no chance."""
+        if len(self.suspects) == len(self._frame.rows):
             return
+        self._apart = {*self.suspects, *self.found}
         # The first row of each block of suspects, as a total's parts start and end at one.
-        edges = [b for a, b in pairwise([-2, *self._suspects]) if b > a + 1]
-        matches = {i: match for i in self._suspects if (match := self._parts_of(i, edges))}
+        edges = [b for a, b in pairwise([-2, *sorted(self._apart)]) if b > a + 1]
+        matches = {i: match for i in self.suspects if (match := self._parts_of(i, edges))}
         evidence = sum(cells for parts, cells in matches.values() if len(parts) > 1)
-        unmatched = {self._label(index) for index in self._suspects if index not in matches}
-        for index in self._suspects:
+        unmatched = {self._label(index) for index in self.suspects if index not in matches}
+        for index in self.suspects:
             label, named = self._label(index), self._names_of(index)
-            called = kinds.get(index) == "total" or is_total(label)
+            called = self._kind(index) == "total" or is_total(label)
             blank = not any(text_of(self._keys[name].cells[index]) for name in self._keys.keys() - named)
             if index in matches:
                 parts = matches[index][0]
                 if called or (evidence > 1 and label not in unmatched) or (blank and not named and parts[1:]):
                     self.found[index] = parts
-            elif called and self._is_no_name(index, blank or kinds.get(index) == "total"):
+            elif called and self._is_no_name(index, blank or self._kind(index) == "total"):
                 self.found[index] = next(self._runs(index, edges), [])
             if index in self.found and not {"product", "operation", "segment"} & set(named):
                 self._grand.update([index] if len(self.found[index]) == len(self._group(index)) else [])
@@ -106,7 +111,7 @@ class _Totals:
         columns = [self._keys[name] for name in names]
         if names not in self._groups:
             groups = self._groups[names] = defaultdict[tuple[str, ...], Parts](list)
-            for row in sorted(set(range(len(self._frame.rows))).difference(self._suspects)):
+            for row in sorted(set(range(len(self._frame.rows))) - self._apart):
                 groups[tuple(column.texts[column.cells[row]] for column in columns)].append(row)
         return self._groups[names].get(tuple(column.texts[column.cells[index]] for column in columns), [])
 
@@ -134,7 +139,7 @@ class _Totals:
     def _find_breakdowns(self) -> None:
         """A compact pivot table lists a product's customers below it, in the same column."""
         runs: dict[int, Parts] = defaultdict(list)
-        left = [index for index in self._suspects if index not in self.found]
+        left = [index for index in self.suspects if index not in self.found]
         head = -1
         for before, index in pairwise([-2, *left]):
             head = head if index == before + 1 else index - 1
@@ -150,77 +155,6 @@ class _Totals:
             self.found |= {index: [index] for index in left}
             self._grand.update(left)
 
-    def find_segments(self) -> None:
-        """A segment that equals the sum of the others, wherever it stands beside them."""
-        segment, product = self._keys["segment"], self._keys["product"]
-        groups: dict[tuple[Cell, ...], Parts] = defaultdict(list)
-        keys = [self._keys[name].cells for name in ("product", "period") if name in self._keys]
-        for index, key in enumerate(zip(*keys, strict=True)):
-            if index not in self.found:
-                groups[key].append(index)
-        rows: dict[str, list[tuple[int, Parts]]] = defaultdict(list)
-        for group in groups.values():
-            own = product.texts[product.cells[group[0]]]
-            for index in group if group[1:] else ():
-                label = segment.texts[segment.cells[index]]
-                rows[plain(label.replace(own, "") if own else label)].append((index, group))
-        products = {product.cells[group[0]] for group in groups.values()}
-        for label, places in rows.items():
-            sums = (self._sums.matching(index, group, without_itself=True) for index, group in places)
-            if self._kind(places[0][0]) != "data" and all(
-                n or self._sums.is_zero(i) for n, (i, _) in zip(sums, places, strict=True)
-            ):
-                self._judge_segment(label, places, len(products), len(rows))
-        names = {text for cell, text in segment.texts.items()}
-        kept = (i for i, cell in enumerate(segment.cells) if _ALL.fullmatch(segment.texts[cell]))
-        for index in [i for i in kept if i not in self.found and len(names) > 1][:1]:
-            self._doubt(index, text_of(segment.cells[index]), "is added to the other segments")
-
-    def _judge_segment(self, label: str, places: list[tuple[int, Parts]], products: int, labels: int) -> None:
-        """One customer may well take half of each product. A total also stands last, and in every product."""
-        cells = sum(
-            self._sums.matching(index, group, without_itself=True)
-            for index, group in places
-            if sum(not self._sums.is_zero(row) for row in group) > 2
-        )
-        own = len({self._keys["product"].cells[index] for index, _ in places})
-        last = all(index == group[-1] for index, group in places)
-        everywhere = own == products or own > 1
-        # With one customer a product, two sites may be alike. But then it would not be a new one each time.
-        alone = not cells and labels > 2 and own == products > 1
-        index = places[0][0]
-        text = text_of(self._keys["segment"].cells[index])
-        if (cells > 1 or alone) and everywhere and (last or not label):
-            self.found |= {index: [row for row in group if row != index] for index, group in places}
-        elif cells:
-            self._doubted.update(index for index, _ in places)
-            self._doubt(index, text, "is the sum of the other segments", refuse=cells > 2 and own > 1)
-
-    def doubt_sums_of_runs(self) -> None:
-        """A row with a real name is demand, but three different sums are hardly chance."""
-        rows = [index for index in range(len(self._frame.rows)) if index not in self.found]
-        if self._frame.layout.name != "demand" or len(self._sums.amounts) < 3:
-            return
-        for stop in range(2, len(rows))[-(len(rows) if "segment" in self._keys else 1) :]:
-            starts = {0, *range(max(stop - _LONGEST_RUN, 0), stop - 1)} if "segment" in self._keys else {0}
-            index = rows[stop]
-            if index not in self._doubted and self._sums.is_sum_of_a_run(index, rows, starts, stop):
-                label = self._keys.get("segment", self._keys.get("product"))
-                self._doubt(
-                    index, text_of(label.cells[index]) if label else "", "is the sum of rows above it"
-                )
-
-    def _doubt(self, index: int, label: str, said: str, *, refuse: bool = False) -> None:
-        if self._kind(index) is None:
-            self._doubted.add(index)
-            label = printable(label or self._frame.texts_in(index)[0])
-            message = (
-                f"{quoted(label)} {said}{'' if refuse else ', and counts as demand'}. If it is a total, set "
-                f'--row "total={label}"; if it is demand, --row "data={label}".'
-            )
-            report = self._frame.log.refuse if refuse else self._frame.log.caution
-            report("doubtful-total", message, self._frame.rows[index])
-
     def tell(self) -> None:
         frame = self._frame
         inner = [index for index in sorted(self.found) if index not in self._grand and not self._kind(index)]
@@ -231,7 +165,7 @@ class _Totals:
         strange = [i for i in sorted(self._grand) if self.found[i] != [i] and not self._is_called_total(i)]
         for index in (inner or strange)[:1]:
             column = self._keys.get("segment")
-            label = text_of(column.cells[index]) if column and index not in self._suspects else ""
+            label = text_of(column.cells[index]) if column and index not in self.suspects else ""
             label, count = printable(label or self._label(index)), len(inner or strange)
             message = (
                 f"{quoted(label)} is left out as the total of other rows"

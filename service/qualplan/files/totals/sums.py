@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
-from qualplan.fab.checks.hints import plain, quoted
+from qualplan.fab.checks.hints import plain
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame, letter
 from qualplan.files.values.numbers import Numbers
@@ -17,7 +18,19 @@ ROUNDING = 0.005  # a sheet shows rounded parts, and the rounded sum of the true
 _EXACT = 1e-9
 _TOTAL_OF = re.compile(r"(?:(?:grand|sub|overall)[ -]?)?totals?[ :].*|\*+", re.IGNORECASE)  # SAP prints *
 
+_LABELS = ("product", "family", "operation", "machine", "period", "segment", "work_center")
+
 Values = list[float | None]
+Parts = list[int]  # indexes of rows
+
+
+class Miss(NamedTuple):
+    """A total that its parts do not give exactly."""
+
+    row: int
+    column: Column
+    stated: float
+    found: float
 
 
 def is_total(text: str) -> bool:
@@ -94,90 +107,44 @@ class Sums:
             for start in starts
         )
 
-    def check(self, totals: Mapping[int, Sequence[int]]) -> None:
-        """Every figure of a total must follow from its parts: an amount as their sum."""
-        frame = self._frame
-        wrong: list[tuple[int, Column, float, float]] = []
-        for column in frame.every_column if totals else ():
-            if any(column is frame.columns.get(name) for name in _LABELS):
-                continue
+    def check(self, totals: Mapping[int, Parts]) -> None:
+        """Every figure of a total must follow from its parts, and demand as their sum."""
+        frame, misses = self._frame, []
+        labels = [frame.columns[name] for name in _LABELS if name in frame.columns]
+        for column in (column for column in frame.every_column if totals and column not in labels):
             adds = column in self.amounts
             values = (
                 self._values[self.amounts.index(column)] if adds else values_of([column], self.amounts)[0]
             )
+            only_sum = adds and frame.layout.name == "demand"
             for index, parts in totals.items():
                 if (stated := values[index]) is not None:
-                    terms, count = [values[row] for row in parts], _count(column.cells[row] for row in parts)
-                    found = _nearest(stated, terms, count, only_sum=adds and frame.layout.name == "demand")
-                    wrong += [] if agree(stated, found, _EXACT) else [(index, column, stated, found)]
-        _tell_of_wrong(frame, wrong, "rows")
+                    terms, cells = [values[row] for row in parts], [column.cells[row] for row in parts]
+                    misses.append(miss_of(index, column, stated, terms, cells, only_sum))
+        tell_of_misses(frame, [miss for miss in misses if miss], "rows")
 
 
-_LABELS = ("product", "family", "operation", "machine", "period", "segment", "work_center")
-
-
-def _count(cells: Iterable[Cell]) -> int:
-    return sum(text_of(cell) not in ("", "-", "0") for cell in cells)
-
-
-def _nearest(stated: float, terms: Values, count: int, *, only_sum: bool = False) -> float:
-    """Of the figures that a total may give for these terms."""
+def miss_of(
+    row: int, column: Column, stated: float, terms: Values, cells: Iterable[Cell], only_sum: bool
+) -> Miss | None:
+    """Unless it can only be their sum, a total may also be its parts' count, average, least or most."""
     given = [term for term in terms if term is not None]
-    total = math.fsum(given)
-    if only_sum:
-        return total
-    others = [total / len(given), total / len(terms), min(given), max(given)] if given else []
-    return next((figure for figure in (total, count, *others) if agree(stated, figure)), total)
+    figures = [total := math.fsum(given)]
+    if not only_sum:
+        figures.append(sum(text_of(cell) not in ("", "-", "0") for cell in cells))
+        figures += [total / len(given), total / len(terms), min(given), max(given)] if given else []
+    found = next((figure for figure in figures if agree(stated, figure)), total)
+    return None if agree(stated, found, _EXACT) else Miss(row, column, stated, found)
 
 
-def _tell_of_wrong(frame: Frame, wrong: Collection[tuple[int, Column, float, float]], parts: str) -> None:
+def tell_of_misses(frame: Frame, misses: Collection[Miss], parts: str) -> None:
     """Rounding puts several totals a little off. If only one is, it was more likely typed over."""
-    slight = [entry for entry in wrong if agree(*entry[2:])]
-    for index, column, stated, found in wrong:
-        if len(slight) < 2 or not agree(stated, found):
+    rounded = sum(agree(miss.stated, miss.found) for miss in misses) > 1
+    for index, column, stated, found in misses:
+        if not (rounded and agree(stated, found)):
             message = (
-                f"The total is {stated:.10g}, but its {parts} give {found:.10g}. Is one missing, or misread?"
+                f"The total is {stated:.10g}, but its {parts} give {found:.10g}, and they are what counts. "
+                "Is one missing, or misread? Correct the total or remove it."
             )
             heading = column.heading or f"column {letter(column.sources[0])}"
             frame.log.caution("wrong-total", message, frame.rows[index], heading)
-
-
-def explain_total_columns(frame: Frame, amounts: Sequence[Column]) -> None:
-    """A column that adds up all the amounts, or those next to it, says nothing new."""
-    others = [column for column in frame.others if column not in amounts]
-    terms = values_of(amounts) if others else []
-    for column in others:
-        (values,) = values_of([column], amounts)
-        given = [index for index, value in enumerate(values) if value is not None]
-        here = sum(amount.sources < column.sources for amount in amounts)
-        runs = [
-            (0, len(amounts)),
-            *((a, here) for a in range(here - 1)),
-            *((here, b) for b in range(here + 2, len(amounts) + 1)),
-        ]
-
-        def off(
-            run: tuple[int, int], rows: Sequence[int], values: Values = values, column: Column = column
-        ) -> list[tuple[int, Column, float, float]]:
-            found = []
-            for row in rows:
-                stated, count = values[row] or 0.0, _count(a.cells[row] for a in amounts[slice(*run)])
-                parts = [each[row] for each in terms[slice(*run)]]
-                figure = _nearest(stated, parts, count, only_sum=not _may_be_no_sum(column, frame))
-                found += [] if agree(stated, figure, _EXACT) else [(row, column, stated, figure)]
-            return found
-
-        sample = [row for row in given if values[row]][:9]
-        misses = {run: sum(not agree(*entry[2:]) for entry in off(run, sample)) for run in runs}
-        best = min(misses, key=misses.__getitem__)
-        if is_total(column.heading) or misses[best] < len(sample) / 2:
-            frame.log.note(f"{quoted(column.heading or letter(column.sources[0]))} skipped as a total")
-            _tell_of_wrong(frame, off(best, given), "columns")
-            frame.explain(column)
-
-
-def _may_be_no_sum(column: Column, frame: Frame) -> bool:
-    """A matrix's total counts its entries. Any other column may only pass for a sum, or a stated average."""
-    return plain(column.heading) in WORDS["averages"] or (
-        frame.layout.name == "qualifications" and is_total(column.heading)
-    )
