@@ -20,7 +20,6 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.synthetic.generator import generate
 from qualplan.files.formats import decoding, grid
 from qualplan.files.log import Log
-from qualplan.files.values import month_names
 from qualplan.files.values.dates import Span, read_dates
 from qualplan.files.values.numbers import read_numbers
 from qualplan.files.writing import write_fab
@@ -84,7 +83,6 @@ _DAYS = {
     "03.04.2027": date(2027, 4, 3),
     **dict.fromkeys(("03/04/2027", "2027-02-30", "15-Mar", "17")),
 }
-_LANGUAGES = "en", "de", "de_AT", "fr", "it", "es", "nl"
 
 
 def plain_csv(_: Centers) -> Iterator[Row]:
@@ -152,21 +150,6 @@ def dates(_: Centers) -> Iterator[Row]:
 
     yield Row("Dates", "dateutil", _score(_DAYS, lambda text: parser.parse(text, default=today).date(), ours))
     yield compared("Dates", "dateparser", by_dateparser)
-    yield compared("Month names", "Babel, in the same languages", _months_by_babel)
-
-
-def _months_by_babel() -> str:
-    names = rival("babel.dates").get_month_names
-    theirs = {
-        name.casefold().rstrip(".")
-        for language in _LANGUAGES
-        for width in ("wide", "abbreviated")
-        for context in ("format", "stand-alone")
-        for name in names(width, context, language).values()
-    }
-    ours = [name for month in month_names._Words.MONTHS for name in month]
-    lacking = [name for name in ours if name not in theirs]
-    return f"lacks {len(lacking)} of our {len(ours)}: {', '.join(lacking)}"
 
 
 def _score(samples: Samples, theirs: Callable[[Any], object], ours: Callable[[Any], object]) -> str:

@@ -18,8 +18,8 @@ def settings_path(path: Path) -> Path:
     if path.is_dir():
         # A folder may stand for the one workbook in it.
         books = [file for file in path.glob("[!~.]*") if file.suffix.lower() in _WORKBOOKS and file.is_file()]
-        own = [found for book in books[:1] if not books[1:] and (found := settings_path(book)).exists()]
-        return own[0] if own and not (path / NAME).exists() else path / NAME
+        kept = [found for book in books[:1] if not books[1:] and (found := settings_path(book)).exists()]
+        return kept[0] if kept and not (path / NAME).exists() else path / NAME
     own, shared = path.with_name(f"{path.stem}.{NAME}"), path.with_name(NAME)
     return shared if shared.exists() and not own.exists() else own
 

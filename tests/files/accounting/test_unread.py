@@ -119,7 +119,7 @@ def test_notes_a_history_and_our_own_orders_may_lie_beside_the_tables(folder):
     files = {
         "notes.txt": "Asked for on 2026-12-01, by the etch team.\n",
         "history.csv": "product,period,forecast,actual\nA,2026-01,5,6\n",
-        "orders.csv": "work_center,operation,machine,start_period,ready_period,cost\nd,etch,E2,2027-01,2027-01,1\n",
+        "orders.csv": "operation,machine,start_period,ready_period,cost\netch,E2,2027-01,2027-01,1\n",
         "report.html": "<table><tr><td>1<td>2</table>",
     }
     assert folder.reads_as_clean(**files)

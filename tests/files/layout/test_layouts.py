@@ -22,8 +22,9 @@ PAGE = f"22.12.2026   Requirements   {{}}\n{RULE}\n|Material |Period |  Quantity
         f"Product,2027,,\n,Jan,Feb,Mar{BODY}",
         f",2027,,\nProduct,1,2,3{BODY}",
         f",2027年,,\n製品,1月,2月,3月{BODY}",
-        f"{PAGE.format(1)}|A        |01.2027| 1.200,000 |PC |\n|A        |02.2027|   950,000 |PC |\n{RULE}\n\f"
-        f"{PAGE.format(2)}|B        |03.2027| 2.500,000 |PC |\n{RULE}\n|*        |       | 4.650,000 |PC |\n",
+        f"{PAGE.format(1)}|A        |01.2027| 1.200,000 |PC |\n|A        |02.2027|   950,000 |PC |\n"
+        f"{RULE}\n\f{PAGE.format(2)}|B        |03.2027| 2.500,000 |PC |\n{RULE}\n"
+        "|*        |       | 4.650,000 |PC |\n",
         "22.12.2026\tRequirements\t1\n\nMaterial\tPeriod\tQty\nA\t01.2027\t1200\nA\t02.2027\t950\n\n"
         "22.12.2026\tRequirements\t2\n\nMaterial\tPeriod\tQty\nB\t03.2027\t2500\n",
         "Product,Jan-27,Feb-27,Mar-27\nA,1.2K,950,\nB,,,2.5 k\n",

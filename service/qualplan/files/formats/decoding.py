@@ -101,8 +101,10 @@ def page_of_known_words(data: bytes) -> str | None:
 def _is_known(text: str) -> bool:
     name = re.split(r"[(（\[]", text)[0]
     words = re.findall(r"[^\W\d_]+", name)
-    dated = bool(re.search(r"\d", name)) and all(plain(w) in EVERY_WORD or month_number(w) for w in words)
-    return plain(name) in EVERY_WORD or (dated and any(not word.isascii() for word in words))
+    if all(plain(word).isascii() for word in words) or not name.isprintable():
+        return False
+    dated = re.search(r"\d", name) and all(plain(word) in EVERY_WORD or month_number(word) for word in words)
+    return plain(name) in EVERY_WORD or bool(dated)
 
 
 def _is_utf8(field: bytes) -> bool:

@@ -155,7 +155,9 @@ def _read_among(file: Path, files: Sequence[Path], style: Style) -> list[Grid]:
             if len(pages) == 1:
                 (page,) = pages
                 grids, refusal = read_grids(file, replace(style, encoding=page)), None
-                message = f"Read as code page {page}, like the other files. If that is right, set --encoding {page}."
+                message = (
+                    f"Read as code page {page}, like the other files. To be sure, set --encoding {page}."
+                )
                 grids[0].log.caution("guessed-encoding", message)
     if refusal:
         raise refusal

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qualplan.fab.checks.hints import plain
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame, letter
+from qualplan.files.style import DecimalMark
 from qualplan.files.values.numbers import Numbers
 from qualplan.files.values.units import multiple
 from qualplan.files.vocabulary import PHRASES, WORDS
@@ -47,11 +48,11 @@ def totals_among(texts: Mapping[Cell, str]) -> set[Cell]:
     return {cell for cell, text in texts.items() if is_total(text)}
 
 
-def values_of(columns: Sequence[Column], beside: Sequence[Column] = ()) -> list[Values]:
+def values_of(columns: Sequence[Column], beside: Sequence[Column] = (), mark: DecimalMark | None = None) -> list[Values]:
     """The numbers in the cells. A mark that no cell settles is likelier to part thousands, as in 2.400."""
     numbers = Numbers((cell for column in (*columns, *beside) for cell in column.cells), multiple)
-    values = numbers.values(None)
-    if not numbers.mark:
+    values = numbers.values(mark)
+    if not (numbers.mark or mark):
         values |= {cell: max(readings.values()) for cell, readings in numbers.doubtful.items()}
     floats = {cell: value for cell, value in values.items() if isinstance(value, float)}
     return [list(map(floats.get, column.cells)) for column in columns]
@@ -109,19 +110,20 @@ class Sums:
 
     def check(self, totals: Mapping[int, Parts]) -> None:
         """Every figure of a total must follow from its parts, and demand as their sum."""
+        if totals:  # the decimal mark may be in doubt until other files settle it
+            tell_of_misses(self._frame, min(self._misses(totals, "."), self._misses(totals, ","), key=len), "rows")
+
+    def _misses(self, totals: Mapping[int, Parts], mark: DecimalMark) -> list[Miss]:
         frame, misses = self._frame, []
         labels = [frame.columns[name] for name in _LABELS if name in frame.columns]
-        for column in (column for column in frame.every_column if totals and column not in labels):
-            adds = column in self.amounts
-            values = (
-                self._values[self.amounts.index(column)] if adds else values_of([column], self.amounts)[0]
-            )
-            only_sum = adds and frame.layout.name == "demand"
+        columns = [column for column in frame.every_column if column not in labels]
+        for column, values in zip(columns, values_of(columns, mark=mark), strict=True):
+            only_sum = column in self.amounts and frame.layout.name == "demand"
             for index, parts in totals.items():
                 if (stated := values[index]) is not None:
                     terms, cells = [values[row] for row in parts], [column.cells[row] for row in parts]
                     misses.append(miss_of(index, column, stated, terms, cells, only_sum))
-        tell_of_misses(frame, [miss for miss in misses if miss], "rows")
+        return [miss for miss in misses if miss]
 
 
 def miss_of(
