@@ -23,6 +23,7 @@ ACCEPTABLE = (
     "spread-by-days",
     "part-of-period",
     "date-inside-period",
+    "skipped-total",
     "skipped-parts",
 )
 _CHOICES = {

@@ -23,10 +23,17 @@ PAGE = f"22.12.2026   Requirements   {{}}\n{RULE}\n|Material |Period |  Quantity
         f",2027,,\nProduct,1,2,3{BODY}",
         f",2027年,,\n製品,1月,2月,3月{BODY}",
         f"{PAGE.format(1)}|A        |01.2027| 1.200,000 |PC |\n|A        |02.2027|   950,000 |PC |\n"
-        f"{RULE}\n\f{PAGE.format(2)}|B        |03.2027| 2.500,000 |PC |\n{RULE}\n"
-        "|*        |       | 4.650,000 |PC |\n",
+        f"{RULE}\n\f{PAGE.format(2)}|B        |03.2027| 2.500,000 |PC |\n"
+        f"{RULE}\n|*        |       | 4.650,000 |PC |\n",
         "22.12.2026\tRequirements\t1\n\nMaterial\tPeriod\tQty\nA\t01.2027\t1200\nA\t02.2027\t950\n\n"
         "22.12.2026\tRequirements\t2\n\nMaterial\tPeriod\tQty\nB\t03.2027\t2500\n",
+        "Requirements of 22.12.2026, plant 1\n\nMaterial  Period    Quantity\n------------------------\n"
+        "A         01.2027  1.200,000\nA         02.2027    950,000\nB         03.2027  2.500,000\n"
+        "*                  4.650,000\n",
+        "Product     Jan-27  Feb-27  Mar-27\nA             1200     950\nB                             2500\n",
+        "Row Labels,Qty\nA,\nJan-27,1200\nFeb-27,950\nB,\nMar-27,2500\n",
+        "product,period,qty\nA,,\n,Jan-27,1200\n,Feb-27,950\nB,,\n,Mar-27,2500\n",
+        f"Product,Jan-27,Feb-27,Mar-27\n,Qty,Qty,Qty\nSensors and power{BODY}",
         "Product,Jan-27,Feb-27,Mar-27\nA,1.2K,950,\nB,,,2.5 k\n",
         "Product;Jan-27;Feb-27;Mar-27\nA;1,2 Tsd;950;\nB;;;0,25万\n",
     ],
@@ -38,6 +45,18 @@ def test_demand_as_planners_lay_it_out(folder, demand):
 def test_a_compact_pivot_table_gives_its_products_and_not_their_parts_again(folder):
     demand = "Row Labels,Jan-27,Feb-27,Mar-27\nA,1200,950,\nK,700,900,\nL,500,50,\nB,,,2500\nK,,,2500\n"
     assert folder.reads_as_clean(warnings=["skipped-parts"], demand=demand + "Grand Total,1200,950,2500\n")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,2150\nJan,1200\nFeb,950\nB,2500\nMar,2500",
+        "Jan,1200\nA,1200\nFeb,950\nA,950\nMar,2500\nB,2500\nA,0",
+    ],
+)
+def test_a_compact_pivot_table_may_have_its_periods_among_its_products(folder, rows):
+    fab = folder.read(warnings=["skipped-total"], demand=f"Row Labels,Sum of Qty\n{rows}\nGrand Total,4650\n")
+    assert {row for row in fab.demand if row.quantity} == set(folder.read().demand)
 
 
 def test_a_key_holds_for_the_blanks_below_it(folder):

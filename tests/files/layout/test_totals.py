@@ -26,6 +26,7 @@ def demand_and_codes(folder, text, **style):
         f"{A},,{SUM_A}{B},,{SUM_B}",
         f"Sensors,,{SUM_A}{A}Power,,{SUM_B}{B}",
         f"A,K,600,500,400\n,L,300,350,100\n,Ergebnis,{SUM_A}B,K,50,60,70\n,M,900,800,700\n,Ergebnis,{SUM_B}",
+        f"{A}{B}Sensors,,{SUM_A}Power,,{SUM_B}",
         f"{A}{B}Yhteensä,,{ALL}",
         "A,K,600,500,400\nB,K,50,60,70\nRazem,K,650,560,470\nA,L,300,350,100\nB,L,900,800,700\nRazem,L,1200,1150,800\n",
     ],

@@ -123,6 +123,16 @@ def test_a_unit_in_a_title_is_converted_and_said_until_a_flag_names_the_unit(fol
     )
 
 
+@pytest.mark.parametrize("demand", [f"{WIDE}* in lots of 25\n", WIDE.replace("\nA", "\n,lots,lots,lots\nA")])
+def test_a_unit_below_the_table_or_below_each_heading_counts_as_a_title(folder, demand):
+    assert quantities(folder.read(Style(lot_size=25), ["unit-in-title"], demand=demand)) == [1750] * 3
+
+
+def test_to_ignore_a_note_is_not_to_ignore_its_unit(folder):
+    style, demand = Style(rows={"All in lots": "ignore"}, lot_size=25), f"{WIDE}\nAll in lots\n"
+    assert quantities(folder.read(style, ["unit-in-title"], demand=demand)) == [1750] * 3
+
+
 @pytest.mark.parametrize("title", ["Weekly wafer starts", "Lot starts", "Forecast without engineering lots"])
 def test_a_title_that_may_name_a_unit_changes_nothing_and_is_asked_about(folder, title):
     demand = f"{title}\n{WIDE}".replace("70", "700")

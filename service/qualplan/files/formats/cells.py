@@ -13,7 +13,7 @@ FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 NOT_CALCULATED = "#NOT CALCULATED"  # in place of a formula that has no stored value
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NOT CALCULATED|NAME\?|[A-Z]{3,8}(/0)?!|#{2,})")
 _BARE = re.compile(r"[\w./-]*", re.ASCII)
-_INVISIBLE = " \t\r\n\0\x1a\xa0\u200b\u202f\u2060\u3000\ufeff"
+_INVISIBLE = " \t\r\n\f\0\x1a\xa0\u200b\u202f\u2060\u3000\ufeff"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from pathlib import Path
 from qualplan.fab.checks.hints import printable
 from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.faults import Fault, InputError
+from qualplan.files.formats.aligned_text import aligned_rows, is_aligned
 from qualplan.files.formats.cells import Cell
 from qualplan.files.formats.decoding import decode
 from qualplan.files.formats.detection import read_sheets
@@ -75,6 +76,9 @@ def grid_of_text(data: bytes, place: str, style: Style = DETECT) -> Grid:
         raise InputError([Fault(error.code, str(error), log.place)]) from None
     declared = re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text)  # Excel's way to name the delimiter
     delimiter = declared[1] if declared else _delimiter(text[:20_000], style.delimiter)
+    if delimiter is None:
+        log.note("aligned with spaces")
+        return Grid(log.place, Path(place).stem, aligned_rows(text), log, " ")
     log.note(f"parted by {_DELIMITER_NAMES.get(delimiter, printable(delimiter))}")
     text = text[declared.end() if declared else 0 :]
     rows = even_rows(text, delimiter) or _parsed(text, delimiter, log)
@@ -94,11 +98,14 @@ def _parsed(text: str, delimiter: str, log: Log) -> list[list[Cell]]:
     return rows
 
 
-def _delimiter(start: str, given: str | None) -> str:
-    """The sign that most lines hold."""
+def _delimiter(start: str, given: str | None) -> str | None:
+    """The sign that most lines hold. None if few hold any, and the columns are aligned with spaces."""
     lines = re.sub(r'"[^"]*"', "text", start).splitlines()[:100]
     if given and any(given in line for line in lines):
         return given
     counts = {d: sum(1 for line in lines if re.search(sign, line)) for d, sign in _DELIMITER_SIGNS.items()}
     best = max(counts, key=counts.__getitem__)
+    spaced = [line for line in lines if not re.search(r"[\t;|]|(?<!\d),|,(?!\d)", line)]
+    if counts[best] < len(spaced) / 4 and is_aligned(spaced):
+        return None
     return best if counts[best] else ","

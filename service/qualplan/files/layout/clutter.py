@@ -29,9 +29,14 @@ def drop_clutter(
         suspects.update(i for i, cell in enumerate(column.cells if odd else ()) if cell in odd)
     if len(frame.rows) > 2:  # notes stand below the table, behind a blank row
         suspects.update(range(max(suspects, default=len(frame.rows)), len(frame.rows))[:20])
+    if spread:
+        blanks = [{cell for cell, text in column.texts.items() if not text} for column in spread]
+        rows = enumerate(zip(*(column.cells for column in spread), strict=True))
+        suspects.update(i for i, cells in rows if all(map(set.__contains__, blanks, cells)))
     unwanted = _struck_rows(frame, style) | _ignored_rows(frame, style)
     for index in sorted(suspects - unwanted):
         sieve.judge(index)
+    frame.notes += [frame.rows[index] for index in unwanted if len(frame.texts_in(index)) == 1]
     frame.explained_rows.update(frame.rows[index] for index in sieve.explained | unwanted)
     frame.drop(sieve.dropped | unwanted, explained=False)
 
@@ -74,12 +79,13 @@ def _is_odd(text: str, column: Column, leading: bool, title_starts: tuple[str, .
 
 
 def _less_page_number(texts: Sequence[str]) -> str:
-    return re.sub(r"\s+", " ", re.sub(r"\d+(?: ?(?:/|of) ?\d+)?$", "", " ".join(texts))).strip()
+    """Tabs part the cells, so that no row of data passes for a title that has its name."""
+    return re.sub(r" +", " ", re.sub(r"(?<=\s)\d+(?: ?(?:/|of) ?\d+)?$", "#", "\t".join(texts)))
 
 
 class _Sieve:
     def __init__(self, frame: Frame, spread: Sequence[Column], known: Collection[str]) -> None:
-        self._frame, self._known = frame, known
+        self._frame, self._spread, self._known = frame, spread, known
         self._columns = frame.every_column
         self._read = [*frame.columns.values(), *spread]
         above = (list(filter(None, map(text_of, row))) for row in frame.grid.rows[: frame.header_row - 1])
@@ -111,9 +117,21 @@ class _Sieve:
             )
             frame.notes.append(number)
             self.explained.add(index)
+        elif self._spread and self._is_caption(given, index):
+            frame.notes.append(number)
         elif filled(column.cells[index] for column in self._read):
             return
         self.dropped.add(index)
+
+    def _is_caption(self, given: list[str], index: int) -> bool:
+        """In a table of periods: a line of words with no figures, or one word below every heading."""
+        if len(set(given)) > 1 or given[0] in self._known or is_number(given[0]):
+            return False
+        if len(given) == 1:
+            return not filled(column.cells[index] for column in self._spread) and not (
+                given[0].isalnum() and given[0].isascii()
+            )
+        return not index and len(given) == len(self._spread) and self._frame.layout.name != "qualifications"
 
     def _is_header(self, texts: list[str], number: int) -> bool:
         rows = self._frame.grid.rows

@@ -11,6 +11,7 @@ from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.style import Style
 from qualplan.files.totals.sums import is_total
+from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.values.years import with_year
 from qualplan.files.vocabulary import WORDS
 
@@ -20,6 +21,7 @@ def fill_keys(frame: Frame, style: Style) -> None:
     name = frame.layout.name
     names = [*TABLES[name].key, "work_center"] if name in TABLES else ["product", "period", "segment"]
     keys = sorted((n for n in names if n in frame.columns), key=lambda n: frame.columns[n].sources)
+    headlines: set[int] = set()  # rows that give a key and nothing else
     for position, key in enumerate(keys[:-1]):
         column = frame.columns[key]
         if "" not in column.texts.values() or _may_be_blank(frame, key, keys):
@@ -28,6 +30,8 @@ def fill_keys(frame: Frame, style: Style) -> None:
         outer = [frame.columns[other] for other in keys[:position]]
         if cells := filled_down(frame, column, inner, outer, style):
             frame.columns[key] = replace(column, cells=cells)
+            alone = (i for i, cell in enumerate(column.cells[:-1]) if cell and not column.cells[i + 1])
+            headlines.update(i for i in alone if cells[i + 1] and len(frame.texts_in(i)) == 1)
             frame.log.note(f"{quoted(column.heading)} holds for the blank cells below it")
             if key == "work_center" and not column.flagged:
                 message = (
@@ -35,6 +39,33 @@ def fill_keys(frame: Frame, style: Style) -> None:
                     f'right, set --column "work_center={column.heading}".'
                 )
                 frame.log.caution("guessed-key", message, frame.header_row, column.heading)
+    frame.drop(headlines, explained=True)
+
+
+def split_nested_periods(frame: Frame, finder: PeriodFinder, products: Collection[str]) -> None:
+    """A compact pivot table has products and periods in one column, the one indented below the other."""
+    column = frame.columns.get("product")
+    if column is None or "period" in frame.columns or "quantity" not in frame.columns or not frame.rows:
+        return
+    found = finder.match(cell for cell, text in column.texts.items() if text not in products)
+    periods = {cell for cell, label in found.items() if isinstance(label, str | OtherDays)}
+    if not periods:
+        return
+    periods_outside = column.cells[0] in periods
+    outer: list[Cell] = []
+    inner: list[Cell] = []
+    for cell in column.cells:
+        is_inner = (cell in periods) != periods_outside and not is_total(text_of(cell))
+        outer.append(outer[-1] if is_inner and outer else cell)
+        inner.append(cell if is_inner else "")
+    names = ("period", "product") if periods_outside else ("product", "period")
+    frame.columns |= {
+        name: replace(column, cells=cells) for name, cells in zip(names, (outer, inner), strict=True)
+    }
+    frame.log.note("products and periods in one column")
+    frame.drop(
+        (i for i, cell in enumerate(inner) if not cell and len(frame.texts_in(i)) == 1), explained=True
+    )
 
 
 def _may_be_blank(frame: Frame, key: str, keys: list[str]) -> bool:

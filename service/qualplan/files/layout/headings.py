@@ -51,8 +51,8 @@ class Headings:
         found = (self._with_unit(name), self._named(name), self._speed(name))
         meaning = next((m for m in found if m and m.rank < LIKELY), None) or next(filter(None, found), None)
         meaning = meaning or self._count(name) or self._reworded(name)
-        if meaning is None or (plain(name) == "qual" and unit not in DAYS_IN and not meaning.unit):
-            return None
+        if meaning is None:
+            return self._duration(name, unit)
         rate = meaning.unit if meaning.unit.startswith("per ") and " per " not in f" {unit}" else ""
         return with_unit(meaning, f"{unit} {rate}".strip() or meaning.unit)
 
@@ -89,6 +89,13 @@ class Headings:
         )
         is_unit = said and (said.lots or said.per) and unit != "lot" and not unit.startswith("per")
         return Meaning("quantity", unit, LIKELY) if is_unit else None
+
+    def _duration(self, name: str, unit: str) -> Meaning | None:
+        """A word such as `Qualification` is a lead time only with a unit of time, as in `Qual weeks`."""
+        *words, last = tokens(name) or [""]
+        stem, unit = (plain(name), unit) if unit else ("".join(words), unit_words(last))
+        fits = "lead_time" in self._layout.columns and stem in WORDS["durations"] and unit in DAYS_IN
+        return with_unit(Meaning("lead_time", unit, LIKELY), unit) if fits else None
 
     def _reworded(self, name: str) -> Meaning | None:
         """For a pivot table's `Sum of Qty`, and for `Weekly hours` and `Weeks to qualify`."""

@@ -17,7 +17,8 @@ from qualplan.files.vocabulary import COLUMN_WORDS, LIKELY_WORDS, WORDS
 
 _MAIN_AMOUNTS = ("process_time", "throughput", "hours", "quantity", "budget", "lead_time")
 _LOT_SIZE = re.compile(
-    r"\b(\d+) ?(?:wafers? |pcs |units )?(?:per|a|each) lots?\b|\blot ?size (?:of |is )?(\d+)(?: wafers)?"
+    r"\b(\d+) ?(?:wafers? |wfrs? |w |pcs |units )?(?:per|a|each) lots?\b"
+    r"|\blot ?size (?:of |is )?(\d+)(?: wafers)?"
     r"|\b1 ?lots? (\d+) wafers|(?<=lots )(?:of |à |a |zu )?(\d{1,3})(?: wafers\b|$|(?= per))"
 )
 _THOUSANDS = re.compile(r"\b(?:thousands?|000s|x ?1000|in k|k ?(?:units|wafers|pcs|lots))\b")
@@ -34,8 +35,7 @@ def take_units(frame: Frame, style: Style, finder: PeriodFinder) -> None:
     for name, unit in style.units.items():
         _set_unit(frame, name, unit_words(unit))
     for number, title in _titles(frame):
-        if not style.kind_of_row([title, *map(text_of, frame.grid.rows[number - 1] if number else ())]):
-            _take_title(frame, number, title, style, finder)
+        _take_title(frame, number, title, style, finder)
     quantity, deviation = frame.columns.get("quantity"), frame.columns.get("deviation")
     if quantity and deviation and not deviation.unit and measure("quantity", quantity.unit):
         if quantity.title or "quantity" in style.units:  # they speak of the whole table
@@ -106,7 +106,7 @@ def speed_in_titles(frame: Frame) -> Meaning | None:
 def _titles(frame: Frame) -> Iterator[tuple[int, str]]:
     """With their rows: what stands above the table, in its corner and in its notes, and its own name."""
     for number in (*range(1, frame.header_row), *frame.notes):
-        if texts := [text for text in map(text_of, frame.grid.rows[number - 1]) if text]:
+        if texts := dict.fromkeys(filter(None, map(text_of, frame.grid.rows[number - 1]))):
             yield number, ", ".join(texts)[:500]
     for name in ("product", "family", "machine", "period"):
         if name in frame.columns and (frame.columns[name].unit or "/" in frame.columns[name].heading):

@@ -10,7 +10,7 @@ from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.clutter import drop_clutter
 from qualplan.files.layout.entries import no_pair, read_marks, split_entries
 from qualplan.files.layout.frame import Column, Frame, filled
-from qualplan.files.layout.given_once import fill_keys, join_year_column
+from qualplan.files.layout.given_once import fill_keys, join_year_column, split_nested_periods
 from qualplan.files.layout.header_checks import check_header, drop_unfit, report_no_header
 from qualplan.files.layout.headings import Headings
 from qualplan.files.layout.stated_units import take_units, take_units_in_cells
@@ -160,6 +160,8 @@ class TableReader:
             frame, self.style, spread, self.names.get("product", set()) | self.names.get("machine", set())
         )
         fill_keys(frame, self.style)
+        if not spread:
+            split_nested_periods(frame, self.finder, self.names.get("product", ()))
         if frame.layout.name != "periods":
             drop_totals(frame, amounts(), self._real_cells(frame), self.style)
         if spread:

@@ -39,6 +39,7 @@ class _Totals:
         self._odd = {name: self._odd_cells(name, column) for name, column in self._keys.items()}
         self._groups: dict[tuple[str, ...], dict[tuple[str, ...], Parts]] = {}
         self.suspects = self._find_suspects()
+        self._suspect_rows = set(self.suspects)
         self._apart: set[int] = set()  # the rows that are parts of no total
         self._grand: set[int] = set()
         self.found: dict[int, Parts] = {}
@@ -134,7 +135,9 @@ class _Totals:
         for start, stop in self._bounds(index, edges):
             if cells := self._sums.matching(index, group, start, stop):
                 return group[start:stop], cells
-        return None
+        # Such as a family's total below all products. A search through all rows suits only a few suspects.
+        run = self._sums.any_run(index, group) if len(self.suspects) <= _MOST_BLOCKS else None
+        return (group[run], self._sums.matching(index, group, run.start, run.stop)) if run else None
 
     def _find_breakdowns(self) -> None:
         """A compact pivot table lists a product's customers below it, in the same column."""
@@ -164,16 +167,24 @@ class _Totals:
             frame.log.note(f"total in row {numbers[0]}{more} skipped")
         strange = [i for i in sorted(self._grand) if self.found[i] != [i] and not self._is_called_total(i)]
         for index in (inner or strange)[:1]:
-            column = self._keys.get("segment")
-            label = text_of(column.cells[index]) if column and index not in self.suspects else ""
-            label, count = printable(label or self._label(index)), len(inner or strange)
+            labels = [self._own_label(each) for each in inner or strange]
+            label, more = printable(labels[0]), f", and so are {len(labels) - 1} more" * (len(labels) > 1)
+            same = f'--row "total={label}"' if label and len(set(labels)) == 1 else "--accept skipped-total"
+            other = f'; if not, --row "data={label}"' if label else ""
             message = (
-                f"{quoted(label)} is left out as the total of other rows"
-                f"{f', and so are {count - 1} more' * (count > 1)}. If that is right, set "
-                f'--row "total={label}"; if not, --row "data={label}".'
+                f"{quoted(label) if label else 'The row'} is left out as the total of other rows{more}. "
+                f"If that is right, set {same}{other}."
             )
             frame.log.caution("skipped-total", message, frame.rows[index])
         self._sums.check(self.found)
+
+    def _own_label(self, index: int) -> str:
+        """A text by which a flag can name the total, and no row of data."""
+        if index not in self._suspect_rows:
+            return text_of(self._keys["segment"].cells[index])
+        label = self._label(index)
+        odd = (text_of(c.cells[index]) for name, c in self._keys.items() if c.cells[index] in self._odd[name])
+        return label if is_total(label) or label in odd else ""
 
     def _is_called_total(self, index: int) -> bool:
         blank = not any(text_of(column.cells[index]) for column in self._keys.values())

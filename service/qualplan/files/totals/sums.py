@@ -48,7 +48,9 @@ def totals_among(texts: Mapping[Cell, str]) -> set[Cell]:
     return {cell for cell, text in texts.items() if is_total(text)}
 
 
-def values_of(columns: Sequence[Column], beside: Sequence[Column] = (), mark: DecimalMark | None = None) -> list[Values]:
+def values_of(
+    columns: Sequence[Column], beside: Sequence[Column] = (), mark: DecimalMark | None = None
+) -> list[Values]:
     """The numbers in the cells. A mark that no cell settles is likelier to part thousands, as in 2.400."""
     numbers = Numbers((cell for column in (*columns, *beside) for cell in column.cells), multiple)
     values = numbers.values(mark)
@@ -108,10 +110,25 @@ class Sums:
             for start in starts
         )
 
+    def any_run(self, index: int, rows: Sequence[int]) -> slice | None:
+        """Two or more of the rows, one after the other, of which the row is the sum in three amounts."""
+        own = [values[index] or 0.0 for values in self._values]
+        if len(set(own) - {0.0}) < 2 or len(own) < 3:
+            return None
+        sums = self._running_sums(rows)[own.index(max(own))]
+        starts = {round(value, 6): start for start, value in enumerate(sums)}
+        for stop, value in enumerate(sums):
+            start = starts.get(round(value - max(own), 6), stop)
+            if stop - start > 1 and self.matching(index, rows, start, stop) > 2:
+                return slice(start, stop)
+        return None
+
     def check(self, totals: Mapping[int, Parts]) -> None:
         """Every figure of a total must follow from its parts, and demand as their sum."""
         if totals:  # the decimal mark may be in doubt until other files settle it
-            tell_of_misses(self._frame, min(self._misses(totals, "."), self._misses(totals, ","), key=len), "rows")
+            tell_of_misses(
+                self._frame, min(self._misses(totals, "."), self._misses(totals, ","), key=len), "rows"
+            )
 
     def _misses(self, totals: Mapping[int, Parts], mark: DecimalMark) -> list[Miss]:
         frame, misses = self._frame, []

@@ -16,7 +16,7 @@ HOURS_IN = {
 DAYS_IN = {
     **dict.fromkeys(("d", "day", "days", "calendar days"), 1.0),
     **dict.fromkeys(("working days", "work days", "workdays", "business days"), 7 / 5),
-    **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), 7.0),
+    **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "calendar weeks", "work weeks", "ww"), 7.0),
     **dict.fromkeys(("mo", "month", "months"), 365.25 / 12),
 }
 PERCENT = ("%", "percent", "pct")
