@@ -52,6 +52,7 @@ def test_points_that_time_cut_short_show_their_bound(qualplan, monkeypatch):
 def test_a_budget_that_is_raised_at_a_low_theta_is_warned_of_apart_from_the_json(qualplan, command):
     fab = heavy_and_light(budgets=[Budget("F", "2027-01", 90)])
     ended = qualplan(*command, fab, "--firm-periods", 0, "--json")
-    (warning,) = ended.json["warnings"]
+    warning, of_input, *_ = ended.json["warnings"]
+    assert of_input.endswith("[budget-below-forecast]")
     assert warning.startswith('The budget of family "F" is below its least demand')
     assert f"Warning: {warning}" in lines(ended.err)

@@ -36,6 +36,7 @@ def test_scenarios_with_no_plan_in_time_are_left_out_of_the_price(qualplan, no_o
     assert lines(out)[-1] == "default: the price leaves out 3 scenarios for which time ran out."
 
 
+@pytest.mark.usefixtures("before_2027")
 def test_a_run_that_time_cut_short_says_how_many_scenarios_it_judged(qualplan, monkeypatch):
     def once(*arguments, draw=Scenarios.draw):
         monkeypatch.setattr(Scenarios, "draw", too_slow)

@@ -30,7 +30,7 @@ PAGE = f"22.12.2026   Requirements   {{}}\n{RULE}\n|Material |Period |  Quantity
         "Requirements of 22.12.2026, plant 1\n\nMaterial  Period    Quantity\n------------------------\n"
         "A         01.2027  1.200,000\nA         02.2027    950,000\nB         03.2027  2.500,000\n"
         "*                  4.650,000\n",
-        "Product     Jan-27  Feb-27  Mar-27\nA             1200     950\nB                             2500\n",
+        "Product   Jan-27  Feb-27  Mar-27\nA           1200     950\nB                           2500\n",
         "Row Labels,Qty\nA,\nJan-27,1200\nFeb-27,950\nB,\nMar-27,2500\n",
         "product,period,qty\nA,,\n,Jan-27,1200\n,Feb-27,950\nB,,\n,Mar-27,2500\n",
         f"Product,Jan-27,Feb-27,Mar-27\n,Qty,Qty,Qty\nSensors and power{BODY}",

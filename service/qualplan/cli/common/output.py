@@ -61,7 +61,7 @@ def input_warnings() -> list[Fault]:
 def print_json(result: object) -> None:
     document = plain(result)
     if isinstance(document, dict) and _WARNINGS in click.get_current_context().meta:
-        document["warnings"] = [*map(str, input_warnings()), *document.get("warnings", ())]
+        document["warnings"] = [*document.get("warnings", ()), *map(str, input_warnings())]
     click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 

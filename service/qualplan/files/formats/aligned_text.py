@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from statistics import median
 
 from qualplan.files.formats.cells import Cell
 
@@ -20,15 +19,12 @@ def aligned_rows(text: str) -> list[list[Cell]]:
     counts = Counter(len(fields) for fields in lines if len(fields) > 1)
     width = max((count for count, times in counts.items() if times > 1), default=max(counts, default=1))
     full = [fields for fields in lines if len(fields) == width]
-    # From the median starts and ends, since a title may have as many fields.
-    places = [
-        (median(field.start() for field in column), median(field.end() for field in column))
-        for column in zip(*full, strict=True)
-    ]
+    # From the median field of each column, since a title may have as many fields.
+    places = [sorted(field.span() for field in column)[len(full) // 2] for column in zip(*full, strict=True)]
     return [_placed(fields, places) for fields in lines]
 
 
-def _placed(fields: list[re.Match[str]], places: list[tuple[float, float]]) -> list[Cell]:
+def _placed(fields: list[re.Match[str]], places: list[tuple[int, int]]) -> list[Cell]:
     row: list[Cell] = [""] * len(places)
     for field in fields:
         found = [i for i, (start, end) in enumerate(places) if field.start() < end and start < field.end()]

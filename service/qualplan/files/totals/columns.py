@@ -4,7 +4,16 @@ from collections.abc import Sequence
 
 from qualplan.fab.checks.hints import plain, quoted
 from qualplan.files.layout.frame import Column, Frame, letter
-from qualplan.files.totals.sums import Miss, Values, agree, is_total, miss_of, tell_of_misses, values_of
+from qualplan.files.totals.sums import (
+    Miss,
+    Values,
+    agree,
+    figures_of,
+    is_total,
+    miss_of,
+    tell_of_misses,
+    values_of,
+)
 from qualplan.files.vocabulary import WORDS
 
 _SAMPLE = 9  # rows by which a column's parts are found
@@ -25,16 +34,11 @@ def _explain_if_total(frame: Frame, column: Column, amounts: Sequence[Column], t
     only_sum = not counts and plain(column.heading) not in WORDS["averages"]
 
     def misses(run: slice, rows: Sequence[int]) -> list[Miss]:
+        figures = (
+            figures_of([t[r] for t in terms[run]], [a.cells[r] for a in amounts[run]], only_sum) for r in rows
+        )
         found = (
-            miss_of(
-                row,
-                column,
-                values[row] or 0.0,
-                [t[row] for t in terms[run]],
-                [a.cells[row] for a in amounts[run]],
-                only_sum,
-            )
-            for row in rows
+            miss_of(row, column, values[row] or 0.0, own) for row, own in zip(rows, figures, strict=True)
         )
         return [miss for miss in found if miss]
 

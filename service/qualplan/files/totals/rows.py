@@ -41,6 +41,7 @@ class _Totals:
         self.suspects = self._find_suspects()
         self._suspect_rows = set(self.suspects)
         self._apart: set[int] = set()  # the rows that are parts of no total
+        self._slices: dict[tuple[int, int, int], Parts] = {}
         self._grand: set[int] = set()
         self.found: dict[int, Parts] = {}
 
@@ -127,14 +128,19 @@ class _Totals:
         ordered = whole + bounds if here == len(group) else bounds + whole
         return ((start, stop) for start, stop in dict.fromkeys(ordered) if start < stop)
 
+    def _run(self, group: Parts, start: int, stop: int) -> Parts:
+        if (key := (id(group), start, stop)) not in self._slices:
+            self._slices[key] = group[start:stop]
+        return self._slices[key]
+
     def _runs(self, index: int, edges: list[int]) -> Iterator[Parts]:
-        return (self._group(index)[start:stop] for start, stop in self._bounds(index, edges))
+        return (self._run(self._group(index), start, stop) for start, stop in self._bounds(index, edges))
 
     def _parts_of(self, index: int, edges: list[int]) -> tuple[Parts, int] | None:
         group = self._group(index)
         for start, stop in self._bounds(index, edges):
             if cells := self._sums.matching(index, group, start, stop):
-                return group[start:stop], cells
+                return self._run(group, start, stop), cells
         # Such as a family's total below all products. A search through all rows suits only a few suspects.
         run = self._sums.any_run(index, group) if len(self.suspects) <= _MOST_BLOCKS else None
         return (group[run], self._sums.matching(index, group, run.start, run.stop)) if run else None
@@ -165,7 +171,9 @@ class _Totals:
             numbers = [frame.rows[index] for index in sorted(self.found)]
             more = f" and {len(numbers) - 1} more" * (len(numbers) > 1)
             frame.log.note(f"total in row {numbers[0]}{more} skipped")
-        strange = [i for i in sorted(self._grand) if self.found[i] != [i] and not self._is_called_total(i)]
+        strange = [
+            i for i in sorted(self._grand) if self.found[i][:2] != [i] and not self._is_called_total(i)
+        ]
         for index in (inner or strange)[:1]:
             labels = [self._own_label(each) for each in inner or strange]
             label, more = printable(labels[0]), f", and so are {len(labels) - 1} more" * (len(labels) > 1)

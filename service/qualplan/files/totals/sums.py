@@ -136,23 +136,28 @@ class Sums:
         columns = [column for column in frame.every_column if column not in labels]
         for column, values in zip(columns, values_of(columns, mark=mark), strict=True):
             only_sum = column in self.amounts and frame.layout.name == "demand"
+            figures: dict[int, list[float]] = {}  # many totals may share one list of parts
             for index, parts in totals.items():
                 if (stated := values[index]) is not None:
-                    terms, cells = [values[row] for row in parts], [column.cells[row] for row in parts]
-                    misses.append(miss_of(index, column, stated, terms, cells, only_sum))
+                    if id(parts) not in figures:
+                        terms, cells = [values[row] for row in parts], [column.cells[row] for row in parts]
+                        figures[id(parts)] = figures_of(terms, cells, only_sum)
+                    misses.append(miss_of(index, column, stated, figures[id(parts)]))
         return [miss for miss in misses if miss]
 
 
-def miss_of(
-    row: int, column: Column, stated: float, terms: Values, cells: Iterable[Cell], only_sum: bool
-) -> Miss | None:
+def figures_of(terms: Values, cells: Iterable[Cell], only_sum: bool) -> list[float]:
     """Unless it can only be their sum, a total may also be its parts' count, average, least or most."""
     given = [term for term in terms if term is not None]
     figures = [total := math.fsum(given)]
     if not only_sum:
         figures.append(sum(text_of(cell) not in ("", "-", "0") for cell in cells))
         figures += [total / len(given), total / len(terms), min(given), max(given)] if given else []
-    found = next((figure for figure in figures if agree(stated, figure)), total)
+    return figures
+
+
+def miss_of(row: int, column: Column, stated: float, figures: list[float]) -> Miss | None:
+    found = next((figure for figure in figures if agree(stated, figure)), figures[0])
     return None if agree(stated, found, _EXACT) else Miss(row, column, stated, found)
 
 
