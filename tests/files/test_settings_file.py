@@ -6,7 +6,7 @@ import re
 import pytest
 from openpyxl import Workbook
 
-from qualplan import InputError, Style, read_fab
+from qualplan import InputError, Style, read_fab, write_fab
 from tests.files.conftest import CLEAN
 
 ODD = {
@@ -39,6 +39,18 @@ def test_the_library_and_the_commands_honor_it_and_a_flag_wins(folder, run):
     done = run("check", path, "--json")
     assert (done.returncode, json.loads(done.stdout)["warnings"], done.stderr) == (0, [], "")
     assert run("check", path, "--lot-size", "500").returncode == 1
+
+
+@pytest.mark.parametrize("name", ["Reading.TOML", "reading.toml.txt"])
+def test_it_is_found_as_windows_saves_it(folder, name):
+    assert folder.reads_as_clean(**ODD, **{name: b"\xef\xbb\xbf" + SETTINGS.replace("\n", "\r\n").encode()})
+
+
+def test_tables_are_not_written_where_it_would_convert_them_again(folder):
+    path = folder.write(**ODD, **{"reading.toml": SETTINGS})
+    with pytest.raises(InputError, match="applied to the new tables"):
+        write_fab(read_fab(path), path)
+    assert (path / "demand.csv").read_text() == ODD["demand"]
 
 
 def test_a_workbook_has_its_own(tmp_path):

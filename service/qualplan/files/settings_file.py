@@ -14,20 +14,27 @@ _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def settings_path(path: Path) -> Path:
-    """The file that is honored for this folder or file, or else the one to write. A file's own wins."""
-    if path.is_dir():
-        # A folder may stand for the one workbook in it.
-        books = [file for file in path.glob("[!~.]*") if file.suffix.lower() in _WORKBOOKS and file.is_file()]
-        kept = [found for book in books[:1] if not books[1:] and (found := settings_path(book)).exists()]
-        return kept[0] if kept and not (path / NAME).exists() else path / NAME
-    own, shared = path.with_name(f"{path.stem}.{NAME}"), path.with_name(NAME)
-    return shared if shared.exists() and not own.exists() else own
+    """The file that is honored for this folder or file, or else the one to write."""
+    folder = path if path.is_dir() else path.parent
+    try:
+        # Notepad adds .txt to a name, and Windows then hides it.
+        files = {f.name.casefold().removesuffix(".txt"): f for f in sorted(folder.iterdir(), reverse=True)}
+    except OSError:  # it is reported when the tables are looked for
+        files = {}
+    if path.is_dir():  # a folder may stand for the one workbook in it
+        books = [
+            f for name, f in files.items() if name.endswith(_WORKBOOKS) and not name.startswith(("~$", "."))
+        ]
+        names = [NAME, *(f"{book.stem}.{NAME}" for book in books if len(books) == 1)]
+    else:
+        names = [f"{path.stem}.{NAME}", NAME]
+    return next((files[name.casefold()] for name in names if name.casefold() in files), folder / names[0])
 
 
 def with_settings(style: Style, path: Path) -> Style:
     """The style, with the settings file's values where it has none. Raises `InputError`."""
-    file = settings_path(path) if path.name or path.is_dir() else None
-    if file is None or not file.exists():
+    file = settings_path(path)
+    if not file.exists():
         return style
     place = printable(file.name)
     try:

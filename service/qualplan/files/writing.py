@@ -5,9 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from qualplan.fab.checks.hints import printable
 from qualplan.fab.checks.values import STATES
+from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
 from qualplan.files.formats.cells import FORMULA_START
+from qualplan.files.settings_file import settings_path, with_settings
+from qualplan.files.style import DETECT
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
 
@@ -23,6 +27,12 @@ def write_fab(fab: Fab, path: str | Path) -> None:
 def write_tables(fab: Fab, path: str | Path, names: Iterable[str]) -> None:
     """Write some of the tables, and leave the rest of a folder as it is."""
     path, sheets = Path(path), {name: _sheet_of(name, getattr(fab, name)) for name in names}
+    kept = with_settings(DETECT, path) if path.exists() or _is_workbook(path) else DETECT
+    if kept.units or kept.mappings:
+        message = (
+            "Its units or mappings would be applied to the new tables too. Move it away, or write elsewhere."
+        )
+        raise InputError([Fault("bad-settings", message, printable(str(settings_path(path))))])
     if _is_workbook(path):
         write_sheets(path, sheets, {"state": STATES})
     else:

@@ -20,8 +20,9 @@ from qualplan.files.accounting.unread import account_for
 from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.frame import Frame, filled
 from qualplan.files.layout.header_checks import unmet_headings, warn_of_misplaced
-from qualplan.files.layout.stated_units import lot_powers, lot_size_in_titles
+from qualplan.files.layout.stated_units import lot_powers
 from qualplan.files.layout.table_reader import TableReader
+from qualplan.files.layout.titles import lot_size_in_titles
 from qualplan.files.settings_file import with_settings
 from qualplan.files.style import DETECT, Style
 from qualplan.files.tables.columns import NumberReader

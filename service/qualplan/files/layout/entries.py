@@ -10,7 +10,7 @@ from qualplan.files.accounting.stakes import is_number, stake_in_column
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import Meaning
-from qualplan.files.layout.stated_units import speed_in_titles
+from qualplan.files.layout.titles import speed_in_titles
 from qualplan.files.style import Style
 from qualplan.files.tables.columns import state_of
 from qualplan.files.vocabulary import PHRASES

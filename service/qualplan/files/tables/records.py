@@ -12,7 +12,7 @@ from qualplan.fab.checks.values import REPORTED, Unreadable
 from qualplan.fab.tables import TABLES, Period
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Frame
-from qualplan.files.layout.stated_units import tell_of_titles
+from qualplan.files.layout.titles import tell_of_titles
 from qualplan.files.log import Log
 from qualplan.files.style import Style
 from qualplan.files.tables.buckets import to_periods
