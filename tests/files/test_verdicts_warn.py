@@ -121,6 +121,15 @@ def test_from_today_work_in_progress_still_began_with_the_first_period(folder, r
     ]
 
 
+def test_from_today_work_whose_date_has_passed_is_warned_of(folder):
+    rows = CLEAN["qualifications"].replace("throughput", "throughput,ready").replace("2\n", "2,\n")
+    path = folder.write(
+        qualifications=rows.replace("qualifiable,10", "in_progress,10,2027-01").replace("20\n", "20,\n")
+    )
+    assert inspect_fab(path, today=date(2027, 1, 31)).faults == ()
+    assert [(f.code, f.row) for f in inspect_fab(path, today=date(2027, 2, 1)).faults] == [("past-ready", 3)]
+
+
 def test_from_today_a_budget_that_leaves_no_demand_is_still_refused(folder, run):
     path = folder.write(families=FAMILY, budgets="family,period,budget\nF,2027-03,100\n")
     done = run("check", path, "--today", "2027-02-02")

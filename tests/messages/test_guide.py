@@ -12,6 +12,7 @@ import pytest
 from qualplan.broker.port import Message
 from qualplan.broker.topology import Topology
 from qualplan.fab.tables import TABLES, Demand
+from qualplan.files.example import example_fab
 from qualplan.files.writing import write_fab
 from qualplan.reading.inspection import read_fab
 from qualplan.store.database.connection import Database
@@ -82,6 +83,19 @@ def test_guide_leads_to_a_first_order_and_its_completion(site, tmp_path):
         assert run_node(tmp_path / "mes.mjs", SCHEMAS, env=environment(**site.given)) == completed
         assert states() == ["completed"]
         assert validate(site.take(site.topology.alerts)) == "alert.raised"
+
+
+@pytest.mark.usefixtures("before_2027")
+def test_publish_sends_a_planners_sheet_as_it_is_read_and_says_what_it_left(site, tmp_path):
+    write_fab(example_fab(date(2027, 1, 1)), tmp_path)
+    machines = sorted({row.machine for row in read_fab(tmp_path).capacity})
+    rows = "".join(f"{name},{name[:-2]},140,50%,3\n" for name in machines)
+    (tmp_path / "capacity.csv").write_text(f"Tool,Area,Hours,OEE,Chambers\n{rows}")
+    (tmp_path / "reading.toml").write_text('units.hours = "h/week"\n')
+    assert "Chambers: The column is not read" in site.publish(tmp_path)["warnings"][0]
+    with site.worker():
+        capacity = wait_until(lambda: site.stored().fab.capacity, "the tables", seconds=60, every=0.1)
+    assert {row.hours for row in capacity if row.period == "2027-02"} == {280}
 
 
 def test_data_in_the_reference_is_taken():

@@ -8,10 +8,18 @@ from qualplan.fab.checks.budgets import family_totals
 from qualplan.fab.checks.findings import Findings
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.checks.slips import Slips
+from qualplan.fab.dates.horizon import LeadTimes
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Fab
 
-WEAKNESSES = ("budget-below-forecast", "no-demand", "alone-in-family", "on-no-route", "calendar-has-begun")
+WEAKNESSES = (
+    "budget-below-forecast",
+    "no-demand",
+    "alone-in-family",
+    "on-no-route",
+    "calendar-has-begun",
+    "past-ready",
+)
 _MOST_NAMED = 5
 _ROUNDING = 1e-9
 
@@ -21,6 +29,8 @@ def find_weaknesses(fab: Fab, today: date, planned_from: date | None = None) -> 
     found = Findings(fab)
     if planned_from is None:
         _ended_periods(found, today)
+    else:
+        _work_past_its_date(found, planned_from)
     _periods_without_demand(found, planned_from or date.min)
     _budgets_below_forecast(found)
     _alone_in_family(found)
@@ -49,6 +59,22 @@ def _ended_periods(found: Findings, today: date) -> None:
             f"{periods[0].start}, so it may count on starts that have passed. {advice}"
         )
         _warn(found, "calendar-has-begun", message, "periods")
+
+
+def _work_past_its_date(found: Findings, today: date) -> None:
+    """A sheet that is behind the floor would bring orders for work that is done."""
+    leads = LeadTimes(found.fab)
+    for index in found.where(
+        "qualifications", "state", {"in_progress"} & found.distinct("qualifications", "state")
+    ):
+        row, calendar = found.fab.qualifications[index], leads.calendar
+        ready = calendar.periods[calendar.index[row.ready]].end if isinstance(row.ready, str) else row.ready
+        if (ready := ready or leads.ready_day(row, calendar.periods[0].start)) < today:
+            message = (
+                f"{quoted(row.operation)} on {quoted(row.machine)} is still in progress, and was due by "
+                f"{ready}. It counts as overdue, not as done. Correct its state or its ready date."
+            )
+            _warn(found, "past-ready", message, "qualifications", index, "state")
 
 
 def _periods_without_demand(found: Findings, since: date) -> None:
