@@ -120,3 +120,17 @@ def test_a_mark_with_two_readings_is_asked_about(folder, first, second):
 
 def test_a_flag_gives_a_state_to_a_word_that_would_mean_no_pair(folder):
     assert states(folder, "yes", "no", states={"no": "qualifiable"}) == ["qualified", "qualifiable"]
+
+
+def test_a_machine_wins_over_a_heading_that_only_suggests_a_column(folder):
+    rows = "Operation,ECD,E2\netch,Q 12,Q 10\nclean,,Q 20\n"
+    fab = folder.read(capacity="machine,hours\nECD,600\nE2,500\n", qualifications=rows)
+    assert fab.qualifications[0][:4] == ("etch", "ECD", "qualified", 12)
+
+
+def test_a_heading_that_only_suggests_a_period_or_a_quantity_does_not_spoil_a_table(folder):
+    assert folder.reads_as_clean(
+        demand="Produkt,Jan-27,Feb-27,Mar-27,Menge\nA,1200,950,,2150\nB,,,2500,2500\n"
+    )
+    capacity = "Anlage,Stunden,Datum\nE1,600,01.09.2026\nE2,500,01.09.2026\n"
+    assert folder.reads_as_clean(warnings=["unknown-column"], capacity=capacity)

@@ -106,3 +106,9 @@ def test_subtotals_of_work_centers_and_routes_are_no_machines_or_steps(folder):
     routes = "product,operation,visits\nA,etch,2\nA Total,,2\nB,clean,1\nB Total,,1\n"
     fab = folder.read(warnings=["skipped-total"], capacity=capacity, routes=routes)
     assert (len(fab.capacity), len(fab.routes)) == (2, 2)
+
+
+def test_an_operation_with_machines_is_no_total_whatever_it_is_called(folder):
+    rows = "operation,machine,state,throughput\netch,E1,qualified,12\nRead result,E2,qualified,20\n"
+    routes = "product,operation,visits\nA,etch,1\nA,Read result,1\nB,etch,1\n"
+    assert len(folder.read(qualifications=rows, routes=routes).routes) == 3

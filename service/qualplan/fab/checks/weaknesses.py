@@ -123,9 +123,9 @@ def _alone_in_family(found: Findings) -> None:
     for family, (product, index) in alone.items():
         if any((family, period) not in budgeted for period in periods[product]):
             message = (
-                f"{quoted(product)} is the only product with demand in the family {quoted(family)}, whose "
-                "total is held to its forecast. So it can never rise, whatever theta is. Remove the row, or "
-                "give the family a budget."
+                f"{quoted(product)} is the only product with demand in the family {quoted(family)}. In a "
+                "period with no budget, the family is held to its forecast, so the product can never rise, "
+                "whatever theta is. Remove the row, or give the family a budget for each period."
             )
             _warn(found, "alone-in-family", message, "families", index, "family")
 

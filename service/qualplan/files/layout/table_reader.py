@@ -12,7 +12,7 @@ from qualplan.files.layout.entries import no_pair, read_marks, split_entries
 from qualplan.files.layout.frame import Column, Frame, filled
 from qualplan.files.layout.given_once import fill_keys, join_year_column, split_nested_periods
 from qualplan.files.layout.header_checks import check_header, drop_unfit, report_no_header
-from qualplan.files.layout.headings import Headings
+from qualplan.files.layout.headings import LIKELY, Headings
 from qualplan.files.layout.stated_units import take_units, take_units_in_cells
 from qualplan.files.layout.table_detection import detect_table
 from qualplan.files.layout.unpivot import (
@@ -30,6 +30,7 @@ from qualplan.files.tables.lost_zeros import spellings_by_number
 from qualplan.files.tables.steps import count_steps
 from qualplan.files.totals.columns import explain_total_columns
 from qualplan.files.totals.rows import drop_totals
+from qualplan.files.totals.sums import totals_among
 from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.vocabulary import LAYOUTS, Layout
 
@@ -63,6 +64,7 @@ class TableReader:
         known = self.finder.labels if key == "period" else self.names.get("machine")
         if key and not known and len(frame.others) > 1 and {key, value}.isdisjoint(frame.columns):
             return None  # its headings cannot be judged until the table that defines them is mended
+        self._prefer_names_across(frame)
         self._unpivot(frame)
         if layout.name == "routes":
             count_steps(frame, self.style)
@@ -94,6 +96,27 @@ class TableReader:
             alike = [name for name in names if name.casefold() == text_of(cell).casefold()]
             found |= {cell: alike[0]} if len(alike) == 1 else {}
         return found
+
+    def _prefer_names_across(self, frame: Frame) -> None:
+        """A heading that only suggests a column gives way to a machine of its name, or to periods across."""
+        likely = {name: column for name, column in frame.columns.items() if column.rank >= LIKELY}
+        if not likely:
+            return
+        key, (across, value) = _MATRICES.get(frame.layout.name, ("", ""))[0], frame.layout.across or ("", "")
+        names = self._among([c.head for c in likely.values()], key) if key not in frame.columns else {}
+        is_wide = across == "period" and len(period_columns(frame, self.finder)) > 1
+        for name, column in likely.items():
+            unfit = name == "period" and name not in frame.layout.required and not self._are_periods(column)
+            if column.head in names or unfit or (is_wide and name in (across, value)):
+                frame.others.append(frame.columns.pop(name))
+        frame.others.sort(key=lambda column: column.sources)
+
+    def _are_periods(self, column: Column) -> bool:
+        """Bare numbers may get their year from another column."""
+        found = self.finder.match(column.texts).values()
+        return any(isinstance(label, str) for label in found) or all(
+            map(str.isdecimal, column.texts.values())
+        )
 
     def _unpivot(self, frame: Frame) -> None:
         name, across = frame.layout.name, frame.layout.across or ("", "")
@@ -175,6 +198,10 @@ class TableReader:
         if (column := frame.columns.get(keys)) and (names := self.names.get(keys)):
             numbers = (cell for cell in column.texts if not isinstance(cell, str))  # they may have lost zeros
             real[keys] = {*numbers, *(cell for cell, text in column.texts.items() if text in names)}
+        if frame.layout.name == "routes" and (column := frame.columns.get("operation")):
+            listed = self.names.get("operation", set())  # such as an operation called "Read result"
+            totals = {cell for cell in totals_among(column.texts) if column.texts[cell] not in listed}
+            real["operation"] = column.texts.keys() - totals
         if keys and (column := frame.columns.get("period")) and self.finder.labels:
             found = self.finder.match(column.texts).items()
             real["period"] = {cell for cell, label in found if isinstance(label, str | OtherDays)}
