@@ -5,6 +5,7 @@ import click
 from qualplan.cli.common.flags import json_flag, option_flags, orders_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
 from qualplan.cli.common.source import fab_input, stored_problem
+from qualplan.fab.checks.hints import first_few
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterCheck, Check, Order, PeriodCheck
@@ -75,9 +76,7 @@ def bottleneck(period: PeriodCheck) -> str:
     lacking = period.uncovered_operations
     if not lacking:
         return period.fullest_machine or "no work"
-    return f"no machine for {', '.join(lacking[:3])}" + (
-        f" and {len(lacking) - 3} more" if len(lacking) > 3 else ""
-    )
+    return f"no machine for {first_few(lacking, 3)}"
 
 
 def _print_loads(result: Check) -> None:

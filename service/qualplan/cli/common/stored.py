@@ -7,7 +7,7 @@ import click
 
 from qualplan.cli.common.output import say
 from qualplan.fab.checks.budgets import raise_budgets
-from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.hints import first_few, hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
 from qualplan.orders.state.book import WHOLE_FAB
@@ -54,7 +54,7 @@ def refuse_if_held(problem: StoredProblem, work_centers: Sequence[str]) -> None:
     advice = "Name other work centers with --work-center, or try the data as it is with `qualplan export`."
     if concerned:
         raise InputError(
-            Fault("suspect-data", f"{sentence} {advice}", _some(names))
+            Fault("suspect-data", f"{sentence} {advice}", first_few(names, _MOST_NAMED))
             for sentence, names in concerned.items()
         )
 
@@ -62,12 +62,6 @@ def refuse_if_held(problem: StoredProblem, work_centers: Sequence[str]) -> None:
 def warn_of_holds(problem: StoredProblem) -> None:
     for sentence in dict.fromkeys(text for sentences in problem.held.values() for text in sentences):
         say(f"Warning: {sentence}", err=True)
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (
-        len(names) > _MOST_NAMED
-    )
 
 
 def announce(problem: StoredProblem, names: Collection[str], work_centers: Sequence[str] = ()) -> None:

@@ -17,6 +17,17 @@ def quoted(value: object) -> str:
     return f'"{printable(text[:_LONGEST])}{"..." if len(text) > _LONGEST else ""}"'
 
 
+def first_few(names: Iterable[str], most: int) -> str:
+    """As in "A, B, C and 4 more"."""
+    names = list(names)
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def if_meant(code: str, message: str) -> str:
+    """A warning with the flag that ends it."""
+    return f"{message} If it is meant, set --accept {code}."
+
+
 def composed(text: str) -> str:
     """One spelling for names that look the same: accents joined to their letters, and ordinary spaces."""
     if text.isascii():

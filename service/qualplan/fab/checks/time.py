@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from qualplan.fab.checks.findings import Findings
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import first_few, quoted
 from qualplan.fab.checks.values import NO_DAY, NO_NAME
 from qualplan.fab.tables import Period
 
@@ -89,9 +89,9 @@ def _hours(found: Findings, days: dict[str, int]) -> None:
 
 
 def _no_hours(found: Findings, index: int, periods: list[str]) -> None:
-    more = f" and {len(periods) - 1} more" if len(periods) > 1 else ""
+    lacking = first_few(map(quoted, periods), 1)
     message = (
-        f"{quoted(found.fab.capacity[index].machine)} has no hours for period {quoted(periods[0])}{more}. "
+        f"{quoted(found.fab.capacity[index].machine)} has no hours for period {lacking}. "
         "Give them (0 if it is down), or add a row with no period."
     )
     found.add("missing-hours", message, "capacity", index, "hours")

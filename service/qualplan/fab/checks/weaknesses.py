@@ -1,12 +1,12 @@
 """Tables that are legal, and yet make "robust" mean little. Each gets a warning with every verdict."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Iterable
 from datetime import date
 
 from qualplan.fab.checks.budgets import family_totals
 from qualplan.fab.checks.findings import Findings
-from qualplan.fab.checks.hints import hint, quoted
+from qualplan.fab.checks.hints import first_few, hint, if_meant, quoted
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.horizon import LeadTimes
 from qualplan.fab.faults import Fault
@@ -38,14 +38,14 @@ def find_weaknesses(fab: Fab, today: date, planned_from: date | None = None) -> 
     return found.faults.listed()
 
 
-def _warn(found: Findings, code: str, message: str, table: str, *where: int | str | None) -> None:
-    text = f"{message} If it is meant, set --accept {code}."
-    found.add(code, text, table, *where, severity="warning", centers=())  # type: ignore[arg-type]
+def _warn(
+    found: Findings, code: str, message: str, table: str, index: int | None = None, column: str | None = None
+) -> None:
+    found.add(code, if_meant(code, message), table, index, column, severity="warning", centers=())
 
 
-def _some(names: Collection[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(map(quoted, list(names)[:_MOST_NAMED])) + more
+def _some(names: Iterable[str]) -> str:
+    return first_few(map(quoted, names), _MOST_NAMED)
 
 
 def _ended_periods(found: Findings, today: date) -> None:

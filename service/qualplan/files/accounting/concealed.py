@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import first_few, quoted
 from qualplan.files.accounting.stakes import is_figure
 from qualplan.files.formats.cells import text_of
 from qualplan.files.formats.grid import Grid
-from qualplan.files.layout.frame import filled, letter
+from qualplan.files.layout.frame import column_name, filled, letter
 from qualplan.files.style import Style
 
 _MOST_NAMED = 12
@@ -52,9 +52,7 @@ def tell_of_concealed(
         if flag:
             log.note(said[0].lower() + said[1:])
         else:
-            heads = whole.rows[header_row - 1]
-            heading = None if column is None else "".join(map(text_of, heads[column : column + 1]))
-            name = None if column is None else heading or f"column {letter(column)}"
+            name = None if column is None else column_name(whole.rows[header_row - 1], column)
             log.caution(code, f"{said}. {advice}", row, name)
 
     if markup.hidden_sheet:
@@ -91,5 +89,4 @@ def _either(flag: str, is_read: bool) -> str:
 
 def _rows(indexes: Iterable[int]) -> str:
     numbers = [str(index + 1) for index in indexes]
-    more = f" and {len(numbers) - _MOST_NAMED} more" * (len(numbers) > _MOST_NAMED)
-    return f"Rows {', '.join(numbers[:_MOST_NAMED])}{more} are" if numbers[1:] else f"Row {numbers[0]} is"
+    return f"Rows {first_few(numbers, _MOST_NAMED)} are" if numbers[1:] else f"Row {numbers[0]} is"

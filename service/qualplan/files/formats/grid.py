@@ -105,7 +105,7 @@ def _delimiter(start: str, given: str | None) -> str | None:
         return given
     counts = {d: sum(1 for line in lines if re.search(sign, line)) for d, sign in _DELIMITER_SIGNS.items()}
     best = max(counts, key=counts.__getitem__)
-    spaced = [line for line in lines if not re.search(r"[\t;|]|(?<!\d),|,(?!\d)", line)]
+    spaced = [line for line in lines if not re.search("|".join(_DELIMITER_SIGNS.values()), line)]
     if counts[best] < len(spaced) / 4 and is_aligned(spaced):
         return None
     return best if counts[best] else ","

@@ -13,7 +13,6 @@ from qualplan.files.vocabulary import IGNORE
 
 _NOTE_SIGNS = ("#", "```", "//")
 _RULE_SIGNS = "-–—=_+| "  # a row of nothing else is a drawn line
-_NAMES = ("product", "family", "operation", "machine", "period", "segment")
 
 
 def drop_clutter(
@@ -43,7 +42,7 @@ def drop_clutter(
 
 def _struck_rows(frame: Frame, style: Style) -> set[int]:
     """To strike out a row's name is to strike out the row."""
-    names = {frame.columns[name].sources[0] for name in _NAMES if name in frame.columns}
+    names = {column.sources[0] for column in frame.keys.values()}
     numbers = {row + 1 for row, column in struck_out(frame.grid, style) if column in names}
     return {index for index, number in enumerate(frame.rows) if number in numbers} if numbers else set()
 
@@ -53,7 +52,7 @@ def _ignored_rows(frame: Frame, style: Style) -> set[int]:
     labels = {text.casefold() for text, kind in style.rows.items() if kind == IGNORE}
     found: set[int] = set()
     for column in frame.every_column if labels else ():
-        is_name = any(column is frame.columns.get(name) for name in _NAMES)
+        is_name = column in frame.keys.values()
         cells = {
             c
             for c, text in column.texts.items()

@@ -13,13 +13,14 @@ from qualplan.files.layout.headings import Meaning
 from qualplan.files.layout.titles import speed_in_titles
 from qualplan.files.style import Style
 from qualplan.files.tables.columns import state_of
+from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.vocabulary import PHRASES
 
 _PAPER_CODES = {"1": "qualified", "2": "qualifiable"}  # the paper's q; 0 is blocked
 _TICKS = frozenset("✓✔☑✅√●")
 _CIRCLES = frozenset("○◯〇")  # yes in East Asia, where it stands against ×
 _CROSSES = frozenset("✗✘✕✖❌☒×")
-_NO_PAIR = frozenset(("", "0", "-", "–", "—", ".", "n/a", *PHRASES["no"]))
+_NO_PAIR = frozenset((*NO_VALUE, "0", ".", "n/a", *PHRASES["no"]))
 
 
 def no_pair(style: Style) -> Collection[str]:

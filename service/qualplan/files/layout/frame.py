@@ -9,7 +9,11 @@ from qualplan.files.formats.cells import Cell, are_bare, text_of
 from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.headings import FLAGGED, OUR_NAME
 from qualplan.files.log import Log
+from qualplan.files.style import Style
+from qualplan.files.values.units import Measure, measure
 from qualplan.files.vocabulary import Layout
+
+_KEYS = ("product", "family", "operation", "machine", "period", "segment")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,19 @@ class Frame:
         """From left to right."""
         return sorted([*self.columns.values(), *self.others], key=lambda column: column.sources)
 
+    @property
+    def keys(self) -> dict[str, Column]:
+        """The columns that say what a row is about."""
+        return {name: self.columns[name] for name in _KEYS if name in self.columns}
+
+    def measure_of(self, name: str) -> Measure:
+        """A column with no unit, or with an unknown one, is taken as it stands."""
+        return measure(name, self.columns[name].unit) or Measure()
+
+    def set_aside(self, name: str) -> None:
+        """Leave a column unread after all."""
+        self.others.append(self.columns.pop(name))
+
     def keep(self, wanted: Sequence[bool]) -> None:
         self.pick(list(compress(range(len(wanted)), wanted)))
 
@@ -86,9 +103,17 @@ class Frame:
     def texts_in(self, index: int) -> list[str]:
         return [text for cell in self.grid.rows[self.rows[index] - 1] if (text := text_of(cell))]
 
+    def kind_of_row(self, index: int, style: Style) -> str | None:
+        return style.kind_of_row(self.texts_in(index)) if style.rows else None
+
 
 def filled(cells: Iterable[Cell]) -> bool:
     return any(text_of(cell) for cell in cells if cell != "")
+
+
+def column_name(heads: Sequence[Cell], index: int) -> str:
+    """Its heading, or else its letter."""
+    return (text_of(heads[index]) if index < len(heads) else "") or f"column {letter(index)}"
 
 
 def letter(index: int) -> str:

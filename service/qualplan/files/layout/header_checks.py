@@ -14,6 +14,7 @@ from qualplan.files.layout.table_detection import HEADER_WITHIN
 from qualplan.files.style import Style
 from qualplan.files.tables.columns import NUMBER_COLUMNS
 from qualplan.files.values.dates import Dates, Span
+from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.vocabulary import COLUMN_WORDS, Layout
 
 _HOMES = {
@@ -44,13 +45,13 @@ def drop_unfit(frame: Frame, calendar: Span | None) -> None:
     """An optional column whose heading only suggests its meaning is read only if its cells fit."""
     for name, column in list(frame.columns.items()):
         if column.rank >= LIKELY and name not in frame.layout.required and not _fits(name, column, calendar):
-            frame.others.append(frame.columns.pop(name))
+            frame.set_aside(name)
     if "batch_size" in frame.columns and "process_time" not in frame.columns:
-        frame.others.append(frame.columns.pop("batch_size"))
+        frame.set_aside("batch_size")
 
 
 def _fits(name: str, column: Column, calendar: Span | None) -> bool:
-    cells = [cell for cell, text in column.texts.items() if text not in ("", "-", "–", "—")]
+    cells = [cell for cell, text in column.texts.items() if text not in NO_VALUE]
     if name in _DATED:
         # "Requal date" may be that of the last one, if all of them have passed.
         spans = [span for readings in Dates(cells).readings.values() for span in readings.values()]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from qualplan.fab.checks.hints import misspelling_of, plain
@@ -37,7 +37,10 @@ class Headings:
         known = (*layout.columns, IGNORE)
         self._given = {plain(text) or text: c for text, c in style.columns.items() if c in known}
         self._words = _meanings(layout)
-        self._sure = {word: meaning for word, meaning in self._words.items() if meaning.rank < LIKELY}
+
+    @cached_property
+    def _sure(self) -> dict[str, Meaning]:
+        return {word: meaning for word, meaning in self._words.items() if meaning.rank < LIKELY}
 
     def meaning(self, heading: str) -> Meaning | None:
         if len(heading) > _LONGEST or not heading:

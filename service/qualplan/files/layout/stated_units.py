@@ -35,7 +35,7 @@ def take_units(frame: Frame, style: Style, finder: PeriodFinder) -> None:
             )
             frame.log.caution("likely-unit", message, frame.header_row, deviation.heading)
     if "lot_size" in frame.columns and not lot_powers(frame).get("quantity"):
-        frame.others.append(frame.columns.pop("lot_size"))
+        frame.set_aside("lot_size")
 
 
 def _take_unit_columns(frame: Frame, style: Style) -> None:
@@ -78,7 +78,7 @@ def _amount_of(column: Column, frame: Frame, style: Style) -> str | None:
 def lot_powers(frame: Frame) -> dict[str, int]:
     """For each column that counts pieces: 0 if these are units, and not 0 if they are lots."""
     names = frame.columns.keys() & {"quantity", "budget", "throughput", "process_time"}
-    return {name: (measure(name, frame.columns[name].unit) or Measure()).lots for name in names}
+    return {name: frame.measure_of(name).lots for name in names}
 
 
 def take_units_in_cells(frame: Frame) -> None:

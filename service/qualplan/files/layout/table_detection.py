@@ -11,8 +11,8 @@ from qualplan.files.accounting.stakes import is_number
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
 from qualplan.files.formats.plain_csv import EvenRows
-from qualplan.files.layout.frame import Column, Frame, filled, letter
-from qualplan.files.layout.headings import LIKELY, Headings, Meaning, with_unit
+from qualplan.files.layout.frame import Column, Frame, column_name, filled
+from qualplan.files.layout.headings import FLAGGED, LIKELY, Headings, Meaning, with_unit
 from qualplan.files.style import Style
 from qualplan.files.values.dates import Dates
 from qualplan.files.values.units import measure, unit_words
@@ -36,9 +36,10 @@ def detect_table(
     if top:
         grid.log.note(f"header in row {top + 1}")
     heads, used = _heads(grid, layout, top, headings)
-    meanings = [headings.meaning(text_of(head) or f"column {letter(i)}") for i, head in enumerate(heads)]
+    meanings = [headings.meaning(column_name(heads, index)) for index in range(len(heads))]
     meanings = [
-        m if text_of(head) or (m and not m.rank) else None for m, head in zip(meanings, heads, strict=True)
+        m if text_of(head) or (m and m.rank == FLAGGED) else None
+        for m, head in zip(meanings, heads, strict=True)
     ]
     first = top + 1
     if first < len(grid.rows) and (with_units := _with_units_row(meanings, grid.rows[first])):
@@ -151,17 +152,20 @@ def _same_width(frame: Frame, body: Sequence[list[Cell]], width: int) -> Sequenc
     lengths = list(map(len, body))
     if set(lengths) <= {width}:
         return body
+    if frame.grid.delimiter is not None:  # in a sheet, a row simply ends with its last filled cell
+        _check_field_counts(frame, body, lengths, width)
+    blanks: list[Cell] = [""] * width
+    return [row if len(row) == width else (row + blanks)[:width] for row in body]
+
+
+def _check_field_counts(frame: Frame, body: Sequence[list[Cell]], lengths: list[int], width: int) -> None:
     usual = max(set(lengths) - {0, 1} or {width}, key=lengths.count)
     for number, row in zip(frame.rows, body, strict=True):
-        if frame.grid.delimiter is None:
-            break
         if filled(row[width:]) or (len(row) > max(usual, width) and filled(row)):
             frame.log.faults.add(too_many_fields(frame.grid, number, len(row), width))
         elif 1 < len(row) < min(usual, width) and any(text_of(cell).strip("-=") for cell in row):
             message = f"The row has only {len(row)} of {width} fields. The rest is taken as blank."
             frame.log.caution("short-row", message, number)
-    blanks: list[Cell] = [""] * width
-    return [row if len(row) == width else (row + blanks)[:width] for row in body]
 
 
 def _assign(frame: Frame, columns: list[tuple[Meaning | None, Column]]) -> None:
@@ -179,10 +183,10 @@ def _assign(frame: Frame, columns: list[tuple[Meaning | None, Column]]) -> None:
     if frame.layout.name == "routes" and "sequence" not in claims and len(claims.get("operation", ())) > 1:
         _tell_steps_from_operations(claims)
     for name, claim in claims.items():
-        if column_or_none := _choose(frame, name, claim):
-            frame.columns[name] = column = column_or_none
-            if plain(column.heading) != plain(name):
-                frame.log.note(f"{quoted(column.heading)} is {name}")
+        if chosen := _choose(frame, name, claim):
+            frame.columns[name] = chosen
+            if plain(chosen.heading) != plain(name):
+                frame.log.note(f"{quoted(chosen.heading)} is {name}")
 
 
 def _tell_steps_from_operations(claims: dict[str, list[Column]]) -> None:

@@ -16,7 +16,6 @@ from qualplan.files.layout.headings import LIKELY, Headings
 from qualplan.files.layout.stated_units import take_units, take_units_in_cells
 from qualplan.files.layout.table_detection import detect_table
 from qualplan.files.layout.unpivot import (
-    NO_AMOUNT,
     fold,
     one_column_each,
     period_columns,
@@ -31,6 +30,7 @@ from qualplan.files.tables.steps import count_steps
 from qualplan.files.totals.columns import explain_total_columns
 from qualplan.files.totals.rows import drop_totals
 from qualplan.files.totals.sums import totals_among
+from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.vocabulary import LAYOUTS, Layout
 
@@ -80,10 +80,10 @@ class TableReader:
         return max(periods, len(self._among(row, key)))
 
     def _count_periods(self, row: Sequence[Cell]) -> int:
-        """A plain number is a quantity, though it could be some day's serial number."""
-        found = self.finder.match(row).items()
-        days = {label.span for _, label in found if isinstance(label, OtherDays) and label.span.days > 1}
-        return len({label for _, label in found if isinstance(label, str)}) + len(days)
+        """A single day outside the calendar does not count, as any quantity could be its serial number."""
+        found = self.finder.match(row).values()
+        days = {label.span for label in found if isinstance(label, OtherDays) and label.span.days > 1}
+        return len({label for label in found if isinstance(label, str)}) + len(days)
 
     def _among(self, cells: Sequence[Cell], key: str) -> dict[Cell, str]:
         """The cells that name a known machine, operation or product."""
@@ -108,7 +108,7 @@ class TableReader:
         for name, column in likely.items():
             unfit = name == "period" and name not in frame.layout.required and not self._are_periods(column)
             if column.head in names or unfit or (is_wide and name in (across, value)):
-                frame.others.append(frame.columns.pop(name))
+                frame.set_aside(name)
         frame.others.sort(key=lambda column: column.sources)
 
     def _are_periods(self, column: Column) -> bool:
@@ -167,7 +167,7 @@ class TableReader:
         elif down == "period":
             join_year_column(frame, self.style, self.finder.labels)
             spread = [column for column in frame.others if column.head in names]
-        nothing = no_pair(self.style) if key == "machine" else (*NO_AMOUNT, *["0"] * (key == "operation"))
+        nothing = no_pair(self.style) if key == "machine" else (*NO_VALUE, *["0"] * (key == "operation"))
         fold(frame, one_column_each(frame, {c: names[c.head] for c in spread}, key), key, value, nothing)
         return True
 

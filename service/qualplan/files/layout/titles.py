@@ -92,7 +92,7 @@ def take_title(frame: Frame, number: int, title: str, style: Style, finder: Peri
 def tell_of_titles(frame: Frame, by_rate: Collection[str]) -> None:
     """A title may speak of anything, so it is said wherever one has changed a value."""
     for name, column in frame.columns.items():
-        unit = measure(name, column.unit) or Measure()
+        unit = frame.measure_of(name)
         if column.title and (
             name in by_rate or unit._replace(per="") != Measure() or name == "lead_time_days"
         ):

@@ -9,10 +9,9 @@ from qualplan.files.layout.entries import looks_like_pairs
 from qualplan.files.layout.frame import Column, Frame, filled
 from qualplan.files.totals.sums import is_total
 from qualplan.files.values.dates import Span
+from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.values.periods import OtherDays, PeriodFinder
 from qualplan.files.vocabulary import WORDS
-
-NO_AMOUNT = ("", "-", "–", "—")
 
 
 def period_columns(frame: Frame, finder: PeriodFinder) -> list[Column]:
@@ -66,7 +65,7 @@ def unpivot_periods(frame: Frame, spread: Sequence[Column], finder: PeriodFinder
             frame.explain(column)
     frame.log.note(f"one column a period ({len(first)})")
     key, value = frame.layout.across or ("", "")
-    fold(frame, {column: column.head for column in first.values()}, key, value, NO_AMOUNT)
+    fold(frame, {column: column.head for column in first.values()}, key, value, NO_VALUE)
 
 
 def _is_meant_as_period(column: Column, code: str) -> bool:

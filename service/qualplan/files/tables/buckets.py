@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
-from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.hints import first_few, if_meant, quoted
 from qualplan.fab.checks.values import REPORTED, Unreadable
 from qualplan.files.formats.cells import text_of
 from qualplan.files.layout.frame import Frame
+from qualplan.files.tables.hours import general_rows, with_machines_own
 from qualplan.files.values.dates import Span
 from qualplan.files.values.periods import OtherDays, PeriodFinder, is_one
 from qualplan.files.values.spreading import covered_in_part, shares
-from qualplan.files.values.units import Measure, measure
 
 Values = dict[str, list[Any]]
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
@@ -23,11 +23,7 @@ _MOST_NAMED = 24
 
 def to_periods(frame: Frame, values: Values, finder: PeriodFinder) -> Collection[str]:
     """Leaves each row with the amounts of one whole period. Returns the columns that a rate has changed."""
-    rates = {
-        name: per
-        for name in _AMOUNTS
-        if name in values and (per := (measure(name, frame.columns[name].unit) or Measure()).per)
-    }
+    rates = {name: per for name in _AMOUNTS if name in values and (per := frame.measure_of(name).per)}
     if "hours" in rates and "machine" in values and not finder.has_only(rates["hours"]):
         _one_row_a_period(frame, values, finder)
     if "period" not in values or not finder.extent:
@@ -54,11 +50,7 @@ def _one_row_a_period(frame: Frame, values: Values, finder: PeriodFinder) -> Non
     """Hours a week come to other hours in each month, so each period needs a row of its own."""
     periods = values.setdefault("period", [None] * len(frame.rows))
     given = set(zip(values["machine"], periods, strict=True))
-    general = {m: i for i, m in enumerate(values["machine"]) if periods[i] is None}
-    hours = [
-        values["hours"][general.get(machine, i)] if own is None else own
-        for i, (machine, own) in enumerate(zip(values["machine"], values["hours"], strict=True))
-    ]
+    general, hours = general_rows(values), with_machines_own(values, values["hours"])
     added = [(i, label) for m, i in general.items() for label in finder.spans if (m, label) not in given]
     _pick(frame, values, [*range(len(periods)), *(index for index, _ in added)])
     values["period"] = [*periods, *(label for _, label in added)]
@@ -114,7 +106,7 @@ def _warn_of_inner_days(frame: Frame, values: Values, finder: PeriodFinder) -> N
 
 
 def _caution(frame: Frame, code: str, message: str, row: int | None = None) -> None:
-    frame.log.caution(code, f"{message} If it is meant, set --accept {code}.", row)
+    frame.log.caution(code, if_meant(code, message), row)
 
 
 def _leave_out_beyond(
@@ -124,12 +116,11 @@ def _leave_out_beyond(
     outside = sorted({label.span for label in others if label.span.gap(extent)}, key=extent.gap)
     is_wide = "period" in frame.columns and frame.columns["period"].headings is not None
     longest, reach, joined = max(span.days for span in finder.spans.values()), extent, set()
+    fills_calendar = is_wide and finder.labels <= set(values["period"])
+    inside = [label.span for label in others if not label.span.gap(extent)]
     for span in outside:
         near = span.gap(reach) <= _LONG_WEEKEND + longest * (span.days == 1)
-        straddled = (
-            any(not o.span.gap(extent) and o.span.gap(span) <= 1 for o in others) if not near else False
-        )
-        if near or straddled or (is_wide and finder.labels <= set(values["period"])):
+        if fills_calendar or near or any(other.gap(span) <= 1 for other in inside):
             joined.add(span)
             reach = Span(min(reach.first, span.first), max(reach.last, span.last))
     gone = {label for label in others if label.span in joined}
@@ -138,7 +129,6 @@ def _leave_out_beyond(
         return set()
     indexes = sorted(set(range(len(frame.rows))).difference(kept), key=lambda i: values["period"][i].span)
     names = list(dict.fromkeys(quoted(text_of(frame.columns["period"].cells[index])) for index in indexes))
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
     rows = [str(number) for number in sorted({frame.rows[index] for index in indexes})]
     where = (
         ""
@@ -146,7 +136,7 @@ def _leave_out_beyond(
         else f", in rows {', '.join(rows[:_MOST_NAMED])}{' and more' * (len(rows) > _MOST_NAMED)}"
     )
     message = (
-        f"The figures for {', '.join(names[:_MOST_NAMED])}{more}{where} are left out, as the calendar covers "
+        f"The figures for {first_few(names, _MOST_NAMED)}{where} are left out, as the calendar covers "
         f"only {extent.first} to {extent.last}. To plan for them, add periods."
     )
     _caution(frame, "outside-calendar", message, frame.header_row if is_wide else int(rows[0]))
@@ -156,7 +146,15 @@ def _leave_out_beyond(
 
 def _spread(frame: Frame, values: Values, finder: PeriodFinder, others: set[OtherDays]) -> None:
     """Shares each amount out over the periods by its days. Buckets that overlap would count demand twice."""
-    parts = {o: [s for s in shares(o.span, finder.periods) if s.period] for o in others if o.span.days > 1}
+    parts = {
+        label: [
+            (share.period.period, share.fraction)
+            for share in shares(label.span, finder.periods)
+            if share.period
+        ]
+        for label in others
+        if label.span.days > 1
+    }
     parts = {label: found for label, found in parts.items() if found}
     spans = {label.span for label in parts} | {finder.spans[t] for t in set(values["period"]) & finder.labels}
     if not parts or any(not a.gap(b) for a, b in pairwise(sorted(spans))):
@@ -168,9 +166,7 @@ def _spread(frame: Frame, values: Values, finder: PeriodFinder, others: set[Othe
     for index, (product, segment, label) in enumerate(keys):
         # A repeated row stays apart, for the checks to report.
         seen[key := (product, segment, label.span if label in parts else label)] += 1
-        for period, fraction in [(s.period.period, s.fraction) for s in parts.get(label, ()) if s.period] or [
-            (label, 1.0)
-        ]:
+        for period, fraction in parts.get(label, [(label, 1.0)]):
             pieces.setdefault((period, product, segment, seen[key]), []).append((index, fraction))
     added = {
         name: [_added(values[name], each) for each in pieces.values()] for name in _AMOUNTS if name in values

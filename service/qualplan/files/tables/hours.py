@@ -7,14 +7,12 @@ from qualplan.fab.checks.hints import plain, quoted
 from qualplan.fab.checks.values import Unreadable
 from qualplan.files.layout.frame import Frame
 from qualplan.files.values.periods import PeriodFinder
-from qualplan.files.values.units import Measure, measure
 from qualplan.files.vocabulary import HOUR_FACTORS, WORDS
 
 _MOST = {"availability": 1.0, "oee": 1.0, "efficiency": 2.0, "tool_count": math.inf}
 
 
 def scale_hours(frame: Frame, values: dict[str, list[Any]], finder: PeriodFinder) -> None:
-    """A row for one period takes what it leaves blank from the machine's row without a period."""
     if not values.keys() >= {"hours", "machine"}:
         return
     factors = {
@@ -26,29 +24,36 @@ def scale_hours(frame: Frame, values: dict[str, list[Any]], finder: PeriodFinder
         in_hours = within_oee or (name == "tool_count" and _exceed_a_period(values["hours"], frame, finder))
         if name in frame.columns and (name not in factors or (in_hours and not frame.columns[name].flagged)):
             factors.pop(name, None)
-            frame.others.append(frame.columns.pop(name))
+            frame.set_aside(name)
     if not factors:
         return
-    periods = values.get("period", [None] * len(frame.rows))
-    general = {
-        m: i for i, (m, period) in enumerate(zip(values["machine"], periods, strict=True)) if not period
-    }
-
-    def scaled(index: int, machine: Any) -> Any:
-        terms = [
-            own[general.get(machine, index)] if own[index] is None else own[index]
-            for own in (values["hours"], *factors.values())
-        ]
-        bad = next((term for term in terms if isinstance(term, Unreadable)), None)
-        return bad or (terms[0] and float(f"{math.prod(t for t in terms if t is not None):.15g}"))
-
-    values["hours"] = [scaled(index, machine) for index, machine in enumerate(values["machine"])]
+    terms = (with_machines_own(values, column) for column in (values["hours"], *factors.values()))
+    values["hours"] = list(map(_scaled, *terms))
     for name in factors:
         _tell(frame, name, factors[name])
 
 
+def general_rows(values: dict[str, list[Any]]) -> dict[Any, int]:
+    """The index of each machine's row without a period."""
+    periods = values.get("period")
+    return {machine: i for i, machine in enumerate(values["machine"]) if not periods or periods[i] is None}
+
+
+def with_machines_own(values: dict[str, list[Any]], column: list[Any]) -> list[Any]:
+    """A row for one period takes what it leaves blank from the machine's row without a period."""
+    general = general_rows(values)
+    rows = enumerate(zip(values["machine"], column, strict=True))
+    return [column[general.get(machine, i)] if own is None else own for i, (machine, own) in rows]
+
+
+def _scaled(hours: Any, *factors: Any) -> Any:
+    terms = [term for term in (hours, *factors) if term is not None]
+    bad = next((term for term in terms if isinstance(term, Unreadable)), None)
+    return bad or (hours and float(f"{math.prod(terms):.15g}"))
+
+
 def _exceed_a_period(hours: list[Any], frame: Frame, finder: PeriodFinder) -> bool:
-    per = (measure("hours", frame.columns["hours"].unit) or Measure()).per
+    per = frame.measure_of("hours").per
     days = {"day": 1, "week": 7}.get(per) or max((span.days for span in finder.spans.values()), default=0)
     return any(isinstance(value, float) and value > 24 * days for value in hours)
 

@@ -18,6 +18,7 @@ from qualplan.files.writing import write_sheets
 
 _DATES = ("start_on", "start_by")
 _TO_FILL_IN = ("decision", "decision_reason")
+_LAYOUT = Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision"))
 _DECISION_OF = {word: decision for decision, words in DECISION_WORDS.items() for word in words}
 _UNDECIDED = ("", "-", "?", "open", "pending", "proposed", "tbd", "undecided")
 
@@ -48,7 +49,7 @@ def write_orders(orders: Iterable[Order], path: str | Path) -> None:
 
 def read_decisions(path: str | Path, style: Style = DETECT) -> tuple[Decision, ...]:
     """The rows that have a decision. Raises `InputError` with every fault of the sheet."""
-    frame, _ = open_table(path, Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision")), style)
+    frame, _ = open_table(path, _LAYOUT, style)
     column = frame.columns["decision"]
     frame.keep(each(column, {cell: text.casefold() not in _UNDECIDED for cell, text in column.texts.items()}))
     column = frame.columns["decision"]

@@ -21,10 +21,15 @@ _SAMPLE = 9  # rows by which a column's parts are found
 
 def explain_total_columns(frame: Frame, amounts: Sequence[Column]) -> None:
     """A column that adds up all the amounts, or those next to it, says nothing new."""
-    others = [column for column in frame.others if column not in amounts]
+    others = [column for column in frame.others if column not in amounts and _may_be_total(column)]
     terms = values_of(amounts) if others else []
     for column in others:
         _explain_if_total(frame, column, amounts, terms)
+
+
+def _may_be_total(column: Column) -> bool:
+    """A column of words needs no look at the amounts."""
+    return is_total(column.heading) or any(values_of([column])[0])
 
 
 def _explain_if_total(frame: Frame, column: Column, amounts: Sequence[Column], terms: list[Values]) -> None:

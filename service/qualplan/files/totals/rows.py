@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from qualplan.fab.checks.hints import printable, quoted
+from qualplan.fab.checks.hints import first_few, if_meant, printable, quoted
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.style import Style
@@ -13,7 +13,6 @@ from qualplan.files.totals.segments import Segments
 from qualplan.files.totals.sums import Parts, Sums, is_total, totals_among
 
 _MOST_BLOCKS = 40  # a total of more subtotals is still found if it reaches the table's top
-_KEYS = ("product", "family", "operation", "machine", "period", "segment")
 
 
 def drop_totals(
@@ -35,7 +34,7 @@ def drop_totals(
 class _Totals:
     def __init__(self, frame: Frame, sums: Sums, known: Mapping[str, Collection[Cell]], style: Style) -> None:
         self._frame, self._sums, self._known, self._style = frame, sums, known, style
-        self._keys = {name: frame.columns[name] for name in _KEYS if name in frame.columns}
+        self._keys = frame.keys
         self._odd = {name: self._odd_cells(name, column) for name, column in self._keys.items()}
         self._groups: dict[tuple[str, ...], dict[tuple[str, ...], Parts]] = {}
         self.suspects = self._find_suspects()
@@ -61,7 +60,7 @@ class _Totals:
         return next(filter(None, odd), "") or next(words, "") or "".join(self._frame.texts_in(index)[:1])
 
     def _kind(self, index: int) -> str | None:
-        return self._style.kind_of_row(self._frame.texts_in(index)) if self._style.rows else None
+        return self._frame.kind_of_row(index, self._style)
 
     def _find_suspects(self) -> list[int]:
         columns = [(column.cells, self._odd[name]) for name, column in self._keys.items() if self._odd[name]]
@@ -157,9 +156,11 @@ class _Totals:
         if len(self._sums.amounts) > 1 and all(matches) and any(run[1:] for run in runs.values()):
             message = (
                 f"{quoted(self._label(left[0]))} and {len(left) - 1} more rows are left out, as they are the "
-                "parts of the row above them. If it is meant, set --accept skipped-parts."
+                "parts of the row above them."
             )
-            self._frame.log.caution("skipped-parts", message, self._frame.rows[left[0]])
+            self._frame.log.caution(
+                "skipped-parts", if_meant("skipped-parts", message), self._frame.rows[left[0]]
+            )
             # The rows that stay hold the same sums.
             self.found |= {index: [index] for index in left}
             self._grand.update(left)
@@ -169,8 +170,7 @@ class _Totals:
         inner = [index for index in sorted(self.found) if index not in self._grand and not self._kind(index)]
         if self.found:
             numbers = [frame.rows[index] for index in sorted(self.found)]
-            more = f" and {len(numbers) - 1} more" * (len(numbers) > 1)
-            frame.log.note(f"total in row {numbers[0]}{more} skipped")
+            frame.log.note(f"total in row {first_few(map(str, numbers), 1)} skipped")
         strange = [
             i for i in sorted(self._grand) if self.found[i][:2] != [i] and not self._is_called_total(i)
         ]

@@ -41,7 +41,8 @@ class Segments:
         return {
             index: [row for row in group if row != index]
             for label, places in by_label.items()
-            if not self._kind(places[0][0]) and self._is_total(label, places, products, len(by_label))
+            if not self._frame.kind_of_row(places[0][0], self._style)
+            and self._is_total(label, places, products, len(by_label))
             for index, group in places
         }
 
@@ -80,11 +81,8 @@ class Segments:
     def _label(self, index: int) -> str:
         return text_of(self._segment.cells[index]) if self._segment else ""
 
-    def _kind(self, index: int) -> str | None:
-        return self._style.kind_of_row(self._frame.texts_in(index)) if self._style.rows else None
-
     def _doubt(self, index: int, said: str, *, refuse: bool = False) -> None:
-        if not self._kind(index):
+        if not self._frame.kind_of_row(index, self._style):
             self._doubted.add(index)
             label = printable(self._label(index) or text_of(self._product.cells[index]))
             message = (

@@ -19,7 +19,6 @@ ROUNDING = 0.005  # a sheet shows rounded parts, and the rounded sum of the true
 _EXACT = 1e-9
 _TOTAL_OF = re.compile(r"(?:(?:grand|sub|overall)[ -]?)?totals?[ :].*|\*+", re.IGNORECASE)  # SAP prints *
 
-_LABELS = ("product", "family", "operation", "machine", "period", "segment", "work_center")
 
 Values = list[float | None]
 Parts = list[int]  # indexes of rows
@@ -125,14 +124,13 @@ class Sums:
 
     def check(self, totals: Mapping[int, Parts]) -> None:
         """Every figure of a total must follow from its parts, and demand as their sum."""
-        if totals:  # the decimal mark may be in doubt until other files settle it
-            tell_of_misses(
-                self._frame, min(self._misses(totals, "."), self._misses(totals, ","), key=len), "rows"
-            )
+        if totals and (misses := self._misses(totals, ".")):
+            # The decimal mark may be in doubt until other files settle it.
+            tell_of_misses(self._frame, min(misses, self._misses(totals, ","), key=len), "rows")
 
     def _misses(self, totals: Mapping[int, Parts], mark: DecimalMark) -> list[Miss]:
         frame, misses = self._frame, []
-        labels = [frame.columns[name] for name in _LABELS if name in frame.columns]
+        labels = [*frame.keys.values(), frame.columns.get("work_center")]
         columns = [column for column in frame.every_column if column not in labels]
         for column, values in zip(columns, values_of(columns, mark=mark), strict=True):
             only_sum = column in self.amounts and frame.layout.name == "demand"

@@ -84,12 +84,13 @@ class Dates:
 
     def __init__(self, cells: Iterable[Cell], near: Span | None = None) -> None:
         """`near` is where dates are expected: the calendar."""
-        self.readings = {cell: _readings(cell) for cell in set(cells)}
+        texts = {cell: _TIME_OF_DAY.sub("", normalized(text_of(cell))) for cell in set(cells)}
+        self.readings = {cell: _readings(text) for cell, text in texts.items()}
         proved = {next(iter(readings)) for readings in self.readings.values() if len(readings) == 1}
         self.order = next(iter(proved)) if len(proved) == 1 else None  # such as by 31/01/2027
         self._mixed = len(proved) > 1
         self._near = near
-        pairs = {cell: _THREE_PAIRS.fullmatch(_bare(cell)) for cell in self.readings}
+        pairs = {cell: _THREE_PAIRS.fullmatch(text) for cell, text in texts.items()}
         days = {c: _valid(full_year(m[1]), int(m[3]), int(m[4])) for c, m in pairs.items() if m}
         self._year_first = {c: _day(day) for c, day in days.items() if day} if all(days.values()) else {}
 
@@ -152,12 +153,7 @@ def read_dates(cells: Iterable[Cell], style: Style = DETECT) -> dict[Cell, Span 
     return Dates(cells).spans(style.date_order)
 
 
-def _bare(cell: Cell) -> str:
-    return _TIME_OF_DAY.sub("", normalized(text_of(cell)))
-
-
-def _readings(cell: Cell) -> Mapping[DateOrder, Span]:
-    text = _bare(cell)
+def _readings(text: str) -> Mapping[DateOrder, Span]:
     if match := re.fullmatch(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_ANY_YEAR}", text):
         a, b, year = int(match[1]), int(match[3]), full_year(match["year"])
         if match[2] == "-" and len(match["year"]) == 2:  # 27-01-31 may as well start with the year

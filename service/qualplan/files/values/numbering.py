@@ -13,12 +13,8 @@ from qualplan.files.vocabulary import phrases
 DATE_WORDS = {
     name: "|".join(sorted(words, key=len, reverse=True)) for name, words in phrases("dates").items()
 }
-_ERAS = {
-    "令和": 2018,
-    "民國": 1911,
-    "民国": 1911,
-    "": 1911,
-}  # Taiwan's year has three digits, and needs no name
+# Taiwan's year has three digits, and needs no name.
+_ERAS = {"令和": 2018, "民國": 1911, "民国": 1911, "": 1911}
 _ERA = re.compile(r"^(令和|民國|民国|(?=1[01]\d\D)) ?(\d{1,3})(?=年|[-/.]\d\d?(?:[-/.]\d\d?)?$)")
 _ORDINALS = {"一": "1", "二": "2", "三": "3", "四": "4"}
 

@@ -19,7 +19,7 @@ from qualplan.files.values.units import multiple, unit_words
 
 Number = float | Unreadable | None
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
-_NO_VALUE = ("", "-", "–", "—")
+NO_VALUE = ("", "-", "–", "—")
 _SIGNS = re.compile(r"^(?:[$€£¥±]|\+/-) ?| ?[$€£¥]$")
 
 
@@ -84,7 +84,7 @@ class Numbers:
 
     def _read_text(self, cell: str) -> None:
         text = _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-")
-        if text in _NO_VALUE:
+        if text in NO_VALUE:
             self.sure[cell] = None
             return
         digits = text.removesuffix("%").rstrip()

@@ -11,13 +11,18 @@ from qualplan.fab.checks.values import Unreadable
 from qualplan.fab.tables import Period
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.style import DETECT, DateOrder, Style
-from qualplan.files.values.dates import Dates, Span, month, read_dates, usual_span, week
+from qualplan.files.values.dates import Dates, Span, month, read_dates, usual_span
 from qualplan.files.values.month_names import month_number
 from qualplan.files.values.numbering import Numbered, normalized, numbered
 
 Label = str | Unreadable | None
-_DAYS_OF = {"day": range(1, 2), "week": range(7, 8), "month": range(28, 36), "quarter": range(89, 99)}
-_DAYS_OF["year"] = range(364, 372)
+_DAYS_OF = {
+    "day": range(1, 2),
+    "week": range(7, 8),
+    "month": range(28, 36),
+    "quarter": range(89, 99),
+    "year": range(364, 372),
+}
 _ADVICE = "Add the period or correct the cell."
 _NO_DAYS = Unreadable("unknown-period", "The calendar does not tell which days these are.")
 # Forms that would be in doubt as a date, but not where a period is asked for.
@@ -216,11 +221,8 @@ def _respelt(text: str) -> str:
 
 def _as_week(text: str) -> list[Span]:
     """202703 is March to most, and the third week to SAP. The calendar tells which."""
-    match = re.fullmatch(r"(2\d{3})(\d\d)", text)
-    try:
-        return [week(int(match[1]), int(match[2]))] if match else []
-    except ValueError:
-        return []
+    named = _as_numbered_week(text)
+    return [span] if named and (span := usual_span(named)) else []
 
 
 def _as_numbered_week(text: str) -> Numbered | None:

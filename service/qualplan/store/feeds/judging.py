@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
+from qualplan.fab.checks.hints import first_few
 from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
 from qualplan.orders.state.policy import Policy
 from qualplan.store.database.schema import machines, trusted_rows, unjudged
@@ -109,5 +110,4 @@ def _extent(transaction: Transaction, scope: Mapping[str, list[str] | None]) -> 
         return all(own.get(kind, home.get(machine, DEFAULT_WORK_CENTER)) in lists[kind] for kind in lists)
 
     named = sorted(name for names in lists.values() for name in names)
-    more = f" and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
-    return Extent(", ".join(named[:_MOST_NAMED]) + more, covers)
+    return Extent(first_few(named, _MOST_NAMED), covers)
