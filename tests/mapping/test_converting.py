@@ -145,6 +145,11 @@ def test_misspelt_filter_is_refused_rather_than_dropping_every_row(mapped):
         mapped('keep = { plnt = "1" }\n' + WEEKLY, "item,day,qty,Plant\nA,2027-02-01,1,1\n")
 
 
+@pytest.mark.parametrize("product", ["TTL", "Result"])
+def test_product_named_like_a_total_is_read(mapped, product):
+    assert mapped(WIDE, f"item,Jan-27\nA,1\n{product},5\n").totals.read == 6
+
+
 def test_wide_sheet_skips_blanks_and_its_totals(mapped):
     result = mapped(WIDE, "item,Jan-27,Feb,Mar-27,Total\nA,1,2,,3\nTotal,1,2,0,3\n")
     assert (by_period(result), result.totals.read) == ({"Jan": 1, "Feb": 2}, 3)

@@ -1,5 +1,6 @@
 """Find the rows of a foreign message or sheet."""
 
+import re
 from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,6 @@ from qualplan.files.formats.grid import Grid
 from qualplan.files.layout.frame import filled
 from qualplan.files.layout.table_detection import too_many_fields
 from qualplan.files.style import DETECT, Style
-from qualplan.files.totals.sums import is_total
 from qualplan.mapping.spec import RowMapping
 from qualplan.messages.decoding.paging import Page, find_page
 from qualplan.messages.decoding.tidy import fold, odata_rows
@@ -21,6 +21,12 @@ from qualplan.messages.values import jackson_date
 
 AMOUNT = "(amount)"  # the field under which one cell of a wide row is handed on
 _HEADER_WITHIN = 50  # rows from the top of a sheet
+# No sum is checked here, so only words that name no product count. "TTL" or "Result" might.
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub|overall)[ -]?)?totals?(?:[ :].*)?|.* total:?"
+    r"|sum:?|summe|gesamt(?:ergebnis|summe)?|totale|Σ|\*+",
+    re.IGNORECASE,
+)
 
 
 class Record(NamedTuple):
@@ -161,7 +167,7 @@ def _below_header(whole: Grid, mapping: RowMapping, style: Style) -> Source:
         given = list(filter(None, map(text_of, row)))
         if grid.delimiter and (filled(row[len(names) :]) or (given and len(row) > usual)):
             raise InputError([too_many_fields(grid, number, len(row), len(names))])
-        if given and (is_total(given[0]) or (len(given) == 1 and len(wanted) > 1)):
+        if given and (_TOTAL.fullmatch(given[0]) or (len(given) == 1 and len(wanted) > 1)):
             message = f"{quoted(given[0])} is taken for a total or a note, and skipped."
             warnings.append(Fault("skipped-row", message, grid.place, number, severity="warning"))
         elif given and row != grid.rows[header]:

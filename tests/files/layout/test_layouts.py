@@ -98,6 +98,17 @@ def test_two_rows_for_one_step_are_refused(folder):
     assert (fault.code, fault.row) == ("duplicate-row", 3)
 
 
+def test_a_negative_step_hides_in_no_sum(folder):
+    routes = "Product,Step no,Operation,Visits\nA,1,etch,3\nA,2,etch,-1\nB,1,clean,1\n"
+    assert ("negative-value", "routes.csv", 3, "Visits") in folder.errors(routes=routes)
+
+
+def test_a_month_name_outside_a_calendar_that_ends_in_9999_is_refused(folder):
+    periods = "period,start,end\nfirst,2027-01-01,2027-01-31\nrest,2027-02-01,9999-12-31\n"
+    errors = folder.errors(periods=periods, demand="product,period,quantity\nA,first,1\nB,Mar,2\n")
+    assert ("unknown-period", "demand.csv", 3, "period") in errors
+
+
 def states(folder, first, second, warnings=(), **style):
     rows = f"Operation,Throughput,E1,E2\netch,12,{first},{second}\nclean,20,,{first}\n"
     fab = folder.read(Style(**style), warnings, qualifications=rows)

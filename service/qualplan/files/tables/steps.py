@@ -36,7 +36,7 @@ def count_steps(frame: Frame, style: Style) -> None:
     if sequence:
         _refuse_repeated_steps(frame, sequence, [product for product, _ in pairs])
     amounts = values_of([visits])[0] if visits else [1.0] * len(pairs)
-    if None in amounts or (visits and _has_doubtful_marks(visits)):
+    if any(amount is None or amount < 0 for amount in amounts) or (visits and _has_doubtful_marks(visits)):
         return  # the checks name the bad cell
     totals: dict[tuple[str, str], float] = defaultdict(float)
     first: dict[tuple[str, str], int] = {}

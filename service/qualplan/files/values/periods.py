@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
 
@@ -160,8 +160,10 @@ class PeriodFinder:
 
     @property
     def _years(self) -> range:
-        return (
-            range(max(self.extent.first.year - 1, 1), self.extent.last.year + 2) if self.extent else range(0)
+        if not self.extent:
+            return range(0)
+        return range(
+            max(self.extent.first.year - 1, date.min.year), min(self.extent.last.year + 1, date.max.year) + 1
         )
 
     def _nearest(self, spans: Iterable[Span]) -> Span | None:
