@@ -12,7 +12,6 @@ from scipy.spatial import HalfspaceIntersection
 from benchmarks.libraries_rivals import Centers, Row, compared, require_same, rival, timed, times
 from qualplan import Observation, calibrate
 from qualplan.analysis.calibration import quantiles
-from qualplan.analysis.diagnosis.corners import top_corners
 from qualplan.analysis.knapsacks import best_demands
 from qualplan.analysis.simulation.overtime import overtimes
 from qualplan.analysis.simulation.scenarios import Scenarios
@@ -22,6 +21,7 @@ from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.fab.tables import Family
 from qualplan.numerics.highs import Program
+from qualplan.proof.corners import top_corners
 from qualplan.proof.packing import best_rise
 from qualplan.solving.measures import theta as largest
 from qualplan.solving.measures.balancing import Balancer

@@ -1470,6 +1470,33 @@ components:
                       - type: number
                       - type: 'null'
                       default: null
+                    danger:
+                      anyOf:
+                      - enum:
+                        - confirmed
+                        - undecided
+                        type: string
+                      - type: 'null'
+                      default: null
+                    demand:
+                      additionalProperties:
+                        type: number
+                      type: object
+                    products_up:
+                      default: []
+                      items:
+                        type: string
+                      type: array
+                    products_down:
+                      default: []
+                      items:
+                        type: string
+                      type: array
+                    overloaded_machines:
+                      default: []
+                      items:
+                        type: string
+                      type: array
                   required:
                   - period
                   - robust
@@ -1543,6 +1570,11 @@ components:
               peak_load_bound: 0.667
               fullest_machine: ETCH-1
               uncovered_operations: []
+              danger: null
+              demand: {}
+              products_up: []
+              products_down: []
+              overloaded_machines: []
               theta: null
             - period: 2027-02
               robust: false
@@ -1550,6 +1582,11 @@ components:
               peak_load_bound: 1.2
               fullest_machine: ETCH-1
               uncovered_operations: []
+              danger: null
+              demand: {}
+              products_up: []
+              products_down: []
+              overloaded_machines: []
               theta: null
             as_of: '2027-01-04'
             theta: null

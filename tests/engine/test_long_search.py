@@ -89,7 +89,7 @@ def test_a_plan_that_a_thread_wrongly_calls_robust_is_refused_and_cut_off(monkey
 
     def mistaken(thread):
         nothing = np.zeros_like(thread.plan)
-        thread.plan, thread.cost, thread.splits = nothing, 0.0, {0: np.array([1.0, 0.0])}
+        thread.plan, thread.cost, thread.policies = nothing, 0.0, {0: np.array([1.0, 0.0])}
         thread.work += 1
         yield
         shortfalls.append((thread.cost, thread.pool.shortfall(thread.pool.cuts[-1], nothing)))
@@ -105,7 +105,7 @@ def test_a_plan_that_a_thread_wrongly_calls_robust_is_refused_and_cut_off(monkey
 def test_the_compact_mip_rules_out_a_plan_that_the_proof_refuses():
     center = center_of(small_fab({"A": [150]}), theta=0)
     best = Incumbent(center, (), WarmStart())
-    CompactMip(best, list_candidates(center, ()), periods=[]).solve(Run())  # It misses the overload.
+    CompactMip(best, list_candidates(center, ()), [], Run()).solve(Run())  # It misses the overload.
     assert (best.cost, best.settled) == (1, True)
 
 

@@ -121,7 +121,7 @@ def test_revalidation_after_a_small_change_needs_no_solver(seed, monkeypatch):
     )
     expected = [entry.robust for entry in check_center(changed).periods]
     assert set(expected) == {True, False}
-    monkeypatch.setattr(verdict, "_solved", lambda *_: pytest.fail("A period was solved again."))
+    monkeypatch.setattr(verdict, "period_loads", lambda *_: pytest.fail("A period was solved again."))
     assert [
         entry.robust for entry in check_center(changed, gap=None, warm_start=warm_start).periods
     ] == expected

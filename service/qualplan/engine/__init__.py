@@ -11,7 +11,8 @@ from qualplan.engine.incumbent import Incumbent, plan_cost
 from qualplan.engine.latest_starts import leaving_time, start_late
 from qualplan.engine.period.counterpart import add_counterpart
 from qualplan.engine.period.loads import period_loads
-from qualplan.engine.period.verdict import PeriodProof, prove
+from qualplan.engine.period.proof import PeriodProof
+from qualplan.engine.period.verdict import prove
 from qualplan.engine.search import search_plan
 from qualplan.engine.warm_start import WarmStart
 

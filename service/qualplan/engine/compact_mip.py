@@ -1,6 +1,8 @@
 """The whole problem as one compact MIP on HiGHS: the quickest way for small and for nominal problems.
 
-This is the paper's robust MIP (12)-(17), with one binary for each candidate order.
+This is the paper's robust MIP (12)-(17), with one binary for each candidate order. Under the adaptive split a
+period has rows only for the demands that have overloaded a plan so far, each with a split of its own. That is
+column-and-constraint generation (Zeng and Zhao, 2013).
 """
 
 import contextlib
@@ -10,39 +12,58 @@ import numpy as np
 from qualplan.engine.benders.candidates import Candidates
 from qualplan.engine.incumbent import Incumbent
 from qualplan.engine.period.counterpart import add_counterpart
-from qualplan.engine.period.largest_shares import largest_shares
+from qualplan.engine.period.largest_shares import largest_shares, shares_that_fit
 from qualplan.engine.period.loads import period_loads
+from qualplan.engine.period.verdict import prove
 from qualplan.fab.center import Floats, Ints
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.rules import beyond_rule
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
 
+_TIE_ROUNDS = 12  # under the adaptive split, where each round may bring new demands
+
 
 class CompactMip:
     """Covers only `periods`: the others must hold with no order."""
 
-    def __init__(self, best: Incumbent, candidates: Candidates, periods: list[int]) -> None:
+    def __init__(self, best: Incumbent, candidates: Candidates, periods: list[int], run: Run) -> None:
         self._best, self._candidates = best, candidates
         self._program = Program(mip_abs_gap=1e-9)
         self._take = candidates.add_columns(self._program, integer=True)
         for rule in best.rules:
             candidates.add_rule(self._program, self._take, rule)
-        self._splits = {t: self._add_period(t) for t in periods}
+        self._periods, self._splits = periods, dict[int, tuple[Ints, Ints]]()
+        self._demands: set[tuple[int, bytes]] = set()
+        for t in periods:
+            if best.center.adapts(t):
+                self._add_demand(t, best.as_it_stands(run)[t].demands[0])
+            else:
+                self._splits[t] = self._add_period(t)
 
-    def _add_period(self, t: int) -> tuple[Ints, Ints]:
+    def _add_demand(self, t: int, demand: Floats) -> bool:
+        """Return whether the demand is new."""
+        if (t, demand.tobytes()) in self._demands:
+            return False
+        self._demands.add((t, demand.tobytes()))
+        self._add_period(t, demand)
+        return True
+
+    def _add_period(self, t: int, demand: Floats | None = None) -> tuple[Ints, Ints]:
         center, candidates = self._best.center, self._candidates
         in_time = np.flatnonzero(candidates.ready <= t)
         is_open = center.qualified[t].copy()
         is_open[candidates.pair[in_time]] = True
         loads = period_loads(center, t, is_open)
+        loads = loads if demand is None else loads.at_demand(demand)
+        shares = largest_shares(center, t, loads) if demand is None else shares_that_fit(loads.base)
         split = add_counterpart(self._program, loads, limit=ROBUST_LIMIT).split
         new = np.flatnonzero(~center.qualified[t, loads.pairs])
         row_of = np.full(len(center.cost), -1)
         row_of[loads.pairs[new]] = np.arange(len(new))
         in_time = in_time[row_of[candidates.pair[in_time]] >= 0]
         row = row_of[candidates.pair[in_time]]
-        opened = row, self._take[in_time], -largest_shares(center, t, loads)[new][row]
+        opened = row, self._take[in_time], -shares[new][row]
         self._program.add_rows(len(new), (np.arange(len(new)), split[new], 1.0), opened, upper=0.0)  # (5)
         return loads.pairs, split
 
@@ -62,7 +83,7 @@ class CompactMip:
             with contextlib.suppress(OutOfTime):
                 self._check(values, run)
 
-        while not best.settled:
+        while not best.exhausted:
             solution = self._program.solve(run, on_solution=note)
             best.raise_bound(candidates.round_up(solution.bound) * candidates.unit)
             if solution.status != "optimal":
@@ -71,9 +92,25 @@ class CompactMip:
             if failing is None:
                 best.raise_bound(round(solution.objective, 6) * candidates.unit)
                 return
-            # HiGHS's tolerances let an overload through. Rule the plan out and go on.
-            rule = beyond_rule(best.center, candidates.starts(solution.values[self._take] > 0.5), failing)
-            candidates.add_rule(self._program, self._take, rule)
+            self._rule_out(solution.values, failing, run)
+
+    def _rule_out(self, values: Floats, failing: int, run: Run) -> None:
+        """Add rows that this plan breaks: those of the demands that overload it, or else one for it alone."""
+        best, candidates = self._best, self._candidates
+        starts = candidates.starts(values[self._take] > 0.5)
+        planned, proofs = best.center.with_starts(starts), {failing: best.failure}
+        for t in self._periods:
+            if t > failing and planned.adapts(t):
+                proofs[t] = prove(planned, t, warm_start=best.warm_start, run=run)
+        overloads = {t: proof for t, proof in proofs.items() if proof is not None and proof.overloaded}
+        if sum(planned.adapts(t) and self._add_demand(t, proof.demands[0]) for t, proof in overloads.items()):
+            return
+        # HiGHS's tolerances let an overload through, or the period is undecided.
+        if not overloads and planned.adapts(failing):
+            best.freeze_bound()
+        candidates.add_rule(
+            self._program, self._take, beyond_rule(best.center, starts, min(overloads, default=failing))
+        )
 
     def start_late(self, run: Run) -> None:
         """Among the plans that cost no more than the best, take the one whose orders start latest in sum."""
@@ -85,9 +122,11 @@ class CompactMip:
         start = (
             None if best.starts is None else (self._take, candidates.chosen(best.starts).astype(np.float64))
         )
-        solution = self._program.solve(run, start=start)
-        if len(solution.values):
-            self._check(solution.values, run)
+        for _ in range(_TIE_ROUNDS if self._demands else 1):
+            values = self._program.solve(run, start=start).values
+            if not len(values) or (failing := self._check(values, run)) is None:
+                return
+            self._rule_out(values, failing, run)
 
     def _check(self, values: Floats, run: Run) -> int | None:
         splits = {}

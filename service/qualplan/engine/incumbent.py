@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from qualplan.engine.period.verdict import PeriodProof, prove
-from qualplan.engine.warm_start import Certificate, WarmStart
-from qualplan.fab.center import NO_ORDER, Floats, Ints, WorkCenter
+from qualplan.engine.period.proof import PeriodProof
+from qualplan.engine.period.verdict import prove
+from qualplan.engine.warm_start import WarmStart
+from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.rules import Rule, all_hold
 from qualplan.fab.run import Run, ignore
 from qualplan.numerics.threads import in_threads
-from qualplan.proof.split import worst_loads
+from qualplan.proof.policy import Policy, policy_loads, used_pairs
 
 
 def plan_cost(center: WorkCenter, starts: Ints) -> float:
@@ -38,9 +39,11 @@ class Incumbent:
     ) -> None:
         self.center, self.rules, self.warm_start = center, rules, warm_start
         self.starts: Ints | None = None
-        self.splits: list[Floats] = []  # the plan's proof, by period
+        self.policies: list[Policy] = []  # the plan's proof, by period
         self.cost = math.inf
         self.bound = 0.0  # infinite once it is proved that there is no plan
+        self.failure: PeriodProof | None = None  # of the period that `failing_period` last returned
+        self._searched: float | None = None  # the search's own bound, once that is no proof
         self._on_change = on_change
         self._standing: list[PeriodProof] | None = None
 
@@ -48,6 +51,11 @@ class Incumbent:
     def settled(self) -> bool:
         """The plan is proved optimal, or it is proved that there is none."""
         return gap_closed(self.bound, self.cost)
+
+    @property
+    def exhausted(self) -> bool:
+        """It is settled, or the search has no cheaper plan left that it could prove."""
+        return self.settled or (self._searched is not None and gap_closed(self._searched, self.cost))
 
     def announce(self) -> None:
         self._on_change(self)
@@ -63,65 +71,69 @@ class Incumbent:
         return [t for t, proof in enumerate(self.as_it_stands(run)) if not proof.robust]
 
     def recall(self, run: Run) -> None:
-        """Take the last search's plan, if it still holds. Most often its own splits show that."""
+        """Take the last search's plan, if it still holds. Most often its own policies show that."""
         starts = self.warm_start.last_plan(self.center)
         if (starts != NO_ORDER).any() and all_hold(self.rules, starts):
             planned = self.center.with_starts(starts)
             kept = {t: self.warm_start.certificate(planned, t) for t in self.failing_as_it_stands(run)}
-            self.failing_period(starts, run, {t: entry.split for t, entry in kept.items() if entry})
+            self.failing_period(starts, run, {t: entry.policy for t, entry in kept.items() if entry})
 
-    def keep_splits(self) -> None:
-        """Put the best plan's splits into the warm start, beside the prices of the plan most like it."""
+    def keep_policies(self) -> None:
+        """Put the best plan's policies into the warm start, beside the prices of the plan most like it."""
         if self.starts is not None:
             planned = self.center.with_starts(self.starts)
             for t, proof in enumerate(self._standing or ()):
                 if not proof.robust:
-                    _, weights, demands = self.warm_start.certificate(planned, t) or (
-                        None,
-                        proof.weights,
-                        proof.demands,
-                    )
-                    self.warm_start.keep_certificate(
-                        planned, t, Certificate(self.splits[t], weights, demands)
-                    )
+                    nearest = self.warm_start.certificate(planned, t) or proof.certificate
+                    self.warm_start.keep_certificate(planned, t, nearest._replace(policy=self.policies[t]))
 
     def failing_period(
-        self, starts: Ints, run: Run, splits: Mapping[int, Floats] | None = None
+        self, starts: Ints, run: Run, policies: Mapping[int, Policy] | None = None
     ) -> int | None:
         """Return the first period in which the plan fails. If there is none, keep it unless it is dearer.
 
-        Those of `splits` that still hold save a solve.
+        Those of `policies` that still hold save a solve.
         """
         planned = self.center.with_starts(starts)
         proofs = []
         for t in range(len(planned.periods)):
-            split = splits.get(t) if splits else None
-            if self._standing is not None and self._standing[t].robust:  # Orders cannot spoil its split.
-                split = self._standing[t].split
-            elif split is None or worst_loads(planned, t, split).max() > ROBUST_LIMIT:
+            policy = policies.get(t) if policies else None
+            if self._standing is not None and self._standing[t].robust:  # Orders cannot spoil its policy.
+                policy = self._standing[t].policy
+            elif policy is None or not policy_loads(planned, t, policy).max() <= ROBUST_LIMIT:
                 proof = prove(planned, t, warm_start=self.warm_start, run=run)
                 if not proof.robust:
+                    self.failure = proof
                     return t
-                split = proof.split
-            proofs.append(split)
+                policy = proof.policy
+            proofs.append(policy)
         cost = plan_cost(self.center, starts)
         if cost <= self.cost * (1 + 1e-12) and all_hold(self.rules, starts):
-            self.starts, self.splits, self.cost = starts, proofs, cost
+            self.starts, self.policies, self.cost = starts, proofs, cost
             self.announce()
         return None
 
     def open_all_pairs(self, starts: Ints, run: Run) -> None:
         """Get a first plan from `starts`, which open every pair, by dropping the pairs that get no work."""
         planned = self.center.with_starts(starts)
-        splits = {
-            t: prove(planned, t, warm_start=self.warm_start, run=run).split
+        policies = {
+            t: prove(planned, t, warm_start=self.warm_start, run=run).policy
             for t in range(len(planned.periods))
         }
-        used = ((np.array(list(splits.values())) > 0) & ~self.center.qualified).any(axis=0)
+        used = (np.array([used_pairs(policy) for policy in policies.values()]) & ~self.center.qualified).any(
+            axis=0
+        )
         for plan in (starts, np.where(used, starts, NO_ORDER)):
-            self.failing_period(plan, run, splits)
+            self.failing_period(plan, run, policies)
 
     def raise_bound(self, bound: float) -> None:
-        if min(bound, self.cost) > self.bound:
+        if self._searched is not None:
+            self._searched = max(self._searched, bound)
+        elif min(bound, self.cost) > self.bound:
             self.bound = min(bound, self.cost)
             self.announce()
+
+    def freeze_bound(self) -> None:
+        """The search is about to pass over a plan that may be robust, so its later bounds prove nothing."""
+        if self._searched is None:
+            self._searched = self.bound

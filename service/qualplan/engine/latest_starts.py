@@ -12,12 +12,13 @@ from qualplan.engine.compact_mip import CompactMip
 from qualplan.engine.incumbent import Incumbent
 from qualplan.engine.parameters import SCHEDULE
 from qualplan.engine.period.verdict import prove
-from qualplan.fab.center import NO_ORDER, Floats, Ints, WorkCenter
+from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
 from qualplan.fab.rules import Rule, all_hold
 from qualplan.fab.run import OutOfTime, Run
+from qualplan.proof.policy import Policy, used_pairs
 
-# Returns a split under which the period holds, if there is one.
-SplitFinder = Callable[[WorkCenter, int], Floats | None]
+# Returns a policy under which the period holds, if there is one.
+PolicyFinder = Callable[[WorkCenter, int], Policy | None]
 
 
 def leaving_time(run: Run) -> Run:
@@ -26,42 +27,44 @@ def leaving_time(run: Run) -> Run:
     return replace(run, deadline=run.deadline - reserve)
 
 
-def start_late(best: Incumbent, run: Run, find_split: SplitFinder | None = None) -> None:
+def start_late(best: Incumbent, run: Run, find_policy: PolicyFinder | None = None) -> None:
     """Move each order of the best plan to the latest start that is robust and no dearer, or drop it.
 
     In a small problem, first take the plan that starts latest among all of that cost.
     """
 
-    def by_proof(planned: WorkCenter, t: int) -> Floats | None:
+    def by_proof(planned: WorkCenter, t: int) -> Policy | None:
         proof = prove(planned, t, warm_start=best.warm_start, run=run)
-        return proof.split if proof.robust else None
+        return proof.policy if proof.robust else None
 
     if best.starts is None:
         return
-    if find_split is None and best.settled and selection.breaks_ties(best.center):
+    if find_policy is None and best.exhausted and selection.breaks_ties(best.center):
         with contextlib.suppress(OutOfTime):
             candidates = list_candidates(best.center, best.rules, every_start=True)
-            CompactMip(best, candidates, best.failing_as_it_stands(run)).start_late(run)
-    postponement = _Postponement(best, best.starts, run, find_split or by_proof)
+            CompactMip(best, candidates, best.failing_as_it_stands(run), run).start_late(run)
+    postponement = _Postponement(best, best.starts, run, find_policy or by_proof)
     with contextlib.suppress(OutOfTime):
         # Under limits one move can make room for another, so those need further rounds.
         while postponement.move_all() and best.rules:
             pass
     if postponement.starts is not best.starts:
-        best.failing_period(postponement.starts, Run(), postponement.splits)
+        best.failing_period(postponement.starts, Run(), postponement.policies)
 
 
 class _Postponement:
-    """Moves orders later one at a time, and keeps a split for each period that proves the result."""
+    """Moves orders later one at a time, and keeps a policy for each period that proves the result."""
 
-    def __init__(self, best: Incumbent, starts: Ints, run: Run, find_split: SplitFinder) -> None:
-        self._best, self._center, self._run, self._find_split = best, best.center, run, find_split
-        self.starts, self.splits = starts, dict(enumerate(best.splits))
+    def __init__(self, best: Incumbent, starts: Ints, run: Run, find_policy: PolicyFinder) -> None:
+        self._best, self._center, self._run, self._find_policy = best, best.center, run, find_policy
+        self.starts, self.policies = starts, dict(enumerate(best.policies))
         self._rules_of: dict[int, list[Rule]] = {k: [] for k in np.flatnonzero(starts != NO_ORDER).tolist()}
         for rule in best.rules:
             for pair in rule.pairs[starts[rule.pairs] != NO_ORDER].tolist():
                 self._rules_of[pair].append(rule)
-        self._can_work = np.array([best.center.usable_pairs(t) for t in self.splits]) & ~best.center.qualified
+        self._can_work = (
+            np.array([best.center.usable_pairs(t) for t in self.policies]) & ~best.center.qualified
+        )
 
     def move_all(self) -> bool:
         """Try each order once, and return whether any moved."""
@@ -81,16 +84,16 @@ class _Postponement:
         return False
 
     def _needed_from(self, pair: int, latest: int) -> int:
-        """The first period that fails without the pair, up to `latest`. Earlier splits no longer use it."""
-        used = (t for t in range(latest) if self.splits[t][pair] > 0 and self._can_work[t, pair])
+        """The first period that fails without the pair, up to `latest`. Earlier policies no longer use it."""
+        used = (t for t in range(latest) if self._can_work[t, pair] and used_pairs(self.policies[t])[pair])
         for t in used:
             if t >= self._center.ready_if_started[self.starts[pair], pair]:
                 self._run.require_time()
                 if (
-                    split := self._find_split(self._center.with_starts(self._moved(pair, NO_ORDER)), t)
+                    policy := self._find_policy(self._center.with_starts(self._moved(pair, NO_ORDER)), t)
                 ) is None:
                     return t
-                self.splits[t] = split
+                self.policies[t] = policy
         return latest
 
     def _moved(self, pair: int, start: int) -> Ints:

@@ -19,9 +19,10 @@ from qualplan.engine.heuristics.primal_search import primal_search
 from qualplan.engine.incumbent import Incumbent, gap_closed
 from qualplan.engine.latest_starts import leaving_time, start_late
 from qualplan.engine.parameters import MASTER, SCHEDULE
-from qualplan.fab.center import NO_ORDER, Floats, WorkCenter
+from qualplan.fab.center import NO_ORDER, WorkCenter
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.threads import in_threads
+from qualplan.proof.policy import Policy
 
 
 def search_in_rounds(best: Incumbent, problem: Problem, run: Run) -> None:
@@ -36,8 +37,8 @@ class _Rounds:
     def __init__(self, best: Incumbent, problem: Problem, run: Run) -> None:
         self._best, self._problem, self._run = best, problem, run
         self._proofs = best.as_it_stands(run)
-        self._holding = {t: proof.split for t, proof in enumerate(self._proofs) if proof.robust}
-        self._primal, self._dual = SearchThread(problem, run), SearchThread(problem, run, rounding=True)
+        self._holding = {t: proof.policy for t, proof in enumerate(self._proofs) if proof.robust}
+        self._primal, self._dual = SearchThread(problem, run), SearchThread(problem, run, bounding=True)
         self._start = self._primal.plan
         self._agreed, self._recalled = (self._primal.plan, math.inf), 0
 
@@ -59,7 +60,7 @@ class _Rounds:
         if best.starts is not None and problem.keeps_rules(self._start):
             primal.plan, primal.cost = self._start, problem.cost(self._start)
             if not gap_closed(primal.cost * problem.candidates.unit, best.cost):  # It has become cheaper.
-                primal.splits = dict(enumerate(best.splits))
+                primal.policies = dict(enumerate(best.policies))
 
     def search(self) -> None:
         best, until, may_open_all = self._best, 0.0, True
@@ -69,7 +70,7 @@ class _Rounds:
         if math.isfinite(self._primal.cost):
             _advance(steps, SCHEDULE.first_round, self._dual)
             self._synchronize()
-        while not best.settled:
+        while not best.exhausted:
             self._run.require_time()
             length = min(SCHEDULE.first_round + until / 3, SCHEDULE.longest_round)
             until = max(until + length, self._dual.work)
@@ -83,19 +84,21 @@ class _Rounds:
         """Move the orders to their latest starts, and keep the most useful cuts for the next search."""
         best, primal = self._best, self._primal
         primal.run = run
-        if best.starts is None and not best.settled:
+        if best.starts is None and not best.exhausted:
             with contextlib.suppress(OutOfTime):
                 best.open_all_pairs(self._problem.candidates.earliest(), run)
-        start_late(best, run, self._find_split)
+        start_late(best, run, self._find_policy)
         affordable = int(np.clip(MASTER.kept_cuts_per_work * self._dual.work, *MASTER.kept_cuts))
         count = max(affordable, self._recalled)
         cuts = {id(cut.weights): cut for cut in (*primal.new_cuts, *self._dual.pool.most_useful_first())}
         prices = [
-            cut.subproblem.prices_of(cut) for cut in list(cuts.values())[:count] if cut.subproblem is not None
+            cut.subproblem.prices_of(cut)
+            for cut in list(cuts.values())[:count]
+            if cut.subproblem is not None and cut.proved
         ]
         if best.starts is not None:
             best.warm_start.keep_search(best.center, prices, best.starts)
-            best.keep_splits()
+            best.keep_policies()
 
     def _steps(self) -> dict[SearchThread, Iterator[None]]:
         """Only the two searches hold the relaxation, so its memory is freed when both are past it."""
@@ -105,29 +108,33 @@ class _Rounds:
             self._dual: dual_search(self._dual, shared),
         }
 
-    def _find_split(self, planned: WorkCenter, t: int) -> Floats | None:
+    def _find_policy(self, planned: WorkCenter, t: int) -> Policy | None:
         if t in self._holding or len(planned.uncovered(t)):
             return self._holding.get(t)
-        return self._primal.split_for(self._problem.candidates.earliest_of(planned.qualified[t]), t)
+        return self._primal.policy_for(self._problem.candidates.earliest_of(planned.qualified[t]), t)
 
     def _synchronize(self) -> None:
         """Have the cheaper thread's plan proved, and give both the same plan, bound and new cuts."""
         best, candidates, threads = self._best, self._problem.candidates, (self._primal, self._dual)
         cheapest = min(threads, key=lambda thread: thread.cost)
         failing = None
-        if cheapest.splits:
-            failing = best.failing_period(candidates.starts(cheapest.plan), self._run, cheapest.splits)
+        if cheapest.policies:
+            failing = best.failing_period(candidates.starts(cheapest.plan), self._run, cheapest.policies)
         if failing is None:
             self._agreed = cheapest.plan, cheapest.cost
         else:  # A rounding error let the plan through.
             failed = [subproblem for subproblem in self._problem.subproblems if subproblem.t == failing]
-            cheapest.add_cuts([subproblem.no_good_cut(cheapest.plan) for subproblem in failed])
-        bound = max(best.bound / candidates.unit, *(thread.bound for thread in threads))
+            proved = (best.failure is not None and best.failure.overloaded) or not best.center.adaptive
+            cheapest.add_cuts([each.no_good_cut(cheapest.plan)._replace(proved=proved) for each in failed])
+        if self._dual.frozen_bound is not None:
+            best.raise_bound(self._dual.frozen_bound * candidates.unit)
+            best.freeze_bound()
+        bound = max(best.bound / candidates.unit, self._dual.bound)
         best.raise_bound(bound * candidates.unit)
         for thread, other in (threads, threads[::-1]):
             thread.pool.add(other.new_cuts)
             other.new_cuts = []
-            (thread.plan, thread.cost), thread.splits = self._agreed, {}
+            (thread.plan, thread.cost), thread.policies = self._agreed, {}
             thread.raise_bound(bound)
 
 

@@ -84,6 +84,52 @@ class SubproblemParameters:
 
 
 @dataclass(frozen=True)
+class AdaptiveParameters:
+    """The worst demand and the decision rule of one period, under the adaptive split."""
+
+    fixed_sweeps: int = 50
+    """The most sweeps on the fixed split, which is tried first."""
+    bottlenecks: int = 6
+    """The most groups of machines whose worst demands are priced at once."""
+    climbing_steps: int = 4
+    """The most demands that one climb balances."""
+    balancing_sweeps: int = 400
+    """The most sweeps that balance one demand."""
+    first_climb: int = 20
+    """The sweeps on a rule after which its weights start a climb. Each doubling starts another."""
+    restarts: int = 6
+    """The climbs from random weights before a period is left undecided."""
+    penalty: float = 2.5
+    """The penalty parameter of a machine of average weight, in the sweeps on a rule."""
+    demand_step: float = 0.8
+    """How far a cell's use moves in one of those sweeps."""
+    slots_a_cell: int = 3
+    """The room for transfers, for each machine and uncertain product."""
+    pricing_interval: int = 2
+    """Each operation looks for new transfers once in this many sweeps."""
+    sweeps_a_look: int = 5
+    """The sweeps between two looks at the rule's peak load, and at the clock."""
+    least_sweeps: int = 150
+    """A rule is not given up before this many sweeps."""
+    patience: float = 3.0
+    """It is given up when it lacks this many times what the last half of its sweeps gained."""
+    most_sweeps: int = 4000
+    """It is also given up after this many sweeps."""
+    most_entries: float = 4e8
+    """A large rule is given up sooner, when its sweeps have visited this many entries."""
+    search_sweeps: int = 400
+    """The most sweeps within a search. A later check tries harder, so that it proves the same plan."""
+    spare_load: float = 0.004
+    """The load that a rule should have to spare, where the worst demand leaves twice as much."""
+    few_corners: int = 40
+    """A small period with at most this many top corners needs no rule."""
+    few_pairs: int = 1000
+    """With at most this many pairs, corners also narrow a gap that the verdict does not depend on."""
+    corners_for_a_gap: int = 3000
+    """The most corners that are gone through for that."""
+
+
+@dataclass(frozen=True)
 class MasterParameters:
     """The cuts, and the tabu search and the cutoff search on them."""
 
@@ -200,6 +246,7 @@ class AnnealingParameters:
 WORK = WorkModel()
 SCHEDULE = Schedule()
 SUBPROBLEM = SubproblemParameters()
+ADAPTIVE = AdaptiveParameters()
 MASTER = MasterParameters()
 RELAXATION = RelaxationParameters()
 ANNEALING = AnnealingParameters()

@@ -18,8 +18,10 @@ def search_plan(best: Incumbent, run: Run) -> None:
     if method != "search":
         with contextlib.suppress(OutOfTime):
             best.open_all_pairs(candidates.earliest(), run)
-            CompactMip(best, candidates, periods).solve(leaving_time(run), root_only=method == "mip first")
-    if method == "mip" or (method == "mip first" and best.settled):
+            CompactMip(best, candidates, periods, run).solve(
+                leaving_time(run), root_only=method == "mip first"
+            )
+    if method == "mip" or (method == "mip first" and best.exhausted):
         start_late(best, run)
         return
     from qualplan.engine.benders.problem import Problem  # Numba takes half a second to load

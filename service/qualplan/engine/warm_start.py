@@ -9,16 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qualplan.engine.period.proof import Certificate
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
+from qualplan.proof.policy import Affine, ByCorner, Policy, choices_of
+from qualplan.proof.rule import DecisionRule, RiseShares, Transfers
 
 _CERTIFICATES_A_PERIOD = 3  # today's qualifications, those with the plan, and one more
 _MOST_PRICE_VALUES = 300_000  # bounds what the kept cuts take: 2.4 MB
-
-
-class Certificate(NamedTuple):
-    split: Floats  # K
-    weights: Floats  # M
-    demands: Floats  # M × P
 
 
 class Prices(NamedTuple):
@@ -27,7 +24,7 @@ class Prices(NamedTuple):
     period: int
     machines: Ints
     weights: Floats
-    use: Floats  # machines × P
+    use: Floats  # machines × P, or one row if all face the same demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +76,28 @@ def _pick(values: Floats, index: Ints, axis: int = 0) -> Floats:
     return np.take(np.concatenate([values, np.zeros(shape)], axis), index, axis)
 
 
+def _renamed(policy: Policy, names: _Names, center: WorkCenter) -> Policy:
+    """The policy in the work center's indices. A pair or a product that is gone becomes -1."""
+    if names.same_pairs(center) and names.products == center.products:
+        return policy
+    stored, product = names.pairs_now(center), np.append(_where(center.products, names.products), -1)
+    pair = np.full(len(names.pair_machine) + 1, -1)
+    pair[stored[stored >= 0]] = np.flatnonzero(stored >= 0)
+
+    def renamed(choice: Affine) -> Affine:
+        if not isinstance(choice, DecisionRule):
+            return _pick(choice, stored)
+        steady, rises, transfers = choice
+        return DecisionRule(
+            _pick(steady, stored),
+            RiseShares(pair[rises.pair], product[rises.product], rises.share),
+            Transfers(pair[transfers.up], pair[transfers.down], product[transfers.product], transfers.share),
+        )
+
+    choices = tuple(map(renamed, choices_of(policy)))
+    return ByCorner(choices) if isinstance(policy, ByCorner) else choices[0]
+
+
 class _Kept(NamedTuple):
     names: _Names
     is_open: Flags
@@ -86,7 +105,7 @@ class _Kept(NamedTuple):
 
 
 class WarmStart:
-    """Splits, prices, cuts and the last plan. Bounded in size, and safe to use from one thread a period."""
+    """Policies, prices, cuts and the last plan. Bounded in size, and safe to use from one thread a period."""
 
     def __init__(self) -> None:
         self._kept: dict[str, list[_Kept]] = {}
@@ -97,10 +116,10 @@ class WarmStart:
         kept = self._kept.get(center.periods[t].period)
         if not kept:
             return None
-        names, _, (split, weights, demands) = min(kept, key=lambda entry: _distance(entry, center, t))
+        names, _, (policy, weights, demands) = min(kept, key=lambda entry: _distance(entry, center, t))
         machines, products = _where(names.machines, center.machines), _where(names.products, center.products)
         demands = _pick(_pick(demands, machines), products, axis=1)
-        return Certificate(_pick(split, names.pairs_now(center)), _pick(weights, machines), demands)
+        return Certificate(_renamed(policy, names, center), _pick(weights, machines), demands)
 
     def keep_certificate(self, center: WorkCenter, t: int, certificate: Certificate) -> None:
         label = center.periods[t].period
@@ -134,7 +153,7 @@ class WarmStart:
         for old in kept:
             here = machines[old.machines] >= 0
             if periods[old.period] >= 0 and here.any():
-                use = _pick(old.use[here], products, axis=1)
+                use = _pick(old.use[here] if len(old.use) > 1 else old.use, products, axis=1)
                 prices.append(
                     Prices(int(periods[old.period]), machines[old.machines[here]], old.weights[here], use)
                 )

@@ -181,6 +181,7 @@ def _work_center(name: str, rows: _Rows, calendar: Calendar, market: _Market, op
         firm_periods=options.firm_periods,
         budget=market.budget,
         budget_given=market.budget_given,
+        adaptive=options.split == "adaptive",
     )
 
 

@@ -72,6 +72,7 @@ class WorkCenter:
     firm_periods: int
     budget: Floats  # T × F
     budget_given: Flags  # T × F: stated in the tables; the others follow the forecast
+    adaptive: bool = False  # each demand may have a split of its own
 
     @cached_property
     def usable_hours(self) -> Floats:
@@ -105,6 +106,10 @@ class WorkCenter:
         low = self.nominal[t] - self.deviation[t]
         room = np.maximum(self.budget[t] - self.member @ low, 0.0)
         return DemandSet(low, self.nominal[t] + self.deviation[t], self.member, room)
+
+    def adapts(self, t: int) -> bool:
+        """Whether the adaptive split is asked for, and period t has more than one demand to adapt to."""
+        return self.adaptive and bool(self.deviation[t, self.route_product].any())
 
     def volume(self, demand: Floats) -> Floats:
         """Units through each operation (R) for a demand by product (P)."""

@@ -6,6 +6,7 @@ from typing import Literal
 from qualplan.fab.declaring import Declared, option
 
 Method = Literal["auto", "reference"]
+Split = Literal["fixed", "adaptive"]
 Preference = Literal["robust", "balanced", "heavy-operations", "chains"]
 
 
@@ -20,6 +21,11 @@ class Options(Declared):
         shapes_verdict=True,
     )
     firm_periods: int = option(1, "Leading periods in which theta does not apply.", shapes_verdict=True)
+    split: Split = option(
+        "fixed",
+        "One split of the work serves every plausible demand (fixed), or each may have its own (adaptive).",
+        shapes_verdict=True,
+    )
     time_limit: float = option(
         60.0,
         "Seconds for a whole command or call; in the worker, for one solve of one work center.",

@@ -1,5 +1,6 @@
 """Verdicts, plans and the reasons for orders. Field names are those of `--json` and of the messages."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -28,9 +29,15 @@ class PeriodCheck:
     period: str
     robust: bool
     peak_load: float | None  # under the best split found; None where an operation has no machine
-    peak_load_bound: float | None  # no split gets below this
+    peak_load_bound: float | None  # no split gets below this; if adaptive, that of the worst demand found
     fullest_machine: str | None = None
     uncovered_operations: tuple[str, ...] = ()  # with demand and no machine
+    # Only a period that fails under the adaptive split has a danger, and only a confirmed one has the rest.
+    danger: Literal["confirmed", "undecided"] | None = field(default=None, kw_only=True)
+    demand: Mapping[str, float] = field(default_factory=dict, hash=False, kw_only=True)  # if not listed, 0
+    products_up: tuple[str, ...] = field(default=(), kw_only=True)  # the few that matter most, those first
+    products_down: tuple[str, ...] = field(default=(), kw_only=True)
+    overloaded_machines: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from qualplan.fab.rules import Rule
 
 def nominal_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
     """(1)-(7): cover the nominal demand."""
-    model = _common(center, rules)
+    model = common_model(center, rules)
     volume = [center.volume(demand) for demand in center.nominal]
 
     def capacity(model: Any, t: int, m: int) -> Any:
@@ -33,7 +33,7 @@ def nominal_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
 
 def robust_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
     """(12)-(17): cover every demand in the set (8) with one split a period."""
-    model = _common(center, rules)
+    model = common_model(center, rules)
     sets = [center.demand_set(t) for t in range(len(center.periods))]
     routes = defaultdict(list)
     for p, r, visits in zip(
@@ -81,7 +81,7 @@ def robust_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
     return model
 
 
-def _common(center: WorkCenter, rules: Sequence[Rule]) -> Any:
+def common_model(center: WorkCenter, rules: Sequence[Rule]) -> Any:
     """The variables (6)-(7), the objective (1) = (12), and (4)-(5)."""
     count = len(center.periods)
     ready = center.ready_if_started

@@ -1,7 +1,8 @@
 """The proof that no split works: a weight and a plausible demand for each machine.
 
 Any split's peak load is at least its weighted mean load under those demands, and that is at least the sum
-over operations of the cheapest open pair's price.
+over operations of the cheapest open pair's price. Under the adaptive split all machines must face the
+same demand, since each demand may have a split of its own.
 """
 
 import numpy as np
@@ -21,11 +22,23 @@ def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) ->
     prices = np.where(hours[center.pair_machine] > 0, 0.0, np.inf)
     weighted = np.flatnonzero(weights)
     total = weights.sum()
+    if center.adaptive and len(weighted):
+        volume = center.volume(common_demand(center, t, weights, demands))[center.pair_operation]
+        share = weights / total / np.where(hours > 0, hours, 1.0)
+        prices += share[center.pair_machine] * volume * center.hours_per_unit
+        return prices
     for m, rise in zip(weighted, into_set(plausible, demands[weighted] - plausible.low), strict=True):
         pairs = np.flatnonzero(center.pair_machine == m)
         volume = center.volume(plausible.low + rise)[center.pair_operation[pairs]]
         prices[pairs] = weights[m] / total * volume * center.hours_per_unit[pairs] / hours[m]
     return prices
+
+
+def common_demand(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> Floats:
+    """P: the demand of the machine with the most weight, cut back into the period's set."""
+    plausible = center.demand_set(t)
+    demand: Floats = plausible.low + into_set(plausible, demands[[weights.argmax()]] - plausible.low)[0]
+    return demand
 
 
 def cheapest_open(center: WorkCenter, t: int, prices: Floats) -> Floats:

@@ -34,13 +34,20 @@ def legal_split(center: WorkCenter, t: int, split: Floats) -> Floats:
     return shares / np.where(total > 0, total, 1.0)[center.pair_operation]
 
 
+def covers(center: WorkCenter, t: int, split: Floats) -> bool:
+    """Whether a legal split has a machine for every operation that period t needs."""
+    return not (
+        center.needed(t) & (np.bincount(center.pair_operation, split, len(center.operations)) <= 0)
+    ).any()
+
+
 def worst_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
     """Each machine's worst-case load in period t, over its usable hours.
 
     `split` is first made legal. If that leaves a needed operation with no machine, all loads are infinite.
     """
     split = legal_split(center, t, split)
-    if (center.needed(t) & (np.bincount(center.pair_operation, split, len(center.operations)) <= 0)).any():
+    if not covers(center, t, split):
         return np.full(len(center.machines), np.inf)
     loads = unit_loads(center, t, split)
     demands = center.demand_set(t)

@@ -1,12 +1,14 @@
 """When no plan covers everything: a work center that asks only for what can be had.
 
 A hopeless period gets more hours, just enough that the least peak load any plan could give it, plus 1%,
-counts as full. The cheapest robust plan for that work center is the best effort.
+counts as full. The cheapest robust plan for that work center is the best effort. Under the adaptive
+split that least peak load may be known only within a bracket, and the hours then also reach its upper end.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +19,17 @@ from qualplan.fab.run import Run
 from qualplan.numerics.threads import in_threads
 
 _WITHIN = 1.01 / ROBUST_LIMIT
+_ADAPTIVE_GAP = 1e-3
 _CLOSE = 1.0005  # how well the least peak load under limits is known
 
 
-def attainable(center: WorkCenter, warm_start: WarmStart, run: Run, doubtful: Sequence[int]) -> WorkCenter:
-    """`center` itself if some plan covers every period, and else a relaxed copy that some plan does cover.
+class Attainable(NamedTuple):
+    target: WorkCenter
+    hopeless: bool  # it is proved that no plan covers every period
+
+
+def attainable(center: WorkCenter, warm_start: WarmStart, run: Run, doubtful: Sequence[int]) -> Attainable:
+    """`center` itself if some plan is proved to cover every period, and else a relaxed copy that one covers.
 
     Periods that are not `doubtful` are known to hold.
     """
@@ -31,15 +39,22 @@ def attainable(center: WorkCenter, warm_start: WarmStart, run: Run, doubtful: Se
         waived[t, ideal.uncovered(t)] = True
     ideal = replace(ideal, waived=waived)
 
-    def stretch(t: int) -> float:
+    def stretch(t: int) -> tuple[float, bool]:
         if t not in doubtful or prove(ideal, t, warm_start=warm_start, run=run).robust:
-            return 1.0
-        return _WITHIN * prove(ideal, t, gap=1e-5, warm_start=warm_start, run=run).bound
+            return 1.0, False
+        if not center.adapts(t):
+            return _WITHIN * prove(ideal, t, gap=1e-5, warm_start=warm_start, run=run).bound, True
+        proof = prove(ideal, t, gap=_ADAPTIVE_GAP, warm_start=warm_start, run=run)
+        if proof.robust:
+            return 1.0, False
+        return max(_WITHIN * proof.bound, (1 + 2 * _ADAPTIVE_GAP) * proof.peak), proof.overloaded
 
-    factors = np.array(in_threads(stretch, range(len(center.periods)), run.threads))
-    if (factors == 1).all() and (waived == center.waived).all():
-        return center
-    return replace(center, waived=waived, hours=center.hours * factors[:, None])
+    factors, overloaded = np.array(in_threads(stretch, range(len(center.periods)), run.threads)).T
+    lacking = bool((waived != center.waived).any())
+    if (factors == 1).all() and not lacking:
+        return Attainable(center, False)
+    target = replace(center, waived=waived, hours=center.hours * factors[:, None])
+    return Attainable(target, lacking or bool(overloaded.any()))
 
 
 def within_limits(
@@ -64,7 +79,8 @@ def within_limits(
 
     def peak(t: int, waived: Flags) -> float:
         center = replace(target, waived=np.broadcast_to(waived, target.waived.shape))
-        return max(prove(center.with_starts(plan), t, gap=0.0, warm_start=warm_start, run=run).peak, 1.0)
+        gap = _CLOSE - 1 if center.adapts(t) else 0.0
+        return max(prove(center.with_starts(plan), t, gap=gap, warm_start=warm_start, run=run).peak, 1.0)
 
     for t in [t for t in range(len(target.periods)) if not tighten(t, target.waived[t], 1.0)]:
         lacking = target.with_starts(plan).uncovered(t)

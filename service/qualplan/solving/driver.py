@@ -213,6 +213,8 @@ def _better(old: CenterPlan, new: CenterPlan) -> CenterPlan:
         return replace(cheaper, bound=bound, status="optimal" if bound >= cheaper.cost else "feasible")
     if old.status == new.status == "infeasible":
         return min(new, old, key=lambda entry: (not entry.orders, entry.cost))
+    if old.status == new.status == "unknown":
+        return new if new.orders else old
     return old if new.status == "unknown" or (old.status, new.status) == ("optimal", "feasible") else new
 
 

@@ -6,14 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from qualplan.engine import PeriodProof
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.results import PeriodCheck
 from qualplan.solving.context import SolveContext
 from qualplan.solving.verdict import period_check
 
 _LEVEL_GAP = 1e-4  # how closely the peak load of a hopeless period is pinned down
-_BOTTLENECK_SHARE = 0.1  # of the largest weight in a proof; a first-order proof leaves dust on the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +77,6 @@ def machine_counts(center: WorkCenter) -> Ints:
         for t, qualified in enumerate(center.qualified)
     ]
     return np.array(counts, dtype=np.int64)
-
-
-def bottleneck(center: WorkCenter, proof: PeriodProof) -> tuple[str, ...]:
-    """The machines that cannot pass their work on, as the proof of an overload weighs them."""
-    heavy = np.flatnonzero(proof.weights >= _BOTTLENECK_SHARE * proof.weights.max(initial=1e-300))
-    return tuple(center.machines[m] for m in sorted(heavy, key=lambda m: -round(float(proof.weights[m]), 2)))
 
 
 def without_pair(center: WorkCenter, pair: int, first: int = 0) -> WorkCenter:

@@ -11,7 +11,7 @@ from qualplan.engine import Incumbent, WarmStart, prove, search_plan
 from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, PeriodCheck, Status
-from qualplan.fab.rules import Rule, alpha_rules, cost_rule, limit_rules, other_pairs_rule
+from qualplan.fab.rules import Rule, all_hold, alpha_rules, cost_rule, limit_rules, other_pairs_rule
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.solving.best_effort import attainable, within_limits
 from qualplan.solving.context import SolveContext
@@ -67,13 +67,14 @@ def cheapest(
 class _Planner:
     def __init__(self, center: WorkCenter, options: Options, warm_start: WarmStart, run: Run) -> None:
         self._center, self._options, self._warm_start, self._run = center, options, warm_start, run
-        self._hopeless = False
+        self._limits = limit_rules(center, options)
+        self._rules = self._limits + alpha_rules(center, options.alpha)
+        self._hopeless = False  # It is proved that no plan is robust.
         self.result = unknown_plan(center)
 
     def plan(self) -> None:
         center, run = self._center, self._run
-        limits = limit_rules(center, self._options)
-        rules = limits + alpha_rules(center, self._options.alpha)
+        limits, rules = self._limits, self._rules
         best = Incumbent(center, rules, self._warm_start, self._show)
         failing = best.failing_as_it_stands(run)
         if not failing:
@@ -81,20 +82,23 @@ class _Planner:
         if best.starts is None:
             if self._options.method == "auto":
                 best.recall(run)
-            target = center if best.starts is not None else attainable(center, self._warm_start, run, failing)
-            self._hopeless = target is not center
-            best = self._search(
-                Incumbent(target, rules, self._warm_start, self._show) if self._hopeless else best
-            )
-        if math.isinf(best.bound):  # the limits leave no plan
+            if best.starts is None:
+                target, self._hopeless = attainable(center, self._warm_start, run, failing)
+                best = best if target is center else Incumbent(target, rules, self._warm_start, self._show)
+            best = self._search(best)
+        if _ran_out(best):  # the limits leave no plan
             target = within_limits(
                 best.center, lambda trial: self._any_plan(trial, limits), self._warm_start, run
             )
             best = self._search(Incumbent(target, rules, self._warm_start, self._show))
-            if math.isinf(best.bound):  # they clash with alpha too, and cover comes first
+            if _ran_out(best):  # they clash with alpha too, and cover comes first
                 best = self._search(Incumbent(target, limits, self._warm_start, self._show))
         self._show(best, CHECK_GAP)
-        if self._options.alternatives and self.result.status in ("optimal", "feasible"):
+        if (
+            self._options.alternatives
+            and self.result.status in ("optimal", "feasible")
+            and best.center is center
+        ):
             self._list_alternatives(best)
 
     def _search(self, best: Incumbent, run: Run | None = None) -> Incumbent:
@@ -144,6 +148,13 @@ class _Planner:
         if self._hopeless:
             failing = self._failing_periods(best, orders, gap)
             self.result = CenterPlan(self._center.name, "infeasible", cost, None, orders, failing)
+        elif best.center is not self._center:  # A period is undecided whatever is ordered.
+            failing = self._failing_periods(best, orders, gap)
+            if failing or not all_hold(self._rules, self._center.starts_of(orders)):
+                status = "unknown"
+            elif status == "optimal":
+                status = "feasible"
+            self.result = CenterPlan(self._center.name, status, cost, min(best.bound, cost), orders, failing)
         else:
             bound = cost if status == "optimal" else float(f"{best.bound:.12g}")
             self.result = CenterPlan(self._center.name, status, cost, bound, orders)
@@ -162,6 +173,11 @@ class _Planner:
             period_check(planned, t, prove(planned, t, gap=gap, warm_start=self._warm_start)) for t in periods
         )
         return tuple(check for check in checks if not check.robust)
+
+
+def _ran_out(best: Incumbent) -> bool:
+    """There is no plan, or none that can be proved."""
+    return best.starts is None and best.exhausted
 
 
 def total_cost(orders: Sequence[Order]) -> float:

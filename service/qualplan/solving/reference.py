@@ -1,4 +1,4 @@
-"""`--method reference`: the paper's MIP, whose plans get the same independent check as the engine's."""
+"""`--method reference`: a MIP in Pyomo, whose plans get the same independent check as the engine's."""
 
 import contextlib
 
@@ -10,6 +10,7 @@ from qualplan.fab.rules import beyond_rule
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.models.qualification import add_rule, nominal_model, robust_model
 from qualplan.models.solve import Found, solve_model
+from qualplan.models.two_stage import two_stage_model
 
 
 def search_plan(best: Incumbent, run: Run) -> None:
@@ -20,7 +21,8 @@ def search_plan(best: Incumbent, run: Run) -> None:
 
 def _solve(best: Incumbent, run: Run) -> None:
     center = best.center
-    model = (robust_model if center.deviation.any() else nominal_model)(center, best.rules)
+    uncertain_model = two_stage_model if center.adaptive else robust_model
+    model = (uncertain_model if center.deviation.any() else nominal_model)(center, best.rules)
     if len(model.OQ) == 0:  # nothing to decide, and HiGHS would not read a model with no columns
         best.failing_period(np.full(len(center.cost), NO_ORDER), run)
         best.raise_bound(np.inf)

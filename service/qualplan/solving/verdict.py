@@ -7,6 +7,7 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import CenterCheck, PeriodCheck
 from qualplan.fab.run import Run
 from qualplan.numerics.threads import in_threads
+from qualplan.solving.bottleneck import with_danger
 
 CHECK_GAP = 0.005  # how close `check` brings peak_load and peak_load_bound
 _UNLIMITED = Run()
@@ -31,9 +32,10 @@ def check_center(
 def period_check(center: WorkCenter, t: int, proof: PeriodProof) -> PeriodCheck:
     label = center.periods[t].period
     if math.isinf(proof.peak):
-        return PeriodCheck(
-            label, False, None, None, None, tuple(center.operations[r] for r in proof.uncovered)
-        )
-    fullest = center.machines[int(proof.loads.argmax())] if proof.peak > 0 else None
-    peak, bound = (float(f"{value:.10g}") for value in (proof.peak, min(proof.bound, proof.peak)))
-    return PeriodCheck(label, proof.robust, peak, bound, fullest)
+        lacking = tuple(center.operations[r] for r in proof.uncovered)
+        check = PeriodCheck(label, False, None, None, None, lacking)
+    else:
+        fullest = center.machines[int(proof.loads.argmax())] if proof.peak > 0 else None
+        peak, bound = (float(f"{value:.10g}") for value in (proof.peak, min(proof.bound, proof.peak)))
+        check = PeriodCheck(label, proof.robust, peak, bound, fullest)
+    return with_danger(check, center, t, proof) if center.adaptive and not proof.robust else check

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from qualplan.analysis.diagnosis import danger
-from qualplan.analysis.diagnosis.corners import top_corners
 from qualplan.analysis.diagnosis.danger import center_danger
 from qualplan.fab.center import DemandSet
 from qualplan.fab.tables import Budget, Demand
+from qualplan.proof.corners import top_corners
 from tests.analysis import paper
 from tests.analysis.examples import at_peak, flexible_center, heavy_and_light, shared_middle
 from tests.analysis.hurry import too_slow

@@ -12,13 +12,13 @@ from typing import Literal
 
 import numpy as np
 
-from qualplan.analysis.diagnosis.corners import top_corners
 from qualplan.analysis.figures import amount, listed, tidy
 from qualplan.analysis.simulation.overtime import overtime_by_lp
 from qualplan.engine import PeriodProof, WarmStart, prove
 from qualplan.fab.center import Floats, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Progress, Run
+from qualplan.proof.corners import top_corners
 from qualplan.proof.split import unit_loads, worst_demand
 from qualplan.solving.measures.balancing import Balancer
 from qualplan.solving.measures.flows import Flows

@@ -13,8 +13,9 @@ from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import Order, Reason, Relief
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.proof.split import unit_loads
+from qualplan.solving.bottleneck import bottleneck
 from qualplan.solving.context import SolveContext
-from qualplan.solving.goal import Goal, bottleneck, without_pair
+from qualplan.solving.goal import Goal, without_pair
 from qualplan.solving.verdict import CHECK_GAP
 
 _MOST_PRODUCTS = 5

@@ -86,6 +86,12 @@ class CutPool:
         best = np.maximum.reduceat(cut.gains[picked], first) if len(picked) else np.zeros(0)
         return cut.need - float(best.sum(dtype=np.float64))
 
+    def asking_more(self, cut: Cut, chosen: Flags) -> Cut:
+        """The cut whose need is this plan's gains plus the need given, as far as some plan can meet it."""
+        gained = cut.need - self.shortfall(cut, chosen)
+        most = float(np.maximum.reduceat(cut.gains, self._firsts).sum(dtype=np.float64))
+        return cut._replace(need=min(gained + cut.need, (gained + most) / 2))
+
     def _put(self, place: int) -> None:
         table, cut = self._table, self.cuts[place]
         table.need[place], table.largest[place] = cut.need, cut.gains.max(initial=0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qualplan.engine.benders.candidates import Candidates, Row, scaled_row
-from qualplan.engine.benders.subproblem import Subproblem
+from qualplan.engine.benders.subproblem import AdaptiveSubproblem, Subproblem
 from qualplan.engine.parameters import MASTER
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.rules import Rule
@@ -42,7 +42,9 @@ class Problem:
         self, center: WorkCenter, candidates: Candidates, periods: Sequence[int], rules: Sequence[Rule]
     ) -> None:
         self.center, self.candidates = center, candidates
-        self.subproblems = [Subproblem(center, t, candidates) for t in periods]
+        self.subproblems = [
+            (AdaptiveSubproblem if center.adapts(t) else Subproblem)(center, t, candidates) for t in periods
+        ]
         self.has_rules = bool(rules)
         operation = center.pair_operation[candidates.pair]
         largest = np.zeros(len(center.operations))

@@ -1,24 +1,26 @@
-"""Separation: solve one period's subproblem for a plan, and get a split that holds or violated cuts."""
+"""Separation: solve one period's subproblem for a plan, and get a policy that holds or violated cuts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from qualplan.engine.benders.subproblem import Cut, Subproblem
-from qualplan.engine.parameters import MASTER, SUBPROBLEM
+from qualplan.engine.parameters import MASTER, SUBPROBLEM, WORK
+from qualplan.engine.period.verdict import prove
 from qualplan.engine.saddle.solver import SaddleSolver
-from qualplan.fab.center import Flags, Floats
+from qualplan.fab.center import Flags, Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
+from qualplan.proof.policy import Policy, used_pairs
 from qualplan.proof.split import worst_loads
 
 
 class Separation(NamedTuple):
-    """With neither a split nor cuts, the peak load was too close to the limit to tell."""
+    """With neither a policy nor cuts, the peak load was too close to the limit to tell."""
 
-    split: Floats | None  # K, if the plan holds
+    policy: Policy | None  # if the plan holds
     cuts: list[Cut]
-    sweeps: int
+    work: float
 
 
 class Separator:
@@ -27,24 +29,48 @@ class Separator:
     def __init__(self, subproblem: Subproblem, additive: Flags) -> None:
         self.subproblem, self._additive = subproblem, additive
         self.solver = SaddleSolver(subproblem.loads, network=subproblem.network)
-        self._split: Floats | None = None  # the last one that was robust
+        self._policy: Policy | None = None  # the last one that was robust
         self._used = np.ones(len(subproblem.qualified), dtype=bool)
 
     def separate(self, chosen: Flags, run: Run, most_sweeps: int) -> Separation:
         """Every operation must have a machine under `chosen`."""
-        subproblem, is_open = self.subproblem, self.subproblem.opened_by(chosen)
-        if self._split is not None and not (self._used & ~is_open).any():
-            return Separation(self._split, [], 0)
+        is_open = self.subproblem.opened_by(chosen)
+        if self._policy is not None and not (self._used & ~is_open).any():
+            return Separation(self._policy, [], 0.0)
+        return self._remembered(self._by_sweeps(is_open, run, most_sweeps))
+
+    def decide(self, planned: WorkCenter, run: Run) -> Separation:
+        """Make the call that `separate` has just left open. `planned` has the plan carried out."""
+        proof, work = (
+            prove(planned, self.subproblem.t, run=run),
+            3000 * self.subproblem.loads.size * WORK.sweep,
+        )
+        if proof.robust:
+            return Separation(proof.policy, [], work)
+        return Separation(None, [self.subproblem.cut_from(proof, self._additive)], work)
+
+    def _remembered(self, separation: Separation) -> Separation:
+        if separation.policy is not None:
+            self._policy, self._used = (
+                separation.policy,
+                used_pairs(separation.policy)[self.subproblem.loads.pairs],
+            )
+        return separation
+
+    def _by_sweeps(self, is_open: Flags, run: Run, most_sweeps: int) -> Separation:
         for low, high, point, sweeps in self.solver.estimates(run, is_open, ceiling=1.0):
             if high <= ROBUST_LIMIT or (low <= ROBUST_LIMIT and self._overlap_fits(point.split, sweeps)):
-                self._split, self._used = subproblem.whole_split(point.split), point.split > 0
-                return Separation(self._split, [], sweeps)
+                return Separation(self.subproblem.whole_split(point.split), [], self._work(sweeps))
             # A few sweeps past the verdict make the cuts much deeper.
             if low > ROBUST_LIMIT and (high - low < low - 1 or sweeps >= SUBPROBLEM.sweeps_to_deepen):
-                return Separation(None, self._cuts(point.weights, point.use), sweeps)
+                cuts = self._cuts(point.weights, point.use)
+                return Separation(None, cuts, self._work(sweeps, len(cuts)))
             if sweeps >= most_sweeps:
                 break
-        return Separation(None, [], sweeps)
+        return Separation(None, [], self._work(sweeps))
+
+    def _work(self, sweeps: int, cuts: int = 0) -> float:
+        return 1.5 * sweeps * self.subproblem.loads.size * WORK.sweep + WORK.step * (1 + cuts / 2)
 
     def _overlap_fits(self, split: Floats, sweeps: int) -> bool:
         """Check the split exactly, because with overlapping families the kernels overstate its peak."""
@@ -57,13 +83,19 @@ class Separator:
     def _cuts(self, deepest: Floats, its_use: Floats) -> list[Cut]:
         """Cuts from the worst bottleneck, and from the overloaded groups that differ most from it."""
         weights, use, groups, forced = self.solver.bottlenecks()
-        cuts, taken = [self.subproblem.cut(deepest, its_use, self._additive)], deepest > 0
-        unlike = np.ones(len(groups))
-        for _ in range(MASTER.cuts_per_failure - 1):
-            unlike = np.minimum(unlike, (groups ^ taken).sum(axis=1) / (groups | taken).sum(axis=1))
-            merit = (forced - ROBUST_LIMIT) * unlike * (unlike > 0.2)
-            if merit.max() <= 0:
-                break
-            taken = groups[merit.argmax()]
-            cuts.append(self.subproblem.cut(weights * taken, use, self._additive))
-        return cuts
+        others = unlike_groups(deepest > 0, groups, forced)
+        cuts = [self.subproblem.cut(weights * groups[i], use, self._additive) for i in others]
+        return [self.subproblem.cut(deepest, its_use, self._additive), *cuts]
+
+
+def unlike_groups(taken: Flags, groups: Flags, forced: Floats) -> list[int]:
+    """Of these groups of machines, some overloaded ones that differ from `taken` and from each other."""
+    unlike, picked = np.ones(len(groups)), []
+    for _ in range(MASTER.cuts_per_failure - 1):
+        unlike = np.minimum(unlike, (groups ^ taken).sum(axis=1) / (groups | taken).sum(axis=1))
+        merit = (forced - ROBUST_LIMIT) * unlike * (unlike > 0.2)
+        if merit.max() <= 0:
+            break
+        picked.append(int(merit.argmax()))
+        taken = groups[picked[-1]]
+    return picked

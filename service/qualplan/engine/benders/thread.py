@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
+from qualplan.engine.benders.adaptive_separation import AdaptiveSeparator
 from qualplan.engine.benders.cuts import CutPool
 from qualplan.engine.benders.problem import Problem
-from qualplan.engine.benders.separation import Separator
-from qualplan.engine.benders.subproblem import Cut, Subproblem
-from qualplan.engine.parameters import SUBPROBLEM, WORK
-from qualplan.engine.period.verdict import prove
-from qualplan.fab.center import Flags, Floats
+from qualplan.engine.benders.separation import Separation, Separator
+from qualplan.engine.benders.subproblem import AdaptiveSubproblem, Cut, Subproblem
+from qualplan.engine.parameters import SUBPROBLEM
+from qualplan.fab.center import Flags
 from qualplan.fab.run import Run
+from qualplan.proof.policy import Policy
 
 _LEAST_SHORTFALL = 1e-7  # A smaller violation of a cut may be lost to rounding.
 
@@ -19,16 +20,23 @@ _LEAST_SHORTFALL = 1e-7  # A smaller violation of a cut may be lost to rounding.
 class SearchThread:
     """Has its own cuts, best plan, bound and count of work. It sees the other's only between rounds."""
 
-    def __init__(self, problem: Problem, run: Run, *, rounding: bool = False) -> None:
-        self.problem, self.run = problem, run
-        self.pool = CutPool(problem, rounding=rounding)
+    def __init__(self, problem: Problem, run: Run, *, bounding: bool = False) -> None:
+        """`bounding` is for the thread that raises the bound."""
+        self.problem, self.run, self._bounding = problem, run, bounding
+        self.pool = CutPool(problem, rounding=bounding)
         self.work = 0.0
         self.plan = np.zeros(len(problem.candidates.pair), dtype=bool)
         self.cost = math.inf  # of `plan`, which is the best robust one once this is finite
         self.bound = 0.0
-        self.splits: dict[int, Floats] = {}  # the plan's, if it was found in this round
-        self.new_cuts: list[Cut] = []  # in this round
-        self.separators = [Separator(subproblem, problem.additive) for subproblem in problem.subproblems]
+        self.frozen_bound: float | None = None  # what is proved, once `bound` rests on cuts that are not
+        self.policies: dict[int, Policy] = {}  # the plan's, if it was found in this round
+        self.new_cuts: list[Cut] = []  # the proved ones of this round
+        self.separators = [
+            AdaptiveSeparator(each, problem.additive)
+            if isinstance(each, AdaptiveSubproblem)
+            else Separator(each, problem.additive)
+            for each in problem.subproblems
+        ]
         self._checking_order = list(self.separators)  # The period that failed last comes first.
 
     @property
@@ -41,59 +49,80 @@ class SearchThread:
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         self.pool.add(cuts)
-        self.new_cuts += cuts
+        self.new_cuts += [cut for cut in cuts if cut.proved]
+        if self.frozen_bound is None and not all(cut.proved for cut in cuts):
+            self.frozen_bound = self.bound
 
     def try_plan(self, chosen: Flags, *, thorough: bool = False, exact: bool = False) -> bool:
         """Return whether the plan is robust. Keep it if it is also better, and add cuts if it fails.
 
         With `thorough`, the other periods are solved even after one fails. With `exact`, a close call is
-        decided, where otherwise it counts as a failure.
+        decided, where otherwise it counts as a failure. A plan that fails is then sure to be cut off.
         """
-        splits = {}
+        policies, undecided, failed = {}, [], False
         for separator in list(self._checking_order):
-            split = self._solve(separator, chosen, exact)
-            if split is not None:
-                splits[separator.subproblem.t] = split
-                continue
-            self._checking_order.sort(key=lambda other: other is not separator)
-            if not thorough:
-                break
-        if len(splits) < len(self.separators):
+            policy, cuts, _ = self._separate(separator, chosen, exact)
+            if policy is not None:
+                policies[separator.subproblem.t] = policy
+            elif not cuts and (exact or isinstance(separator, AdaptiveSeparator)):
+                undecided.append(separator)  # To decide is dear, and needless if another period fails.
+            else:
+                failed = self._failed(separator)
+                if not thorough:
+                    break
+        for separator in undecided:
+            if not failed and (policy := self._decide(separator, chosen, exact)) is not None:
+                policies[separator.subproblem.t] = policy
+            else:
+                failed = failed or self._failed(separator)
+        if failed:
             return False
         if (cost := self.problem.cost(chosen)) < self.cost and self.problem.keeps_rules(chosen):
-            self.plan, self.cost, self.splits = chosen.copy(), cost, splits
+            self.plan, self.cost, self.policies = chosen.copy(), cost, policies
         return True
 
-    def split_for(self, chosen: Flags, t: int) -> Floats | None:
-        """A split under which the plan holds in period t, if there is one. A violated cut saves the solve."""
+    def policy_for(self, chosen: Flags, t: int) -> Policy | None:
+        """A policy under which the plan holds in period t, if one is found. A violated cut saves a solve."""
         for cut in self.pool.cuts:
-            if cut.subproblem is not None and cut.subproblem.t == t and self.pool.shortfall(cut, chosen) > 0:
+            applies = cut.proved and cut.subproblem is not None and cut.subproblem.t == t
+            if applies and self.pool.shortfall(cut, chosen) > 0:
                 self.new_cuts.append(cut)
                 return None
         separator = next(separator for separator in self.separators if separator.subproblem.t == t)
-        return self._solve(separator, chosen, exact=True)
+        policy, cuts, _ = self._separate(separator, chosen, exact=True)
+        return self._decide(separator, chosen, exact=True) if policy is None and not cuts else policy
 
-    def _solve(self, separator: Separator, chosen: Flags, exact: bool) -> Floats | None:
-        subproblem = separator.subproblem
+    def _failed(self, separator: Separator) -> bool:
+        self._checking_order.sort(key=lambda other: other is not separator)
+        return True
+
+    def _separate(self, separator: Separator, chosen: Flags, exact: bool) -> Separation:
         most_sweeps = SUBPROBLEM.most_sweeps_if_exact if exact else SUBPROBLEM.most_sweeps
-        split, cuts, sweeps = separator.separate(chosen, self.run, most_sweeps)
-        steps = (sweeps > 0) + len(cuts) / 2
-        self.work += 1.5 * sweeps * subproblem.loads.size * WORK.sweep + WORK.step * steps
-        if split is None and not cuts and exact:
-            planned = subproblem.center.with_starts(self.problem.candidates.starts(chosen))
-            proof = prove(planned, subproblem.t, run=self.run)
-            self.work += 3000 * subproblem.loads.size * WORK.sweep
-            if proof.robust:
-                return proof.split
-            cuts = [subproblem.cut_from(proof, self.problem.additive)]
-        if cuts:
+        separation = separator.separate(chosen, self.run, most_sweeps)
+        self._take(separation, separator.subproblem, chosen)
+        return separation
+
+    def _decide(self, separator: Separator, chosen: Flags, exact: bool) -> Policy | None:
+        planned = self.problem.center.with_starts(self.problem.candidates.starts(chosen))
+        separation = separator.decide(planned, self.run)
+        if self._bounding and not exact:  # A heuristic's plan is no reason to freeze the bound.
+            separation = separation._replace(cuts=[cut for cut in separation.cuts if cut.proved])
+        self._take(separation, separator.subproblem, chosen)
+        return separation.policy
+
+    def _take(self, separation: Separation, subproblem: Subproblem, chosen: Flags) -> None:
+        self.work += separation.work
+        if cuts := separation.cuts:
+            if not cuts[0].proved:  # Its need is how much more the plan must gain.
+                cuts = [self.pool.asking_more(cuts[0], chosen)]
             self.add_cuts(cuts + self._ruling_out(subproblem, cuts[0], chosen))
-        return split
 
     def _ruling_out(self, subproblem: Subproblem, deepest: Cut, chosen: Flags) -> list[Cut]:
         """The further cut that is needed if the deepest one does not rule out the plan that failed."""
         if self.pool.shortfall(deepest, chosen) > _LEAST_SHORTFALL:
             return []
+        if not deepest.proved:
+            return [subproblem.no_good_cut(chosen)._replace(proved=False)]
         cut = subproblem.cut(
             deepest.weights, deepest.use.astype(np.float64), self.problem.additive, granted=chosen
         )

@@ -16,6 +16,8 @@ def dual_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None
     """Yield after each step, without end. The master is solved before and after the LP relaxation."""
     problem = thread.problem
     master_steps = _solve_master(thread)
+    if problem.center.adaptive:
+        yield from master_steps
     scale = max(sum(subproblem.loads.size for subproblem in problem.subproblems) / 2e5, 1)
     while thread.work < SCHEDULE.work_before_relaxation * scale:
         yield next(master_steps)

@@ -19,6 +19,9 @@ def primal_search(thread: SearchThread, start: Flags, shared: SharedRelaxation) 
     relaxation gives a plan of many orders, from which the local search starts.
     """
     heuristic = _MasterHeuristic(thread, start)
+    while thread.problem.center.adaptive:
+        heuristic.try_one()
+        yield
     while heuristic.failures < SCHEDULE.tabu_failures and heuristic.misses < SCHEDULE.tabu_misses:
         heuristic.try_one()
         yield

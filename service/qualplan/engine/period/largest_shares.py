@@ -9,7 +9,10 @@ from qualplan.proof.split import worst_demand
 
 
 def largest_shares(center: WorkCenter, t: int, loads: Loads) -> Floats:
-    """By pair in play: the most of its operation that it carries in any robust split, at most 1."""
+    """By pair in play: the most of its operation that it carries in any robust split, at most 1.
+
+    Under the adaptive split that holds only for the demand at which the operation is largest.
+    """
     operation = center.pair_operation[loads.pairs]
     per_unit = center.hours_per_unit[loads.pairs] / center.usable_hours[t, loads.machine]
     heavy = np.unique(operation[per_unit * center.volume(loads.demands.high)[operation] > 1])
@@ -20,5 +23,10 @@ def largest_shares(center: WorkCenter, t: int, loads: Loads) -> Floats:
     volume = np.zeros(len(center.operations))
     if len(heavy):
         volume[heavy] = (visits * worst_demand(loads.demands, visits)).sum(axis=1)
-    shares: Floats = ROBUST_LIMIT / np.maximum(per_unit * volume[operation], ROBUST_LIMIT)
+    return shares_that_fit(per_unit * volume[operation])
+
+
+def shares_that_fit(whole: Floats) -> Floats:
+    """The most of each of these loads that one machine can carry, at most 1."""
+    shares: Floats = ROBUST_LIMIT / np.maximum(whole, ROBUST_LIMIT)
     return shares

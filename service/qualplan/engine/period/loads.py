@@ -4,8 +4,8 @@ A machine's load is `base @ x + u @ (rise @ x)`. Here x is the split, and u says
 and an uncertain product that can reach it) how much of the product's range is used, from 0 to 1.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +68,26 @@ class Loads:
         use: Floats = np.clip((demands[self.cell_machine, self.cell_product] - low) / (high - low), 0, 1)
         return use
 
+    def at_demand(self, demand: Floats) -> Self:
+        """The same pairs facing one certain demand (P), so with no cells."""
+        use = self.use_at(np.broadcast_to(demand, (self.machine_count, len(demand))))
+        rise = np.bincount(owners(self.first_entry), self.entry_rise * use[self.entry_cell], len(self.pairs))
+        none, nothing = np.zeros(0, dtype=np.int64), np.zeros(0)
+        return replace(
+            self,
+            demands=replace(self.demands, low=demand, high=demand, room=np.zeros_like(self.demands.room)),
+            base=self.base + rise,
+            first_entry=np.zeros_like(self.first_entry),
+            entry_cell=none,
+            entry_rise=nothing,
+            cell_machine=none,
+            cell_product=none,
+            first_member=np.zeros(1, dtype=np.int64),
+            member_cell=none,
+            member_share=nothing,
+            limit_room=nothing,
+        )
+
 
 def owners(first: Ints) -> Ints:
     """For consecutive groups that begin at `first`, the group of each item."""
@@ -111,13 +131,14 @@ def period_loads(center: WorkCenter, t: int, is_open: Flags) -> Loads:
         np.repeat(per_unit, count) * center.route_visits[route] * width[product],
         cell_machine,
         cell_product,
-        *_limits(demands, len(center.machines), cell_machine, cell_product),
+        *budget_limits(demands, len(center.machines), cell_machine, cell_product),
     )
 
 
-def _limits(
+def budget_limits(
     demands: DemandSet, machines: int, cell_machine: Ints, cell_product: Ints
 ) -> tuple[Ints, Ints, Floats, Floats]:
+    """The last four fields of `Loads`, for these cells."""
     family, cell = np.nonzero(demands.member[:, cell_product])
     limit = family * machines + cell_machine[cell]  # rises with the index, as cells are sorted by machine
     width = (demands.high - demands.low)[cell_product[cell]]

@@ -1,41 +1,26 @@
 """The verdict on one period, with the certificates that prove it."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from qualplan.engine import selection
+from qualplan.engine.adaptive.bracket import Bracket
+from qualplan.engine.parameters import ADAPTIVE
 from qualplan.engine.period.exact_lp import least_peak
-from qualplan.engine.period.loads import Point, period_loads
-from qualplan.engine.warm_start import Certificate, WarmStart
+from qualplan.engine.period.loads import Loads, Point, period_loads
+from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enough
+from qualplan.engine.warm_start import WarmStart
 from qualplan.fab.center import Floats, Ints, WorkCenter
-from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
-from qualplan.proof.prices import price_bound
-from qualplan.proof.split import legal_split, worst_loads
+from qualplan.proof.prices import common_demand
+from qualplan.proof.split import worst_demand
 
 _UNLIMITED = Run()
 _WIDEST_GAP = 0.08  # between peak and bound, where the caller asks only for the verdict
 _EXACT_GAP = 1e-9  # stands for a gap of 0
 _FEWEST_PAIRS_TO_KEEP = 12
-
-
-@dataclass(frozen=True, eq=False)
-class PeriodProof:
-    """`peak` and `bound` come from the independent checks in `proof`, never from a solver."""
-
-    peak: float  # the fullest machine's worst case under `split`
-    bound: float  # what `weights` and `demands` prove that no split gets below
-    split: Floats  # K
-    loads: Floats  # M: each machine's worst case under `split`
-    weights: Floats  # M
-    demands: Floats  # M × P
-    uncovered: Ints  # operations with demand and no machine; `peak` and `bound` are then infinite
-
-    @property
-    def robust(self) -> bool:
-        return self.peak <= ROBUST_LIMIT
+_NEARLY = 0.02  # between the peak and the bound of a kept proof
 
 
 def prove(
@@ -49,21 +34,38 @@ def prove(
     """Judge period t exactly. With `gap`, also bring peak and bound within that share of each other.
 
     A gap of 0 asks for the exact LP, which at the paper's size costs a hundred times a verdict.
+    Under the adaptive split the gap is only an aim, and a large period near the limit may stay undecided.
     """
     lacking = center.uncovered(t)
     if len(lacking):
         machines = len(center.machines)
         nothing = np.zeros(len(center.cost)), np.full(machines, math.inf), np.zeros(machines)
-        return PeriodProof(math.inf, math.inf, *nothing, np.tile(center.nominal[t], (machines, 1)), lacking)
+        demand = _demand_for(center, t, lacking)
+        return PeriodProof(math.inf, math.inf, *nothing, np.tile(demand, (machines, 1)), lacking)
     # A kept certificate may be a little wider than a new one, or the least change would undo it.
     gap, kept_gap = (_WIDEST_GAP, 1.5 * _WIDEST_GAP) if gap is None else (max(gap, _EXACT_GAP),) * 2
     kept = warm_start.certificate(center, t) if warm_start is not None and _is_large(center, t) else None
-    proof = None if kept is None else _checked(center, t, kept)
-    if proof is None or not _enough(proof.bound, proof.peak, kept_gap):
-        proof = _solved(center, t, gap, kept, run)
+    proof = None if kept is None else checked(center, t, kept)
+    if proof is None or not enough(proof.bound, proof.peak, kept_gap):
+        loads = period_loads(center, t, center.qualified[t])
+        if center.adaptive and len(loads.entry_cell):
+            proof = _adaptive(center, t, loads, gap, proof, run)
+        else:
+            proof = _fixed(center, t, loads, gap, kept, run)
     if warm_start is not None and _is_large(center, t):
-        warm_start.keep_certificate(center, t, Certificate(proof.split, proof.weights, proof.demands))
+        warm_start.keep_certificate(center, t, proof.certificate)
     return proof
+
+
+def _demand_for(center: WorkCenter, t: int, operations: Ints) -> Floats:
+    """The forecast, within the budgets. If that leaves these operations idle, the most demand for them."""
+    forecast = common_demand(center, t, np.ones(1), center.nominal[t, None])
+    if center.volume(forecast)[operations].any():
+        return forecast
+    visits = center.route_visits * np.isin(center.route_operation, operations)
+    return worst_demand(
+        center.demand_set(t), np.bincount(center.route_product, visits, len(forecast)).astype(float)
+    )
 
 
 def _is_large(center: WorkCenter, t: int) -> bool:
@@ -71,36 +73,42 @@ def _is_large(center: WorkCenter, t: int) -> bool:
     return int(np.count_nonzero(center.qualified[t])) > _FEWEST_PAIRS_TO_KEEP
 
 
-def _solved(center: WorkCenter, t: int, gap: float, start: Certificate | None, run: Run) -> PeriodProof:
-    loads = period_loads(center, t, center.qualified[t])
-
-    def checked(point: Point) -> PeriodProof:
-        split = np.zeros(len(center.cost))
-        split[loads.pairs] = np.maximum(point.split, 0)
-        return _checked(center, t, Certificate(split, point.weights, loads.demands_at(point.use)))
-
+def _adaptive(
+    center: WorkCenter, t: int, loads: Loads, gap: float, kept: PeriodProof | None, run: Run
+) -> PeriodProof:
+    """Go on from a kept policy that is nearly good enough, and else from the best fixed split."""
+    if kept is not None and kept.peak <= kept.bound * (1 + _NEARLY):
+        return Bracket(center, t, loads, kept.certificate, run).narrow(gap)
     if selection.by_kernels(loads):
         from qualplan.engine.saddle.solver import SaddleSolver  # Numba takes half a second to load
 
-        point = start and Point(start.split[loads.pairs], start.weights, loads.use_at(start.demands))
+        point = next(
+            point
+            for low, high, point, sweeps in SaddleSolver(loads).estimates(run)
+            if enough(low, high, _WIDEST_GAP / 4) or sweeps >= ADAPTIVE.fixed_sweeps
+        )
+    else:
+        point = least_peak(loads, run)
+    start = Certificate.at(point, center, loads)
+    return Bracket(center, t, loads, start, run, kept).narrow(gap)
+
+
+def _fixed(
+    center: WorkCenter, t: int, loads: Loads, gap: float, kept: Certificate | None, run: Run
+) -> PeriodProof:
+    if selection.by_kernels(loads):
+        from qualplan.engine.saddle.solver import SaddleSolver  # Numba takes half a second to load
+
+        start = None
+        if kept is not None and isinstance(kept.policy, np.ndarray):
+            start = Point(kept.policy[loads.pairs], kept.weights, loads.use_at(kept.demands))
         most_sweeps = selection.sweeps_before_lp(loads, gap)
-        for low, high, point, sweeps in SaddleSolver(loads, point).estimates(run):  # noqa: B020
+        for low, high, point, sweeps in SaddleSolver(loads, start).estimates(run):
             # With overlapping families the kernels' peak is too high, so look at the true one now and then.
-            if _enough(low, high, gap) or (loads.overlapping and sweeps > 50):
-                proof = checked(point)
-                if _enough(proof.bound, proof.peak, gap):
+            if enough(low, high, gap) or (loads.overlapping and sweeps > 50):
+                proof = checked(center, t, Certificate.at(point, center, loads))
+                if enough(proof.bound, proof.peak, gap):
                     return proof
             if sweeps >= most_sweeps:
                 break
-    return checked(least_peak(loads, run))
-
-
-def _enough(low: float, high: float, gap: float) -> bool:
-    return math.isfinite(high) and not low <= ROBUST_LIMIT < high and high - low <= gap * low
-
-
-def _checked(center: WorkCenter, t: int, certificate: Certificate) -> PeriodProof:
-    split, (_, weights, demands) = legal_split(center, t, certificate.split), certificate
-    worst = worst_loads(center, t, split)
-    bound = price_bound(center, t, weights, demands)
-    return PeriodProof(float(worst.max()), bound, split, worst, weights, demands, np.zeros(0, dtype=np.int64))
+    return checked(center, t, Certificate.at(least_peak(loads, run), center, loads))

@@ -49,28 +49,35 @@ def restart(net: Network, state: State) -> None:
                     state.certain[net.machine[k]] += net.base[k] * split[k]
                     for e in range(net.first_entry[k], net.first_entry[k + 1]):
                         state.rise[net.entry_cell[e]] += net.entry_rise[e] * split[k]
-    _step_demand(net, state)
+    step_demand(net, state)
     _project_demand(net, state)
 
 
 @kernel
 def minimize_peak(net: Network, state: State, count: int, penalty: float, ceiling: float) -> None:
     """Sweep toward the least peak load. While that is above `ceiling`, all machines above it gain weight."""
+    load_price = np.empty(len(state.weights))
+    for _ in range(count):
+        price_loads(net, state, penalty, ceiling, load_price)
+        _sweep(net, state, load_price)
+
+
+@kernel
+def price_loads(net: Network, state: State, penalty: float, ceiling: float, load_price: Floats) -> None:
+    """Update the weights for the least peak load, and fill in the `load_price` of the next sweep."""
     weights, overload = state.weights, state.overload
     machines = len(weights)
-    loads, load_price = np.empty(machines), np.empty(machines)
-    for _ in range(count):
-        _current_loads(net, state, loads)
-        for m in range(machines):
-            state.penalty[m] = penalty * state.penalty_factor[m] * (0.5 + 0.5 * weights[m])
-        level = min(_level(state, loads), ceiling)
-        _update_weights(state, loads, level)
-        weights *= machines / weights.sum()
-        level = min(_level(state, loads), ceiling)
-        for m in range(machines):
-            overload[m] = loads[m] - level
-            load_price[m] = weights[m] + state.penalty[m] * overload[m]
-        _sweep(net, state, load_price)
+    loads = np.empty(machines)
+    _current_loads(net, state, loads)
+    for m in range(machines):
+        state.penalty[m] = penalty * state.penalty_factor[m] * (0.5 + 0.5 * weights[m])
+    level = min(_level(state, loads), ceiling)
+    _update_weights(state, loads, level)
+    weights *= machines / weights.sum()
+    level = min(_level(state, loads), ceiling)
+    for m in range(machines):
+        overload[m] = loads[m] - level
+        load_price[m] = weights[m] + state.penalty[m] * overload[m]
 
 
 @kernel
@@ -164,15 +171,21 @@ def _adapt_penalty(state: State, m: int, overload: float) -> None:
 @kernel
 def _sweep(net: Network, state: State, load_price: Floats) -> None:
     """`load_price` is the derivative of the augmented Lagrangian by each machine's load."""
-    _step_demand(net, state)
-    _step_split(net, state, load_price)
+    step_demand(net, state)
+    step_split(net, state, load_price)
+    end_sweep(net, state)
+
+
+@kernel
+def end_sweep(net: Network, state: State) -> None:
+    """Bring the demands back into the set, and update the means."""
     _project_demand(net, state)
     state.sweeps[0] += 1
     share = min(1.0, 6.0 / state.sweeps[0])
     mean_split, split, mean_use, use = state.mean_split, state.split, state.mean_use, state.use
     for k in range(len(split)):
         mean_split[k] += share * (split[k] - mean_split[k])
-    for m in range(len(load_price)):
+    for m in range(len(state.weights)):
         weight = state.weights[m]
         state.mean_weights[m] += share * (weight - state.mean_weights[m])
         for c in range(net.first_cell[m], net.first_cell[m + 1]):
@@ -180,7 +193,7 @@ def _sweep(net: Network, state: State, load_price: Floats) -> None:
 
 
 @kernel
-def _step_demand(net: Network, state: State) -> None:
+def step_demand(net: Network, state: State) -> None:
     """Take a gradient step on each cell's use, net of the budgets' prices and not yet projected."""
     raw_use, step, use, rise = state.raw_use, net.cell_step, state.use, state.rise
     member_cell, member_share = net.member_cell, net.member_share
@@ -230,7 +243,7 @@ def _project_demand(net: Network, state: State) -> None:
 
 
 @kernel
-def _step_split(net: Network, state: State, load_price: Floats) -> None:
+def step_split(net: Network, state: State, load_price: Floats) -> None:
     """Take a projected gradient step on each operation's shares in turn, scaled by their curvatures."""
     split, is_open, charge, raw_use, skips = (
         state.split,

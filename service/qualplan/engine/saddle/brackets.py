@@ -12,12 +12,18 @@ def peak_of(net: Network, state: State, split: Floats) -> float:
     """The split's peak load; with overlapping families, a little more."""
     loads, rise = np.zeros(len(state.weights)), np.zeros(len(state.rise))
     entry_cell, entry_rise = net.entry_cell, net.entry_rise
-    member_cell, member_share = net.member_cell, net.member_share
     for k in range(len(split)):
         if split[k] > 1e-12:
             loads[net.machine[k]] += net.base[k] * split[k]
             for e in range(net.first_entry[k], net.first_entry[k + 1]):
                 rise[entry_cell[e]] += entry_rise[e] * split[k]
+    return worst_peak(net, state, loads, rise)
+
+
+@kernel
+def worst_peak(net: Network, state: State, loads: Floats, rise: Floats) -> float:
+    """The peak load if these are the certain loads and the cells' rises. It overwrites both."""
+    member_cell, member_share = net.member_cell, net.member_share
     for limit in range(len(net.limit_room)):
         for i in range(net.first_member[limit], net.first_member[limit + 1]):
             rise[member_cell[i]] -= member_share[i] * state.budget_price[limit]

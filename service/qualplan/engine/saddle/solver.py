@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from qualplan.engine.parameters import SUBPROBLEM
 from qualplan.engine.period.loads import Loads, Point
 from qualplan.engine.saddle import augmented_lagrangian, brackets
@@ -69,6 +71,14 @@ class SaddleSolver:
             if forced.max() > low:
                 low, weights, use = float(forced.max()), all_weights * groups[forced.argmax()], all_use
         return Estimate(low, high, Point(split, weights, use), int(state.sweeps[0]))
+
+    def bottleneck_weights(self, most: int) -> Floats:
+        """A row of weights for each of the groups of machines on which the most load is forced."""
+        weights, _, groups, forced = self.bottlenecks()
+        rows: Floats = (
+            weights * groups[np.argsort(-forced, kind="stable")[: min(most, int((forced > 0).sum()))]]
+        )
+        return rows
 
     def bottlenecks(self, mean: bool = True) -> tuple[Floats, Floats, Flags, Floats]:
         """The weights and the cells' use; then groups of machines, each with the load forced on it."""

@@ -13,8 +13,9 @@ from qualplan.orders.replanning.releasing import is_calm
 from qualplan.orders.state.book import Finding, LastOverload
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.records import AlertKind, Danger, Severity
+from qualplan.solving.bottleneck import bottleneck
 from qualplan.solving.context import SolveContext
-from qualplan.solving.goal import Goal, bottleneck
+from qualplan.solving.goal import Goal
 from qualplan.solving.verdict import CHECK_GAP, period_check
 
 _ADVICE = "Review the orders proposed for it, or add hours."

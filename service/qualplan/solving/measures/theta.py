@@ -1,8 +1,9 @@
 """The largest theta that a set of qualifications absorbs: the paper's section 4.
 
-Algorithm 1 halves an interval with one LP a step. Here each solve moves both ends: its split stays
+Algorithm 1 halves an interval with one LP a step. Here each solve moves both ends: its policy stays
 valid up to some theta, and its prices rule out every theta from some point on. Thetas are counted in
-whole steps of 1e-4, so the answer is rounded down and both it and the next step are proved.
+whole steps of 1e-4, so the answer is rounded down and both it and the next step are proved. Under the
+adaptive split some thetas may stay undecided. They count as unsafe, so the answer is still proved.
 
 The search between two solves interpolates, because with `bisect` in its place a theta takes about a tenth
 longer. See "Our code against libraries" in docs/benchmarks.md.
@@ -17,10 +18,11 @@ from qualplan.engine import PeriodProof, WarmStart, prove
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
+from qualplan.proof.policy import policy_loads
 from qualplan.proof.prices import price_bound
-from qualplan.proof.split import worst_loads
 
 STEPS = 10_000  # in a theta of 1
+_UNDECIDED_STEPS = 20  # So near to an undecided theta, more solves would take long and gain nothing.
 
 
 def center_theta(
@@ -68,13 +70,16 @@ def brackets(
     center: WorkCenter, t: int, safe: int, ceiling: int, warm_start: WarmStart, run: Run
 ) -> Iterator[tuple[int, int]]:
     """After each solve, the least and the most that period t's largest step can be. In the end they meet."""
-    unsafe, step = ceiling + 1, ceiling
+    unsafe, step, undecided = ceiling + 1, ceiling, None
     while unsafe - safe > 1:
         run.require_time()
         probe = center.at_theta(step / STEPS)
         proof = prove(probe, t, warm_start=warm_start, run=run)
         safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
         safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
+        undecided = undecided if proof.robust or proof.overloaded or not center.adaptive else step
+        if unsafe == undecided and unsafe - safe <= _UNDECIDED_STEPS:
+            unsafe = safe + 1
         step = (safe + unsafe) // 2
         yield safe, unsafe - 1
 
@@ -85,7 +90,7 @@ def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: 
     swing = (proof.demands - probe.nominal[t]) / np.where(deviation > 0, deviation, 1.0)
 
     def peak(step: int) -> float:
-        return float(worst_loads(probe.at_theta(step / STEPS), t, proof.split).max())
+        return float(policy_loads(probe.at_theta(step / STEPS), t, proof.policy).max())
 
     def bound(step: int) -> float:
         there = probe.at_theta(step / STEPS)

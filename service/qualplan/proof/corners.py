@@ -10,19 +10,37 @@ SciPy's Qhull lists every corner and not only these, and takes two to five times
 from collections.abc import Iterator
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from qualplan.fab.center import DemandSet, Flags, Floats
+from qualplan.fab.center import DemandSet, Flags, Floats, Ints, WorkCenter
 
 _MOST_CANDIDATES = 3_000_000  # about 18 products in one family
 _MOST_BASES = 20_000
 _MOST_CORNERS = 2_000_000
+_MOST_IN_A_PROOF = 100_000
+_CANDIDATES_A_CORNER = 30  # about as many are tried for each corner that is found
 _BATCH = 4096
 
 
-def top_corners(demand_set: DemandSet, matters: Flags) -> Iterator[Floats] | None:
+class Corners(NamedTuple):
+    products: Ints  # those that can rise and come to the work center
+    rises: Floats  # corners × those products: the demand above the least
+
+
+def period_corners(center: WorkCenter, t: int, most: int = _MOST_IN_A_PROOF) -> Corners | None:
+    """All top corners of period t at once; None if there are more than about `most`."""
+    demand_set, matters = center.demand_set(t), np.zeros(len(center.products), dtype=bool)
+    matters[center.route_product[center.needed(t)[center.route_operation]]] = True
+    batches = top_corners(demand_set, matters, min(most, _MOST_IN_A_PROOF))
+    if batches is None:
+        return None
+    products = np.flatnonzero(matters & (demand_set.high > demand_set.low))
+    return Corners(products, np.concatenate([(batch - demand_set.low)[:, products] for batch in batches]))
+
+
+def top_corners(demand_set: DemandSet, matters: Flags, most: int = _MOST_CORNERS) -> Iterator[Floats] | None:
     """Every such corner, in batches (n × P); None if there are too many.
 
     Products that do not matter (P) stay at their least demand, which leaves most room for the others.
@@ -33,16 +51,19 @@ def top_corners(demand_set: DemandSet, matters: Flags) -> Iterator[Floats] | Non
     shared = np.flatnonzero(unsure & member[binding].any(axis=0))
     base = np.where(unsure, high, low)
     inside = member[binding][:, shared]
-    count, group = connected_components(inside.T @ inside, directed=False) if len(shared) else (0, shared)
+    linked = inside @ inside.T  # families that share a product, and then those that others link
+    for _ in range(len(linked).bit_length()):
+        linked = linked @ linked
+    group = np.array([linked[families.argmax()].argmax() for families in inside.T], dtype=np.int64)
     groups = []
-    for products in (shared[group == g] for g in range(count)):
+    for products in (shared[group == g] for g in np.unique(group)):
         families = binding & member[:, products].any(axis=1)
-        rises = _rises((high - low)[products], member[families][:, products], demand_set.room[families])
+        rises = _rises((high - low)[products], member[families][:, products], demand_set.room[families], most)
         if rises is None:
             return None
         groups.append((products, low[products] + rises))
     shape = [len(corners) for _, corners in groups] or [1]
-    if np.prod(shape, dtype=float) > _MOST_CORNERS:
+    if np.prod(shape, dtype=float) > most:
         return None
 
     def batches() -> Iterator[Floats]:
@@ -57,7 +78,7 @@ def top_corners(demand_set: DemandSet, matters: Flags) -> Iterator[Floats] | Non
     return batches()
 
 
-def _rises(width: Floats, member: Flags, room: Floats) -> Floats | None:
+def _rises(width: Floats, member: Flags, room: Floats, most: int) -> Floats | None:
     """The top corners of 0 ≤ rise ≤ width, member @ rise ≤ room.
 
     At a corner k families are full, k products follow from that, and the rest are at a limit.
@@ -65,10 +86,8 @@ def _rises(width: Floats, member: Flags, room: Floats) -> Floats | None:
     families, products = member.shape
     sizes = range(1, min(families, products) + 1)
     bases = [comb(products, k) * comb(families, k) for k in sizes]
-    if (
-        sum(bases) > _MOST_BASES
-        or sum(n << (products - k) for k, n in enumerate(bases, 1)) > _MOST_CANDIDATES
-    ):
+    candidates = sum(n << (products - k) for k, n in enumerate(bases, 1))
+    if sum(bases) > min(_MOST_BASES, most) or candidates > min(_MOST_CANDIDATES, _CANDIDATES_A_CORNER * most):
         return None
     matrix, slack = member.astype(float), 1e-12 * width.sum()
     found = []

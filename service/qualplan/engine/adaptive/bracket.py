@@ -1,0 +1,168 @@
+"""One period's least peak load under the adaptive split, bracketed from both sides.
+
+To find it is NP-hard. From below it is bounded by the worst demand found, and from above by the best policy
+found. Where the demand set has few corners, the two meet.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from qualplan.engine import selection
+from qualplan.engine.adaptive.pricing import DemandPricing, Overload, level_sets
+from qualplan.engine.parameters import ADAPTIVE, WORK
+from qualplan.engine.period.exact_lp import least_peak
+from qualplan.engine.period.loads import Loads
+from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enough
+from qualplan.fab.center import Floats, WorkCenter
+from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.fab.run import Run
+from qualplan.proof.corners import Corners, period_corners
+from qualplan.proof.policy import Affine, ByCorner, Policy, affine_loads, choices_of, policy_loads
+from qualplan.proof.prices import price_bound
+
+
+class Bracket:
+    """Narrows a proof until it gives the verdict within a gap, or no method gets further."""
+
+    def __init__(
+        self,
+        center: WorkCenter,
+        t: int,
+        loads: Loads,
+        start: Certificate,
+        run: Run,
+        kept: PeriodProof | None = None,
+    ) -> None:
+        """The solvers go on from `start`. The result is no worse than that, nor than `kept`."""
+        self._center, self._t, self._loads, self._start, self._run = center, t, loads, start, run
+        self._pricing = DemandPricing(loads)
+        self.proof = checked(center, t, start)
+        self.rule_weights = start.weights  # by machine: how much it holds the best policy back
+        self.work = 10 * WORK.step
+        if kept is not None:
+            self._raise_bound(Overload(kept.bound, kept.weights, kept.demands[0]))
+            self._lower_peak(kept.policy)
+
+    def narrow(self, gap: float, most_sweeps: int = ADAPTIVE.most_sweeps) -> PeriodProof:
+        center, t = self._center, self._t
+        if not self._enough(gap):
+            self._raise_bound(self._pricing.worst(level_sets(self._start.weights, ADAPTIVE.bottlenecks))[0])
+        if not self._enough(gap) and not selection.by_kernels(self._loads):
+            self._by_corners(period_corners(center, t, ADAPTIVE.few_corners), gap)
+        if not self._enough(gap):
+            self._by_rule(gap, most_sweeps)
+        if not self._enough(math.inf):
+            self._by_corners(period_corners(center, t), math.inf)
+        if not self._enough(gap) and len(self._loads.pairs) <= ADAPTIVE.few_pairs:
+            self._by_corners(period_corners(center, t, ADAPTIVE.corners_for_a_gap), gap)
+        return self.proof
+
+    def _enough(self, gap: float) -> bool:
+        return enough(self.proof.bound, self.proof.peak, gap)
+
+    def _raise_bound(self, overload: Overload) -> None:
+        if overload.load > self.proof.bound:
+            demands = np.broadcast_to(overload.demand, self.proof.demands.shape)
+            bound = price_bound(self._center, self._t, overload.weights, demands)
+            if bound > self.proof.bound:
+                self.proof = replace(self.proof, bound=bound, weights=overload.weights, demands=demands)
+
+    def _lower_peak(self, policy: Policy) -> None:
+        loads = policy_loads(self._center, self._t, policy)
+        if loads.max() < self.proof.peak:
+            self.proof = replace(self.proof, peak=float(loads.max()), policy=policy, loads=loads)
+
+    def _by_rule(self, gap: float, most_sweeps: int) -> None:
+        """Improve a decision rule. The machines that hold it back are where the worst demand is sought."""
+        from qualplan.engine.adaptive.mountain_climbing import Climber  # Numba takes half a second to load
+        from qualplan.engine.adaptive.rule_solver import RuleSolver
+
+        climber = Climber(self._pricing)
+
+        def climb(weights: Floats) -> None:
+            starts = level_sets(weights, ADAPTIVE.bottlenecks)
+            self._raise_bound(climber.climb(starts, self._run, gap=gap)[0])
+
+        if isinstance(self._start.policy, np.ndarray):
+            climber.start_at(self._start.policy[self._loads.pairs], self._start.weights)
+        climb(self._start.weights)
+        if not self._enough(gap):
+            solver, progress = RuleSolver(self._loads, self._start), _Progress(gap)
+            most_sweeps = min(
+                most_sweeps, max(int(ADAPTIVE.most_entries / solver.size), ADAPTIVE.least_sweeps)
+            )
+            for peak, sweeps in solver.peaks(self._run):
+                if progress.doubled(sweeps):
+                    if self._loads.overlapping:
+                        self._lower_peak(solver.rule())
+                    if not enough(self.proof.bound, min(peak, self.proof.peak), gap):
+                        climb(solver.weights)
+                if (
+                    progress.ends(self.proof.bound, min(peak, self.proof.peak), sweeps)
+                    or sweeps >= most_sweeps
+                ):
+                    break
+            self._lower_peak(solver.rule())
+            self.rule_weights, self.work = solver.weights, self.work + solver.work + 10 * WORK.step
+        random = np.random.default_rng(0)
+        for _ in range(ADAPTIVE.restarts):
+            if not self._enough(math.inf):
+                climb(self.rule_weights * random.lognormal(0.0, 0.3, len(self.rule_weights)))
+        self.work += climber.work
+
+    def _by_corners(self, corners: Corners | None, gap: float) -> None:
+        """Solve the LP of the corner that is worst off, and try its split on all others, again and again."""
+        if corners is None:
+            return
+        center, t, loads = self._center, self._t, self._loads
+        peaks, taken = np.full(len(corners.rises), np.inf), np.zeros(len(corners.rises), dtype=np.int64)
+        choices: list[Affine] = []
+
+        def offer(choice: Affine) -> None:
+            if affine := affine_loads(center, t, choice):
+                its = (affine.least + corners.rises @ affine.per_unit[:, corners.products].T).max(axis=1)
+                taken[its < peaks], peaks[:] = len(choices), np.minimum(peaks, its)
+                choices.append(choice)
+            self.work += WORK.step + corners.rises.size * loads.machine_count * WORK.sweep / 10
+
+        for choice in choices_of(self.proof.policy):
+            offer(choice)
+        unsolved = np.ones(len(peaks), dtype=bool)
+        while not enough(self.proof.bound, peaks.max(), gap) and unsolved[worst := peaks.argmax()]:
+            demand, split = loads.demands.low.copy(), np.zeros(len(center.cost))
+            demand[corners.products] += corners.rises[worst]
+            point = least_peak(loads.at_demand(demand), self._run)
+            split[loads.pairs], unsolved[worst] = point.split, False
+            self._raise_bound(self._pricing.worst(point.weights[None])[0])
+            offer(split)
+            self.work += 5 * WORK.step + 3000 * len(loads.pairs) * WORK.sweep
+        self._lower_peak(ByCorner(tuple(choices[i] for i in np.unique(taken))))
+
+
+class _Progress:
+    """Says when more sweeps on a rule are of no use."""
+
+    def __init__(self, gap: float) -> None:
+        self._gap, self._next_doubling = gap, ADAPTIVE.first_climb
+        self._peaks: list[tuple[int, float]] = []
+        self._enough_at: int | None = None
+
+    def doubled(self, sweeps: int) -> bool:
+        due = sweeps >= self._next_doubling
+        self._next_doubling = 2 * sweeps if due else self._next_doubling
+        return due
+
+    def ends(self, low: float, high: float, sweeps: int) -> bool:
+        self._peaks.append((sweeps, high))
+        if enough(low, high, self._gap):
+            # A rule that only just holds would not outlast the next update, so it gets some more sweeps.
+            self._enough_at = self._enough_at or sweeps
+            spare = min(ADAPTIVE.spare_load, (ROBUST_LIMIT - low) / 2)
+            return high > ROBUST_LIMIT or high <= ROBUST_LIMIT - spare or sweeps >= 2 * self._enough_at
+        if sweeps < ADAPTIVE.least_sweeps:
+            return False
+        target = ROBUST_LIMIT if low <= ROBUST_LIMIT < high else low * (1 + self._gap)
+        earlier = min(peak for then, peak in self._peaks if then <= sweeps // 2)
+        return high - target > ADAPTIVE.patience * (earlier - high)
