@@ -38,7 +38,7 @@ class _Rounds:
         self._best, self._problem, self._run = best, problem, run
         self._proofs = best.as_it_stands(run)
         self._holding = {t: proof.policy for t, proof in enumerate(self._proofs) if proof.robust}
-        self._primal, self._dual = SearchThread(problem, run), SearchThread(problem, run, bounding=True)
+        self._primal, self._dual = SearchThread(problem, run), SearchThread(problem, run, rounding=True)
         self._start = self._primal.plan
         self._agreed, self._recalled = (self._primal.plan, math.inf), 0
 

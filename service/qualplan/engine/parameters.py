@@ -5,6 +5,7 @@ gets a parameter as an argument or keeps it in that file. The sizes that choose 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -97,9 +98,7 @@ class AdaptiveParameters:
     """The most sweeps that balance one demand."""
     first_climb: int = 20
     """The sweeps on a rule after which its weights start a climb. Each doubling starts another."""
-    restarts: int = 6
-    """The climbs from random weights before a period is left undecided."""
-    penalty: float = 2.5
+    penalty: float = 3.5
     """The penalty parameter of a machine of average weight, in the sweeps on a rule."""
     demand_step: float = 0.8
     """How far a cell's use moves in one of those sweeps."""
@@ -110,23 +109,42 @@ class AdaptiveParameters:
     sweeps_a_look: int = 5
     """The sweeps between two looks at the rule's peak load, and at the clock."""
     least_sweeps: int = 150
-    """A rule is not given up before this many sweeps."""
+    """Before this many sweeps a rule is given up only if it lacks very much."""
     patience: float = 3.0
     """It is given up when it lacks this many times what the last half of its sweeps gained."""
-    most_sweeps: int = 4000
-    """It is also given up after this many sweeps."""
     most_entries: float = 4e8
-    """A large rule is given up sooner, when its sweeps have visited this many entries."""
-    search_sweeps: int = 400
-    """The most sweeps within a search. A later check tries harder, so that it proves the same plan."""
+    """A large rule is given up when its sweeps have visited this many entries."""
+    most_peak_to_halve: float = 1.04
+    """Halving the demand set will not bring a rule with a higher peak load within the limit."""
     spare_load: float = 0.004
     """The load that a rule should have to spare, where the worst demand leaves twice as much."""
+    scenarios: int = 16
+    """The demands that the LP relaxation has, unless there are more periods."""
+    work_before_relaxation: float = 1.0
+    """The dual thread first spends this on the master, whose cuts bring those demands."""
+    wait_for_plans: float = 0.5
+    """Where the master needs HiGHS, it waits until the primal thread has gained nothing for this long."""
+    descents: int = 4
+    """A proof is dear, so tabu search lowers its cutoff up to this many times before it asks for one."""
+    most_caution: float = 64.0
+    """The most times what a rule lacked that an undecided plan's cut asks for."""
     few_corners: int = 40
     """A small period with at most this many top corners needs no rule."""
     few_pairs: int = 1000
     """With at most this many pairs, corners also narrow a gap that the verdict does not depend on."""
     corners_for_a_gap: int = 3000
     """The most corners that are gone through for that."""
+
+
+class Effort(NamedTuple):
+    """The most that is tried before a period is left undecided."""
+
+    sweeps: int
+    """The sweeps on one rule."""
+    restarts: int
+    """The climbs from random weights."""
+    halvings: int
+    """How often the demand set, or a part of it, is halved."""
 
 
 @dataclass(frozen=True)
@@ -247,6 +265,10 @@ WORK = WorkModel()
 SCHEDULE = Schedule()
 SUBPROBLEM = SubproblemParameters()
 ADAPTIVE = AdaptiveParameters()
+# A check tries harder than the search, so that it can prove the search's plans again.
+FULL_EFFORT = Effort(sweeps=4000, restarts=8, halvings=24)
+EXACT_EFFORT = Effort(sweeps=400, restarts=6, halvings=6)  # on a plan that the bound depends on
+QUICK_EFFORT = Effort(sweeps=150, restarts=1, halvings=0)  # on a heuristic's plan
 MASTER = MasterParameters()
 RELAXATION = RelaxationParameters()
 ANNEALING = AnnealingParameters()

@@ -11,7 +11,7 @@ import numpy as np
 
 from qualplan.engine.period.proof import Certificate
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
-from qualplan.proof.policy import Affine, ByCorner, Policy, choices_of
+from qualplan.proof.policy import Affine, ByCorner, Halves, Policy
 from qualplan.proof.rule import DecisionRule, RiseShares, Transfers
 
 _CERTIFICATES_A_PERIOD = 3  # today's qualifications, those with the plan, and one more
@@ -94,8 +94,12 @@ def _renamed(policy: Policy, names: _Names, center: WorkCenter) -> Policy:
             Transfers(pair[transfers.up], pair[transfers.down], product[transfers.product], transfers.share),
         )
 
-    choices = tuple(map(renamed, choices_of(policy)))
-    return ByCorner(choices) if isinstance(policy, ByCorner) else choices[0]
+    def rebuilt(part: Policy) -> Policy:
+        if isinstance(part, Halves):
+            return Halves(int(product[part.product]), rebuilt(part.lower), rebuilt(part.upper))
+        return ByCorner(tuple(map(renamed, part.choices))) if isinstance(part, ByCorner) else renamed(part)
+
+    return rebuilt(policy)
 
 
 class _Kept(NamedTuple):

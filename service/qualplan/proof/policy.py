@@ -1,9 +1,10 @@
 """The proof of robustness in each of its forms. A *policy* says where the work goes for every demand.
 
-Under the fixed split it is one split. Under the adaptive split it may also be a decision rule, or a choice
-among splits and rules for each top corner of the demand set.
+Under the fixed split it is one split. Under the adaptive split it may also be a decision rule, a choice among
+splits and rules for each top corner of the demand set, or a policy for each half of that set.
 """
 
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -28,13 +29,24 @@ class ByCorner(NamedTuple):
     choices: tuple[Affine, ...]
 
 
-Policy = Affine | ByCorner
+class Halves(NamedTuple):
+    """A policy for each half of one product's range."""
+
+    product: int
+    lower: "Policy"
+    upper: "Policy"
+
+
+Policy = Affine | ByCorner | Halves
 
 
 def policy_loads(center: WorkCenter, t: int, policy: Policy) -> Floats:
     """Each machine's worst-case load in period t. All are infinite if the policy is none for this period."""
     if isinstance(policy, np.ndarray):
         return worst_loads(center, t, policy)
+    if center.adaptive and isinstance(policy, Halves) and 0 <= policy.product < len(center.products):
+        lower, upper = halves(center, t, policy.product)
+        return np.maximum(policy_loads(lower, t, policy.lower), policy_loads(upper, t, policy.upper))
     if center.adaptive and isinstance(policy, ByCorner):
         return _corner_loads(center, t, policy)
     if center.adaptive and isinstance(policy, DecisionRule) and (loads := rule_loads(center, t, policy)):
@@ -53,14 +65,31 @@ def affine_loads(center: WorkCenter, t: int, choice: Affine) -> AffineLoads | No
     return AffineLoads(per_unit @ center.demand_set(t).low, per_unit)
 
 
+def halves(center: WorkCenter, t: int, product: int) -> tuple[WorkCenter, WorkCenter]:
+    """Two work centers whose demand sets in period t together make up this one's."""
+    demands = center.demand_set(t)
+    low, high = demands.low[product], demands.high[product]
+    middle = low + demands.room[demands.member[:, product]].min(initial=high - low) / 2
+
+    def between(least: float, most: float) -> WorkCenter:
+        nominal, deviation = center.nominal.copy(), center.deviation.copy()
+        nominal[t, product], deviation[t, product] = (least + most) / 2, (most - least) / 2
+        return replace(center, nominal=nominal, given_deviation=deviation, theta_base=np.zeros_like(nominal))
+
+    return between(low, middle), between(middle, high)
+
+
 def choices_of(policy: Policy) -> tuple[Affine, ...]:
+    """The splits and rules that a policy is made of."""
+    if isinstance(policy, Halves):
+        return *choices_of(policy.lower), *choices_of(policy.upper)
     return policy.choices if isinstance(policy, ByCorner) else (policy,)
 
 
 def used_pairs(policy: Policy) -> Flags:
     """K: the pairs that get work under some demand."""
-    if isinstance(policy, ByCorner):
-        return reduce(np.logical_or, map(used_pairs, policy.choices))
+    if isinstance(policy, ByCorner | Halves):
+        return reduce(np.logical_or, map(used_pairs, choices_of(policy)))
     if isinstance(policy, np.ndarray):
         return policy > 0
     used, pairs = policy.steady > 0, np.concatenate([policy.rises.pair, *policy.transfers[:2]])

@@ -99,7 +99,7 @@ def test_the_relaxations_bound_holds_at_every_stage(case):
 
 def test_the_dual_search_alone_reaches_the_least_cost_and_never_passes_it(case):
     problem, _, least = case
-    thread = SearchThread(problem, Run(), bounding=True)
+    thread = SearchThread(problem, Run(), rounding=True)
     for _ in islice(dual_search(thread, SharedRelaxation(problem)), 5000):
         assert thread.bound <= least * (1 + 1e-9)
         if gap_closed(thread.bound, thread.cost):

@@ -5,21 +5,31 @@ found. Where the demand set has few corners, the two meet.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from qualplan.engine import selection
 from qualplan.engine.adaptive.pricing import DemandPricing, Overload, level_sets
-from qualplan.engine.parameters import ADAPTIVE, WORK
+from qualplan.engine.adaptive.stopping import Stopping
+from qualplan.engine.parameters import ADAPTIVE, FULL_EFFORT, WORK, Effort
 from qualplan.engine.period.exact_lp import least_peak
-from qualplan.engine.period.loads import Loads
+from qualplan.engine.period.loads import Loads, period_loads
 from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enough
 from qualplan.fab.center import Floats, WorkCenter
-from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.proof.corners import Corners, period_corners
-from qualplan.proof.policy import Affine, ByCorner, Policy, affine_loads, choices_of, policy_loads
+from qualplan.proof.policy import (
+    Affine,
+    ByCorner,
+    Halves,
+    Policy,
+    affine_loads,
+    choices_of,
+    halves,
+    policy_loads,
+)
 from qualplan.proof.prices import price_bound
 
 
@@ -39,22 +49,24 @@ class Bracket:
         self._center, self._t, self._loads, self._start, self._run = center, t, loads, start, run
         self._pricing = DemandPricing(loads)
         self.proof = checked(center, t, start)
-        self.rule_weights = start.weights  # by machine: how much it holds the best policy back
+        self.rule_prices = start.weights, start.demands  # those of the best rule, as in `RuleSolver`
         self.work = 10 * WORK.step
         if kept is not None:
             self._raise_bound(Overload(kept.bound, kept.weights, kept.demands[0]))
             self._lower_peak(kept.policy)
 
-    def narrow(self, gap: float, most_sweeps: int = ADAPTIVE.most_sweeps) -> PeriodProof:
+    def narrow(self, gap: float, effort: Effort = FULL_EFFORT) -> PeriodProof:
         center, t = self._center, self._t
         if not self._enough(gap):
             self._raise_bound(self._pricing.worst(level_sets(self._start.weights, ADAPTIVE.bottlenecks))[0])
         if not self._enough(gap) and not selection.by_kernels(self._loads):
             self._by_corners(period_corners(center, t, ADAPTIVE.few_corners), gap)
         if not self._enough(gap):
-            self._by_rule(gap, most_sweeps)
+            self._by_rule(gap, effort)
         if not self._enough(math.inf):
             self._by_corners(period_corners(center, t), math.inf)
+        if not self._enough(math.inf):
+            self._by_halves(effort, iter(range(effort.halvings)))
         if not self._enough(gap) and len(self._loads.pairs) <= ADAPTIVE.few_pairs:
             self._by_corners(period_corners(center, t, ADAPTIVE.corners_for_a_gap), gap)
         return self.proof
@@ -74,7 +86,7 @@ class Bracket:
         if loads.max() < self.proof.peak:
             self.proof = replace(self.proof, peak=float(loads.max()), policy=policy, loads=loads)
 
-    def _by_rule(self, gap: float, most_sweeps: int) -> None:
+    def _by_rule(self, gap: float, effort: Effort) -> None:
         """Improve a decision rule. The machines that hold it back are where the worst demand is sought."""
         from qualplan.engine.adaptive.mountain_climbing import Climber  # Numba takes half a second to load
         from qualplan.engine.adaptive.rule_solver import RuleSolver
@@ -89,28 +101,53 @@ class Bracket:
             climber.start_at(self._start.policy[self._loads.pairs], self._start.weights)
         climb(self._start.weights)
         if not self._enough(gap):
-            solver, progress = RuleSolver(self._loads, self._start), _Progress(gap)
-            most_sweeps = min(
-                most_sweeps, max(int(ADAPTIVE.most_entries / solver.size), ADAPTIVE.least_sweeps)
-            )
+            solver = RuleSolver(self._loads, self._start)
+            affordable = max(int(ADAPTIVE.most_entries / solver.size), ADAPTIVE.least_sweeps)
+            stopping = Stopping(gap, min(effort.sweeps, affordable))
             for peak, sweeps in solver.peaks(self._run):
-                if progress.doubled(sweeps):
+                if stopping.doubled(sweeps):
                     if self._loads.overlapping:
                         self._lower_peak(solver.rule())
                     if not enough(self.proof.bound, min(peak, self.proof.peak), gap):
                         climb(solver.weights)
-                if (
-                    progress.ends(self.proof.bound, min(peak, self.proof.peak), sweeps)
-                    or sweeps >= most_sweeps
-                ):
+                if stopping.ends(self.proof.bound, min(peak, self.proof.peak), sweeps):
                     break
             self._lower_peak(solver.rule())
-            self.rule_weights, self.work = solver.weights, self.work + solver.work + 10 * WORK.step
+            self.rule_prices, self.work = (
+                (solver.weights, solver.demands),
+                self.work + solver.work + 10 * WORK.step,
+            )
         random = np.random.default_rng(0)
-        for _ in range(ADAPTIVE.restarts):
+        for _ in range(effort.restarts):
             if not self._enough(math.inf):
-                climb(self.rule_weights * random.lognormal(0.0, 0.3, len(self.rule_weights)))
+                climb(self.rule_prices[0] * random.lognormal(0.0, 0.3, self._loads.machine_count))
         self.work += climber.work
+
+    def _by_halves(self, effort: Effort, allowance: Iterator[int]) -> None:
+        """Halve the demand set, and find a rule for each half. Each halving takes one from `allowance`.
+
+        The product to halve is the one on whose demand the machines that hold the rule back disagree most.
+        """
+        if self.proof.peak > ADAPTIVE.most_peak_to_halve or next(allowance, None) is None:
+            return
+        weights, demands = self.rule_prices
+        spread = weights @ np.abs(demands - weights @ demands / weights.sum())
+        product = int((spread * self._pricing.gains(weights[None])[1][0]).argmax())
+        start, parts = Certificate(self.proof.policy, weights, demands), []
+        for half in halves(self._center, self._t, product):
+            loads = period_loads(half, self._t, half.qualified[self._t])
+            parts.append(Bracket(half, self._t, loads, start, self._run))
+            if len(loads.entry_cell):
+                parts[-1]._by_rule(math.inf, effort._replace(restarts=0))
+        for part in sorted(parts, key=lambda part: -part.proof.peak):
+            if not part._enough(math.inf):
+                part._by_halves(effort, allowance)
+            if not part.proof.robust:
+                break
+        for part in parts:
+            self._raise_bound(self._pricing.worst(part.proof.weights[None])[0])
+            self.work += part.work
+        self._lower_peak(Halves(product, parts[0].proof.policy, parts[1].proof.policy))
 
     def _by_corners(self, corners: Corners | None, gap: float) -> None:
         """Solve the LP of the corner that is worst off, and try its split on all others, again and again."""
@@ -139,30 +176,3 @@ class Bracket:
             offer(split)
             self.work += 5 * WORK.step + 3000 * len(loads.pairs) * WORK.sweep
         self._lower_peak(ByCorner(tuple(choices[i] for i in np.unique(taken))))
-
-
-class _Progress:
-    """Says when more sweeps on a rule are of no use."""
-
-    def __init__(self, gap: float) -> None:
-        self._gap, self._next_doubling = gap, ADAPTIVE.first_climb
-        self._peaks: list[tuple[int, float]] = []
-        self._enough_at: int | None = None
-
-    def doubled(self, sweeps: int) -> bool:
-        due = sweeps >= self._next_doubling
-        self._next_doubling = 2 * sweeps if due else self._next_doubling
-        return due
-
-    def ends(self, low: float, high: float, sweeps: int) -> bool:
-        self._peaks.append((sweeps, high))
-        if enough(low, high, self._gap):
-            # A rule that only just holds would not outlast the next update, so it gets some more sweeps.
-            self._enough_at = self._enough_at or sweeps
-            spare = min(ADAPTIVE.spare_load, (ROBUST_LIMIT - low) / 2)
-            return high > ROBUST_LIMIT or high <= ROBUST_LIMIT - spare or sweeps >= 2 * self._enough_at
-        if sweeps < ADAPTIVE.least_sweeps:
-            return False
-        target = ROBUST_LIMIT if low <= ROBUST_LIMIT < high else low * (1 + self._gap)
-        earlier = min(peak for then, peak in self._peaks if then <= sweeps // 2)
-        return high - target > ADAPTIVE.patience * (earlier - high)

@@ -53,22 +53,27 @@ class DemandPricing:
         loads: Floats = self.whole * volume[self._operation]
         return loads
 
-    def worst(self, weights: Floats, is_open: Flags | None = None) -> list[Overload]:
-        """One for each row of `weights`, the highest load first. Every operation must have an open pair."""
-        demands, pairs = (
-            self.loads.demands,
-            np.arange(len(self.whole)) if is_open is None else is_open.nonzero()[0],
-        )
-        weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    def gains(self, weights: Floats, is_open: Flags | None = None) -> tuple[Floats, Floats]:
+        """For each row of `weights`: the bound at the least demand, and what a unit of each product adds."""
+        pairs = np.arange(len(self.whole)) if is_open is None else np.flatnonzero(is_open)
         first = np.searchsorted(pairs, self._first)
         prices = np.minimum.reduceat(weights[:, self.loads.machine[pairs]] * self.whole[pairs], first, axis=1)
-        gains = np.zeros((len(weights), len(demands.low)))
+        gains = np.zeros((len(weights), len(self.loads.demands.low)))
         by_route = prices[:, self._route_operation] * self._route_share
         gains[:, self._products] = np.add.reduceat(by_route, self._first_route, axis=1)
+        return (prices * self._least).sum(axis=1), gains
+
+    def worst(self, weights: Floats, is_open: Flags | None = None) -> list[Overload]:
+        """One for each row of `weights`, the highest load first. Every operation must have an open pair."""
+        demands, weights = (
+            self.loads.demands,
+            weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300),
+        )
+        least, gains = self.gains(weights, is_open)
         # A product that gains nothing here still takes what room is left, as it may under other weights.
         gains[:, self._products] += 1e-12 * gains.max(axis=1, keepdims=True)
         rises = best_rise(demands, gains)
-        loads = (prices * self._least).sum(axis=1) + (gains * rises).sum(axis=1)
+        loads = least + (gains * rises).sum(axis=1)
         return [
             Overload(float(loads[i]), weights[i], demands.low + rises[i])
             for i in np.argsort(-loads, kind="stable")

@@ -65,6 +65,11 @@ class RuleSolver:
         """By machine: how much it holds the rule back."""
         return self._state.mean_weights.copy()
 
+    @property
+    def demands(self) -> Floats:
+        """M × P: each machine's worst demand under the rule."""
+        return self._rises.demands_at(brackets.plausible_use(self._network, self._state, True))
+
     def peaks(self, run: Run) -> Iterator[tuple[float, int]]:
         """The best rule's peak load and the sweeps so far, without end.
 

@@ -74,7 +74,7 @@ def _step_least(net: Network, state: State, least: Least, load_price: Floats, pr
     most = machines + int(np.diff(first_slot).max())
     price, step_size, share, up_use, down_use = np.empty((5, most))
     weight, moved = np.empty((2, machines))
-    scratch = np.empty((3, products))
+    scratch, into = np.empty((3, products)), np.zeros(len(rise))
     for r in range(len(counts)):
         first, pairs, slot = (
             np.int64(first_pair[r]),
@@ -124,21 +124,28 @@ def _step_least(net: Network, state: State, least: Least, load_price: Floats, pr
             share[pairs + j] = shares[slot + j] - (price[pairs + j] - best) * step_size[pairs + j]
         project_onto_simplex(share, step_size, int(pairs + count))
 
-        # The changes add up on the machines, which the step sizes do not see. A line search allows for it.
+        # The changes add up on machines and in cells, which the step sizes do not see. A line search does.
         slope, bend = 0.0, 0.0
         for i in range(pairs):
             share[i] -= steady[first + i]
             slope += (price[i] - best) * share[i]
             moved[i] = share[i]
         for j in range(count):
+            up, down, p = ups[slot + j], downs[slot + j], product[slot + j]
             change = share[pairs + j] = share[pairs + j] - shares[slot + j]
             slope += (price[pairs + j] - best) * change
-            bend += change**2 / step_size[pairs + j]
-            moved[ups[slot + j] - first] += change * up_use[j]
-            moved[downs[slot + j] - first] += change * down_use[j]
+            moved[up - first] += change * up_use[j]
+            moved[down - first] += change * down_use[j]
+            into[machine[up] * products + p] += base[up] * change
+            into[machine[down] * products + p] -= base[down] * change
+        for j in range(count):
+            for k in (ups[slot + j], downs[slot + j]):
+                cell = machine[k] * products + product[slot + j]
+                bend += weight[k - first] * step[cell] * into[cell] ** 2
+                into[cell] = 0.0
         for i in range(pairs):
             bend += penalty[machine[first + i]] * (base[first + i] * moved[i]) ** 2
-        length = 1.0 if bend <= -1.5 * slope else max(-slope / bend, 0.0)
+        length = 1.0 if bend <= -slope else max(-slope / bend, 0.0)
 
         for i in range(pairs):
             m = machine[first + i]

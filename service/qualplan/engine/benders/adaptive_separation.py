@@ -6,9 +6,9 @@ import numpy as np
 
 from qualplan.engine.adaptive.bracket import Bracket
 from qualplan.engine.adaptive.mountain_climbing import Climber
+from qualplan.engine.benders.adaptive_subproblem import AdaptiveSubproblem
 from qualplan.engine.benders.separation import Separation, Separator, unlike_groups
-from qualplan.engine.benders.subproblem import AdaptiveSubproblem
-from qualplan.engine.parameters import ADAPTIVE
+from qualplan.engine.parameters import ADAPTIVE, Effort
 from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.proof import Certificate
 from qualplan.fab.center import Flags, WorkCenter
@@ -20,7 +20,7 @@ from qualplan.proof.policy import Policy
 class AdaptiveSeparator(Separator):
     def __init__(self, subproblem: AdaptiveSubproblem, additive: Flags) -> None:
         super().__init__(subproblem, additive)
-        self._climber = Climber(subproblem.pricing)
+        self._period, self._climber = subproblem, Climber(subproblem.pricing)
         self._start: Certificate | None = None  # for the rule of the plan that `separate` left open
         self._rule: Policy | None = None  # the last one, whether it held or not
 
@@ -42,21 +42,18 @@ class AdaptiveSeparator(Separator):
         cuts = [subproblem.cut(seen[i].weights, seen[i].demand, self._additive) for i in picked]
         return Separation(None, cuts, self._work(sweeps, len(cuts)) + climber.work)
 
-    def decide(self, planned: WorkCenter, run: Run) -> Separation:
+    def decide(self, planned: WorkCenter, run: Run, effort: Effort) -> Separation:
         """A plan that stays undecided gets a cut that is not proved, from the prices of the best rule."""
         subproblem, t, start = self.subproblem, self.subproblem.t, self._start
         assert start is not None
         if self._rule is not None:
             start = start._replace(policy=self._rule)
         bracket = Bracket(planned, t, period_loads(planned, t, planned.qualified[t]), start, run)
-        proof = bracket.narrow(math.inf, ADAPTIVE.search_sweeps)
+        proof = bracket.narrow(math.inf, effort)
         self._rule = proof.policy
         if proof.robust:
             return self._remembered(Separation(proof.policy, [], bracket.work))
         if proof.overloaded:
             return Separation(None, [subproblem.cut_from(proof, self._additive)], bracket.work)
-        (worst,) = self._climber.pricing.worst(
-            bracket.rule_weights[None], planned.qualified[t, subproblem.loads.pairs]
-        )
-        cut = subproblem.cut(worst.weights, worst.demand, self._additive)
-        return Separation(None, [cut._replace(need=proof.peak - 1, proved=False)], bracket.work)
+        cut = self._period.steering_cut(*bracket.rule_prices, self._additive)
+        return Separation(None, [cut._replace(need=proof.peak - 1)], bracket.work)

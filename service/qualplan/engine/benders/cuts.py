@@ -86,11 +86,18 @@ class CutPool:
         best = np.maximum.reduceat(cut.gains[picked], first) if len(picked) else np.zeros(0)
         return cut.need - float(best.sum(dtype=np.float64))
 
-    def asking_more(self, cut: Cut, chosen: Flags) -> Cut:
-        """The cut whose need is this plan's gains plus the need given, as far as some plan can meet it."""
+    def asking_more(self, cut: Cut, chosen: Flags, more: float) -> Cut:
+        """The cut whose need is this much more than the plan gains, as far as some plan can meet that."""
         gained = cut.need - self.shortfall(cut, chosen)
         most = float(np.maximum.reduceat(cut.gains, self._firsts).sum(dtype=np.float64))
-        return cut._replace(need=min(gained + cut.need, (gained + most) / 2))
+        return cut._replace(need=min(gained + more, (gained + most) / 2))
+
+    def forget_unproved(self) -> None:
+        kept = [place for place, cut in enumerate(self.cuts) if cut.proved]
+        self.cuts = [self.cuts[place] for place in kept]
+        self._table.last_use[: len(kept)] = self._table.last_use[kept]
+        for place in range(len(kept)):
+            self._put(place)
 
     def _put(self, place: int) -> None:
         table, cut = self._table, self.cuts[place]

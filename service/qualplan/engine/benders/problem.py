@@ -1,14 +1,16 @@
 """What all parts of a search read and none changes: the candidates, the subproblems and the rules."""
 
+import copy
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from qualplan.engine.benders.adaptive_subproblem import AdaptiveSubproblem, Scenario
 from qualplan.engine.benders.candidates import Candidates, Row, scaled_row
-from qualplan.engine.benders.subproblem import AdaptiveSubproblem, Subproblem
-from qualplan.engine.parameters import MASTER
+from qualplan.engine.benders.subproblem import Cut, Subproblem
+from qualplan.engine.parameters import ADAPTIVE, MASTER
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.rules import Rule
 
@@ -45,6 +47,7 @@ class Problem:
         self.subproblems = [
             (AdaptiveSubproblem if center.adapts(t) else Subproblem)(center, t, candidates) for t in periods
         ]
+        self.adapts = any(map(center.adapts, periods))
         self.has_rules = bool(rules)
         operation = center.pair_operation[candidates.pair]
         largest = np.zeros(len(center.operations))
@@ -58,6 +61,27 @@ class Problem:
         rows += [scaled_row(row.astype(np.float64), 1.0, math.inf) for row in self.covering_rows]
         group = np.where(self.additive, -1 - candidates.pair, operation)
         self.master = _master_problem(candidates, group, rows)
+
+    def at_demands_of(self, cuts: Iterable[Cut]) -> Self:
+        """A relaxation of an adaptive problem, with a subproblem for each of the first demands of these cuts.
+
+        That is the master problem of column-and-constraint generation (Zeng and Zhao, 2013).
+        """
+        demands: dict[int, dict[bytes, Floats]] = {each.t: {} for each in self.subproblems}
+        for cut in cuts:
+            if isinstance(cut.subproblem, AdaptiveSubproblem) and cut.proved:
+                known = demands[cut.subproblem.t]
+                if not known or sum(map(len, demands.values())) < ADAPTIVE.scenarios:
+                    known[cut.use.tobytes()] = cut.use.astype(np.float64)
+        relaxed = copy.copy(self)
+        relaxed.subproblems = []
+        for each in self.subproblems:
+            if isinstance(each, AdaptiveSubproblem):
+                chosen = demands[each.t].values() or [self.center.nominal[each.t]]
+                relaxed.subproblems += [Scenario(each, demand) for demand in chosen]
+            else:
+                relaxed.subproblems.append(each)
+        return relaxed
 
     def cost(self, chosen: Flags) -> float:
         return math.fsum(self.candidates.cost[chosen])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qualplan.engine.benders.subproblem import Cut, Subproblem
-from qualplan.engine.parameters import MASTER, SUBPROBLEM, WORK
+from qualplan.engine.parameters import MASTER, SUBPROBLEM, WORK, Effort
 from qualplan.engine.period.verdict import prove
 from qualplan.engine.saddle.solver import SaddleSolver
 from qualplan.fab.center import Flags, Floats, WorkCenter
@@ -39,8 +39,11 @@ class Separator:
             return Separation(self._policy, [], 0.0)
         return self._remembered(self._by_sweeps(is_open, run, most_sweeps))
 
-    def decide(self, planned: WorkCenter, run: Run) -> Separation:
-        """Make the call that `separate` has just left open. `planned` has the plan carried out."""
+    def decide(self, planned: WorkCenter, run: Run, effort: Effort) -> Separation:
+        """Make the call that `separate` has just left open. `planned` has the plan carried out.
+
+        Under the fixed split the call can always be made, whatever the `effort`.
+        """
         proof, work = (
             prove(planned, self.subproblem.t, run=run),
             3000 * self.subproblem.loads.size * WORK.sweep,

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qualplan.engine.adaptive.pricing import DemandPricing
 from qualplan.engine.benders.candidates import Candidates
-from qualplan.engine.period.largest_shares import largest_shares, shares_that_fit
+from qualplan.engine.period.largest_shares import largest_shares
 from qualplan.engine.period.loads import Loads, owners, period_loads
 from qualplan.engine.period.proof import PeriodProof
 from qualplan.engine.saddle.brackets import pair_loads
@@ -15,7 +14,6 @@ from qualplan.engine.saddle.network import network_of
 from qualplan.engine.warm_start import Prices
 from qualplan.fab.center import Flags, Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
-from qualplan.proof.packing import into_set
 
 Singles = NDArray[np.float32]
 
@@ -82,8 +80,18 @@ class Subproblem:
         The cut holds because the peak load is at least the weighted mean load, in which each operation pays
         at least the price of its cheapest open pair. Candidates that are `granted` count as qualified.
         """
+        return self._cut(weights, *self._facing(use), additive, granted)
+
+    def _cut(
+        self,
+        weights: Floats,
+        use: Floats,
+        whole: Floats,
+        fitting: Floats,
+        additive: Flags,
+        granted: Flags | None = None,
+    ) -> Cut:
         loads, weights = self.loads, np.maximum(weights, 0)
-        use, whole, fitting = self._facing(use)
         weights = weights / max(weights.sum(), 1e-300)
         prices = weights[loads.machine] * whole
         qualified = self.qualified if granted is None else self.opened_by(granted)
@@ -134,33 +142,6 @@ class Subproblem:
         use = np.zeros((len(weights), len(self.center.products)))
         weights[prices.machines], use[prices.machines] = prices.weights, prices.use
         return self.cut(weights, use[self.loads.cell_machine, self.loads.cell_product], additive)
-
-
-class AdaptiveSubproblem(Subproblem):
-    """A period whose split follows the demand. A cut's `use` is then one demand (P) for all machines."""
-
-    def __init__(self, center: WorkCenter, t: int, candidates: Candidates) -> None:
-        super().__init__(center, t, candidates)
-        self.pricing = DemandPricing(self.loads)
-
-    def _facing(self, use: Floats) -> tuple[Floats, Floats, Floats]:
-        demands = self.loads.demands
-        demand = demands.low + into_set(demands, (use - demands.low)[None])[0]
-        whole = self.pricing.pair_loads(demand)
-        return demand, whole, shares_that_fit(whole)
-
-    def cut_from(self, proof: PeriodProof, additive: Flags) -> Cut:
-        return self.cut(proof.weights, proof.demands[0], additive)
-
-    def prices_of(self, cut: Cut) -> Prices:
-        machines, demands = np.flatnonzero(cut.weights), self.loads.demands
-        use = (cut.use - demands.low) / np.where(demands.high > demands.low, demands.high - demands.low, 1.0)
-        return Prices(self.t, machines, cut.weights[machines], use[None])
-
-    def repriced(self, prices: Prices, additive: Flags) -> Cut:
-        weights, demands = np.zeros(self.loads.machine_count), self.loads.demands
-        weights[prices.machines] = prices.weights
-        return self.cut(weights, demands.low + prices.use[0] * (demands.high - demands.low), additive)
 
 
 def fullest_use(loads: Loads, use: Floats) -> Floats:

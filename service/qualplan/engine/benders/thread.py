@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from qualplan.engine.benders.adaptive_separation import AdaptiveSeparator
+from qualplan.engine.benders.adaptive_subproblem import AdaptiveSubproblem
 from qualplan.engine.benders.cuts import CutPool
 from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.separation import Separation, Separator
-from qualplan.engine.benders.subproblem import AdaptiveSubproblem, Cut, Subproblem
-from qualplan.engine.parameters import SUBPROBLEM
+from qualplan.engine.benders.subproblem import Cut, Subproblem
+from qualplan.engine.parameters import EXACT_EFFORT, QUICK_EFFORT, SUBPROBLEM, Effort
 from qualplan.fab.center import Flags
 from qualplan.fab.run import Run
 from qualplan.proof.policy import Policy
@@ -20,15 +21,16 @@ _LEAST_SHORTFALL = 1e-7  # A smaller violation of a cut may be lost to rounding.
 class SearchThread:
     """Has its own cuts, best plan, bound and count of work. It sees the other's only between rounds."""
 
-    def __init__(self, problem: Problem, run: Run, *, bounding: bool = False) -> None:
-        """`bounding` is for the thread that raises the bound."""
-        self.problem, self.run, self._bounding = problem, run, bounding
-        self.pool = CutPool(problem, rounding=bounding)
+    def __init__(self, problem: Problem, run: Run, *, rounding: bool = False) -> None:
+        self.problem, self.run = problem, run
+        self.pool = CutPool(problem, rounding=rounding)
         self.work = 0.0
         self.plan = np.zeros(len(problem.candidates.pair), dtype=bool)
         self.cost = math.inf  # of `plan`, which is the best robust one once this is finite
         self.bound = 0.0
         self.frozen_bound: float | None = None  # what is proved, once `bound` rests on cuts that are not
+        self.caution = 1.0  # An undecided plan's cut asks for this many times what its best rule lacked.
+        self.undecided = 0  # how many plans were
         self.policies: dict[int, Policy] = {}  # the plan's, if it was found in this round
         self.new_cuts: list[Cut] = []  # the proved ones of this round
         self.separators = [
@@ -70,8 +72,9 @@ class SearchThread:
                 failed = self._failed(separator)
                 if not thorough:
                     break
+        effort = EXACT_EFFORT if exact else QUICK_EFFORT
         for separator in undecided:
-            if not failed and (policy := self._decide(separator, chosen, exact)) is not None:
+            if not failed and (policy := self._decide(separator, chosen, effort)) is not None:
                 policies[separator.subproblem.t] = policy
             else:
                 failed = failed or self._failed(separator)
@@ -90,7 +93,7 @@ class SearchThread:
                 return None
         separator = next(separator for separator in self.separators if separator.subproblem.t == t)
         policy, cuts, _ = self._separate(separator, chosen, exact=True)
-        return self._decide(separator, chosen, exact=True) if policy is None and not cuts else policy
+        return self._decide(separator, chosen, QUICK_EFFORT) if policy is None and not cuts else policy
 
     def _failed(self, separator: Separator) -> bool:
         self._checking_order.sort(key=lambda other: other is not separator)
@@ -102,19 +105,18 @@ class SearchThread:
         self._take(separation, separator.subproblem, chosen)
         return separation
 
-    def _decide(self, separator: Separator, chosen: Flags, exact: bool) -> Policy | None:
+    def _decide(self, separator: Separator, chosen: Flags, effort: Effort) -> Policy | None:
         planned = self.problem.center.with_starts(self.problem.candidates.starts(chosen))
-        separation = separator.decide(planned, self.run)
-        if self._bounding and not exact:  # A heuristic's plan is no reason to freeze the bound.
-            separation = separation._replace(cuts=[cut for cut in separation.cuts if cut.proved])
+        separation = separator.decide(planned, self.run, effort)
         self._take(separation, separator.subproblem, chosen)
         return separation.policy
 
     def _take(self, separation: Separation, subproblem: Subproblem, chosen: Flags) -> None:
         self.work += separation.work
         if cuts := separation.cuts:
-            if not cuts[0].proved:  # Its need is how much more the plan must gain.
-                cuts = [self.pool.asking_more(cuts[0], chosen)]
+            if not cuts[0].proved:  # Its need is by how much the best rule overloads.
+                cuts = [self.pool.asking_more(cuts[0], chosen, self.caution * cuts[0].need)]
+                self.undecided += 1
             self.add_cuts(cuts + self._ruling_out(subproblem, cuts[0], chosen))
 
     def _ruling_out(self, subproblem: Subproblem, deepest: Cut, chosen: Flags) -> list[Cut]:

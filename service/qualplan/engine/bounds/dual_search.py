@@ -5,19 +5,20 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from qualplan.engine.benders.master import MasterMip
+from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.relaxation import Iterate, SharedRelaxation
 from qualplan.engine.benders.thread import SearchThread
 from qualplan.engine.bounds.cutoff_search import CutoffSearch
 from qualplan.engine.heuristics.annealing import local_search
-from qualplan.engine.parameters import RELAXATION, SCHEDULE, WORK
+from qualplan.engine.parameters import ADAPTIVE, RELAXATION, SCHEDULE, WORK
 
 
 def dual_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
     """Yield after each step, without end. The master is solved before and after the LP relaxation."""
     problem = thread.problem
     master_steps = _solve_master(thread)
-    if problem.center.adaptive:
-        yield from master_steps
+    if problem.adapts:
+        yield from _adaptive_search(thread, master_steps)
     scale = max(sum(subproblem.loads.size for subproblem in problem.subproblems) / 2e5, 1)
     while thread.work < SCHEDULE.work_before_relaxation * scale:
         yield next(master_steps)
@@ -39,6 +40,25 @@ def dual_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None
             stalled = thread.bound == bound or orders == 0
             stalled_work = stalled_work + thread.work - before if stalled else annealing_work / ratio
         yield
+
+
+def _adaptive_search(thread: SearchThread, master_steps: Iterator[None]) -> Iterator[None]:
+    """The master all along, and at ever longer intervals the relaxation on the demands found by then."""
+    due, known = ADAPTIVE.work_before_relaxation, math.inf
+    while True:
+        while thread.work < due:
+            if _needs_highs(thread.problem) and (
+                due == ADAPTIVE.work_before_relaxation or thread.cost < known
+            ):
+                # One such solve may take seconds, which must not hold up a primal thread that is gaining.
+                known, thread.work = thread.cost, thread.work + ADAPTIVE.wait_for_plans
+                yield
+            else:
+                yield next(master_steps)
+        if thread.frozen_bound is None:
+            relaxed = thread.problem.at_demands_of(thread.pool.most_useful_first())
+            yield from _relax(thread, SharedRelaxation(relaxed))
+        due = 5 * thread.work
 
 
 def _relax(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
@@ -76,10 +96,14 @@ def _solve_master(thread: SearchThread) -> Iterator[None]:
         thread.work += SCHEDULE.wait_with_rules
         yield
     only_feasibility = problem.has_rules and not problem.candidates.cost.any()
-    if len(problem.covering_rows) <= SCHEDULE.most_covering_rows and not only_feasibility:
+    if not _needs_highs(problem) and not only_feasibility:
         steps = CutoffSearch(thread).steps()
         yield from takewhile(lambda _: not problem.has_rules or thread.work < until, steps)
     yield from _by_highs(thread)
+
+
+def _needs_highs(problem: Problem) -> bool:
+    return len(problem.covering_rows) > SCHEDULE.most_covering_rows
 
 
 def _by_highs(thread: SearchThread) -> Iterator[None]:

@@ -8,7 +8,7 @@ from qualplan.engine.benders.relaxation import SharedRelaxation
 from qualplan.engine.benders.thread import SearchThread
 from qualplan.engine.heuristics.annealing import local_search
 from qualplan.engine.heuristics.tabu_search import tabu_search
-from qualplan.engine.parameters import MASTER, RELAXATION, SCHEDULE, WORK
+from qualplan.engine.parameters import ADAPTIVE, MASTER, RELAXATION, SCHEDULE, WORK
 from qualplan.fab.center import Flags
 
 
@@ -19,9 +19,8 @@ def primal_search(thread: SearchThread, start: Flags, shared: SharedRelaxation) 
     relaxation gives a plan of many orders, from which the local search starts.
     """
     heuristic = _MasterHeuristic(thread, start)
-    while thread.problem.center.adaptive:
-        heuristic.try_one()
-        yield
+    if thread.problem.adapts:
+        yield from _adaptive_search(thread, heuristic)
     while heuristic.failures < SCHEDULE.tabu_failures and heuristic.misses < SCHEDULE.tabu_misses:
         heuristic.try_one()
         yield
@@ -48,6 +47,27 @@ def primal_search(thread: SearchThread, start: Flags, shared: SharedRelaxation) 
             yield
 
 
+def _adaptive_search(thread: SearchThread, heuristic: "_MasterHeuristic") -> Iterator[None]:
+    """Tabu search alone, because few cuts describe the adaptive split well.
+
+    Each undecided plan makes the next cut ask for more, until a plan is proved. When such cuts leave no
+    cheaper plan, they are forgotten.
+    """
+    failures_in_a_row = 0
+    while True:
+        failures, undecided, cost = heuristic.failures, thread.undecided, thread.cost
+        heuristic.try_one(ADAPTIVE.descents if failures_in_a_row < 2 else 0)
+        failures_in_a_row = failures_in_a_row + 1 if heuristic.failures > failures else 0
+        if thread.cost < cost:
+            thread.caution = max(thread.caution / 2, 1.0)
+        elif thread.undecided > undecided:
+            thread.caution = min(2 * thread.caution, ADAPTIVE.most_caution)
+        elif heuristic.misses % SCHEDULE.tabu_misses == 0 < heuristic.misses:
+            thread.caution = 1.0
+            thread.pool.forget_unproved()
+        yield
+
+
 class _MasterHeuristic:
     """Finds plans that meet every cut so far. Each is either robust or brings new cuts."""
 
@@ -57,12 +77,19 @@ class _MasterHeuristic:
         self.misses = 0  # tabu searches in a row that found no plan
         self.work = 0.0
 
-    def try_one(self) -> None:
+    def try_one(self, descents: int = 0) -> None:
+        """With `descents`, look that many times for a still cheaper plan before one is tested."""
         thread, before = self._thread, self._thread.work
         if thread.cost < self._known:
             self._last, self._known = thread.plan, thread.cost
         chosen = self._tabu_search(self._last, thread.cutoff)
         self.misses = self.misses + 1 if chosen is None else 0
+        for _ in range(descents):
+            if chosen is not None and (cost := thread.problem.cost(chosen)) > thread.bound:
+                cheaper = self._tabu_search(chosen, thread.problem.cutoff_below(cost))
+                if cheaper is None:
+                    break
+                chosen = cheaper
         if chosen is not None:
             self._last = chosen
             self.failures += not thread.try_plan(chosen, thorough=self.failures < SCHEDULE.tabu_failures)
