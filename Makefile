@@ -15,7 +15,7 @@ NODE_MODULES := $(if $(shell command -v npm),$(NODE)/node_modules/.package-lock.
 COVERAGE := PYTHONPATH="$(CURDIR)" $(BIN)/python -m coverage
 LOCK := uv pip compile --quiet --system-certs --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help demo test coverage lint format bench load faults years generate lock replay install dev kernels clean
+.PHONY: help demo test coverage lint format bench bench-adaptive load faults years generate lock replay install dev kernels clean
 
 help: ## List the targets.
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -45,6 +45,9 @@ format: $(DEV) ## Mend what ruff can.
 
 bench: $(DEV) kernels ## Time the engine, on synthetic fabs or on INSTANCES=folder. Takes ARGS.
 	$(BIN)/python -m benchmarks.engine $(if $(INSTANCES),--instances "$(INSTANCES)") $(ARGS)
+
+bench-adaptive: $(DEV) kernels ## The same for the adaptive split.
+	$(BIN)/python -m benchmarks.adaptive $(if $(INSTANCES),--instances "$(INSTANCES)") $(ARGS)
 
 load: $(DEV) kernels ## Measure the worker under load. Takes ARGS. Needs RabbitMQ and PostgreSQL.
 	$(BIN)/python -m benchmarks.load $(ARGS)

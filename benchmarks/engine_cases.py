@@ -74,6 +74,27 @@ def generated_cases(scratch: Path, scale: float) -> Iterator[Case]:
     yield case("large", "gen-a-x10", 0.3, case("large", "gen-a1", 0.3))
 
 
+def adaptive_cases(scratch: Path, scale: float, folder: Path | None) -> Iterator[Case]:
+    """For the adaptive split's benchmark: the cases in the folder, or else generated ones."""
+    if folder is None:
+        fabs = {case.fab: case.folder for case in generated_cases(scratch, scale)}
+        thetas = {"gen-a1": (0.2, 0.5, 0.7), "gen-a2": (0.5, 0.7), "gen-b1": (0.05, 0.2), "gen-b2": (0.2,)}
+        yield from (
+            Case("plans", fab, theta, fabs[fab]) for fab, values in thetas.items() for theta in values
+        )
+        others = [("fab", "gen-fab", 0.2), ("warm", "gen-a1", 0.7), ("large", "gen-a-x10", 0.3)]
+        yield from (Case(part, fab, theta, fabs[fab]) for part, fab, theta in others)
+        return
+    for row in _rows(folder / "known-adaptive.csv"):
+        known = Known(float(row["best_cost"]), float(row["proved_bound"]))
+        yield Case(
+            "plans", row["instance"], float(row["theta"]), partial(folder.joinpath, row["instance"]), known
+        )
+    for part, fab, theta in [("fab", "smt2020-fab", 0.2), ("warm", "a1", 0.7), ("large", "a-x10", 0.3)]:
+        if (folder / fab).is_dir():
+            yield Case(part, fab, theta, partial(folder.joinpath, fab))
+
+
 def set_cover(weeks: int, machines: int) -> Fab:
     """One operation needs a machine every week. Each machine is up in about 2% of the weeks."""
     rng, first = random.Random(1), date(2027, 1, 4)

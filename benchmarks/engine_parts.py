@@ -73,12 +73,12 @@ class Bench:
                 steady = any(earlier.seconds > _STEADY_SECONDS for earlier in theirs)
                 if case.part in self.reference_parts and not steady:
                     theirs.append(self._reference(case, ours[-1]))
-            outcome, compared = _median(ours), ["-", "-"]
+            outcome, compared = median(ours), ["-", "-"]
             if theirs and all(entry.answer for entry in theirs):
-                share = outcome.seconds / _median(theirs).counted_seconds
+                share = outcome.seconds / median(theirs).counted_seconds
                 met[case.name] = outcome.finished and share <= 1.2
-                compared = [f"{_median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
-            row(case.name, *_figures(outcome), *compared, verdict(met.get(case.name)))
+                compared = [f"{median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
+            row(case.name, *figures(outcome), *compared, verdict(met.get(case.name)))
         self.scores.add_each("Nominal and small: at most 1.2× the reference's time", met)
 
     def cover(self, cases: Sequence[Case]) -> None:
@@ -101,12 +101,12 @@ class Bench:
             counts = Counter(entry.status for entry in found.values())
             heading("A whole fab", "case", "limit (s)", "seconds", "MB", "work centers")
             tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-            row(case.name, f"{outcome.limit:g}", *_figures(outcome)[-2:], tally)
+            row(case.name, f"{outcome.limit:g}", *figures(outcome)[-2:], tally)
             heading("Its work centers that are not robust", "work center", *_FIGURES[:3], "known")
             for name, entry in found.items():
                 known = case.known_by_center.get(name)
                 if entry.cost:
-                    row(name, *_figures(entry)[:3], _listed(known))
+                    row(name, *figures(entry)[:3], listed(known))
                 if name in case.known_by_center:
                     self._cross_check(name, entry, known or Known(math.inf, math.inf), "the listed result")
             answered = bool(found) and not counts["unknown"]
@@ -141,7 +141,7 @@ class Bench:
             heading("Ten times the paper's size", "command", "case", "limit (s)", *_FIGURES)
             checks = [self._check(each) for each in (case.baseline, case) if each]
             plan = self._engine(case, 120 - _EXIT_SECONDS)
-            row("plan", case.name, f"{plan.limit:g}", *_figures(plan))
+            row("plan", case.name, f"{plan.limit:g}", *figures(plan))
             ratio = checks[1].seconds / checks[0].seconds
             self.scores.add(
                 f"{case.name}: check in at most 15× the time at the paper's size",
@@ -166,9 +166,9 @@ class Bench:
 
     def _check(self, case: Case) -> Outcome:
         limit = min(120, self.engine_limit)
-        outcome = _median([run_command("check", case, limit) for _ in range(self.repeats)])
+        outcome = median([run_command("check", case, limit) for _ in range(self.repeats)])
         status = {True: "robust", False: "not robust", None: "failed"}[outcome.answer.get("robust")]
-        row("check", case.name, f"{limit:g}", status, "-", "-", *_figures(outcome)[-2:])
+        row("check", case.name, f"{limit:g}", status, "-", "-", *figures(outcome)[-2:])
         return outcome
 
     def _race(self, case: Case, work: str, rival: str, target: int, races: Sequence[Race]) -> None:
@@ -198,7 +198,7 @@ class Bench:
     def _cross_check(self, name: str, ours: Outcome, other: Known, source: str) -> None:
         if ours.bound > other.cost * _ROUNDING or other.bound > ours.cost * _ROUNDING:
             self.scores.contradictions.append(
-                f"{name}: the engine has {_listed(Known(ours.cost, ours.bound))}, {source} {_listed(other)}."
+                f"{name}: the engine has {listed(Known(ours.cost, ours.bound))}, {source} {listed(other)}."
             )
 
     def _engine_table(self, title: str, cases: Sequence[Case]) -> dict[str, Outcome]:
@@ -206,7 +206,7 @@ class Bench:
         outcomes = {}
         for case in cases:
             outcomes[case.name] = outcome = self._engine(case)
-            row(case.name, *_figures(outcome), f"{_gap(outcome):.1%}", _listed(case.known))
+            row(case.name, *figures(outcome), f"{_gap(outcome):.1%}", listed(case.known))
         return outcomes
 
     def _reference_table(self, cases: Sequence[Case], ours: dict[str, Outcome]) -> dict[str, Outcome]:
@@ -221,7 +221,7 @@ class Bench:
             ratio = (
                 f"{outcome.counted_seconds / ours[case.name].counted_seconds:.1f}×" if outcome.answer else "-"
             )
-            row(case.name, *_figures(outcome), f"{outcome.counted_seconds:.1f}", ratio)
+            row(case.name, *figures(outcome), f"{outcome.counted_seconds:.1f}", ratio)
             return outcome
 
         with ThreadPoolExecutor(self.jobs) as lanes:
@@ -239,12 +239,12 @@ PARTS: dict[str, Callable[[Bench, Sequence[Case]], None]] = {
 }
 
 
-def _figures(outcome: Outcome) -> list[str]:
+def figures(outcome: Outcome) -> list[str]:
     cost, bound = (amount(outcome.answer.get(name)) for name in ("cost", "bound"))
     return [outcome.status, cost, bound, f"{outcome.seconds:.2f}", f"{outcome.megabytes:.0f}"]
 
 
-def _listed(known: Known | None) -> str:
+def listed(known: Known | None) -> str:
     if known is None:
         return "-"
     return amount(known.cost) if known.cost == known.bound else f"{amount(known.bound)}..{amount(known.cost)}"
@@ -256,5 +256,5 @@ def _gap(outcome: Outcome) -> float:
     return 1 - outcome.bound / outcome.cost if outcome.cost else 0.0
 
 
-def _median(outcomes: Sequence[Outcome]) -> Outcome:
+def median(outcomes: Sequence[Outcome]) -> Outcome:
     return sorted(outcomes, key=lambda outcome: outcome.seconds)[len(outcomes) // 2]

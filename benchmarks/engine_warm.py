@@ -64,17 +64,17 @@ def after_changes(folder: Path, theta: float, count: int, limit: float, *, run: 
     kept = pickle.dumps(warm_start, pickle.HIGHEST_PROTOCOL)
     changes = []
     for seed in range(count):
-        (changed,), build_seconds = _timed(partial(work_centers, _nudged(fab, seed), options))
+        (changed,), build_seconds = timed(partial(work_centers, nudged(fab, seed), options))
         checks = [_revalidation(view, kept) for view in (changed, changed.with_orders(orders))]
-        warm, warm_seconds = _timed(partial(_remembering, kept, partial(planned, replace(changed))))
-        cold, cold_seconds = _timed(partial(planned, replace(changed), WarmStart()))
+        warm, warm_seconds = timed(partial(remembering, kept, partial(planned, replace(changed))))
+        cold, cold_seconds = timed(partial(planned, replace(changed), WarmStart()))
         settled = warm.status == cold.status == "optimal"
         solving = Race(warm_seconds, cold_seconds, settled, not settled or math.isclose(warm.cost, cold.cost))
         changes.append(Change(build_seconds, checks[0], checks[1], solving))
     return changes
 
 
-def _nudged(fab: Fab, seed: int) -> Fab:
+def nudged(fab: Fab, seed: int) -> Fab:
     """A few products rise by 1% in every period."""
     products = sorted({row.product for row in fab.demand if row.quantity})
     moved = set(random.Random(seed).sample(products, min(PRODUCTS_CHANGED, len(products))))
@@ -84,8 +84,8 @@ def _nudged(fab: Fab, seed: int) -> Fab:
 
 def _revalidation(center: WorkCenter, kept: bytes) -> Race:
     """Both sides have one thread. A period in which an operation has no machine needs no LP."""
-    check, warm_seconds = _timed(
-        lambda: _remembering(kept, lambda warm_start: check_center(center, gap=None, warm_start=warm_start))
+    check, warm_seconds = timed(
+        lambda: remembering(kept, lambda warm_start: check_center(center, gap=None, warm_start=warm_start))
     )
     cold_seconds, verdicts = 0.0, []
     for t, is_open in enumerate(center.qualified):
@@ -99,13 +99,13 @@ def _revalidation(center: WorkCenter, kept: bytes) -> Race:
     return Race(warm_seconds, cold_seconds, True, verdicts == [period.robust for period in check.periods])
 
 
-def _remembering(kept: bytes, work: Callable[[WarmStart], Result]) -> Result:
+def remembering(kept: bytes, work: Callable[[WarmStart], Result]) -> Result:
     warm_start = pickle.loads(kept)
     result = work(warm_start)
     pickle.dumps(warm_start, pickle.HIGHEST_PROTOCOL)
     return result
 
 
-def _timed(work: Callable[[], Result]) -> tuple[Result, float]:
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     started = time.perf_counter()
     return work(), time.perf_counter() - started

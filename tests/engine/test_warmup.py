@@ -21,4 +21,5 @@ def test_a_search_calls_no_kernel_with_other_types_than_the_warm_up_did(fast_pat
     ready = signatures()
     assert {"explore", "tabu_search", "minimize_cost", "_model_terms"} <= {name for name, _ in ready}
     plan_center(center_of(wide_fab(0), theta=0.15), Options())
+    plan_center(center_of(wide_fab(0, scale=0.1), theta=0.25, split="adaptive"), Options())
     assert signatures() == ready

@@ -1,6 +1,7 @@
 """Small work centers solved by trying everything. It reads the arrays and calls nothing of the product's.
 
 Where the product dualizes the worst case, this lists the corners of the demand set and writes a row for each.
+Under the adaptive split each corner also has shares of its own.
 """
 
 import math
@@ -63,17 +64,21 @@ class _Period:
         lp.setOptionValue("small_matrix_value", 1e-12)
         lp.setOptionValue("primal_feasibility_tolerance", 1e-9)
         lp.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        peak = len(center.cost)  # the column after the pairs' shares
+        loads, count = corner_loads(center, t), len(center.cost)
+        groups = (
+            np.unique(loads, axis=0)[:, None] if center.adaptive else loads[None]
+        )  # corners with one split
+        self._splits, peak = len(groups), len(groups) * count  # the column after the pairs' shares
         lp.addVars(peak + 1, np.zeros(peak + 1), np.full(peak + 1, np.inf))
         lp.changeColCost(peak, 1.0)
-        for operation in np.flatnonzero(self.needed):
-            pairs = np.flatnonzero(center.pair_operation == operation)
-            lp.addRow(1, 1, len(pairs), pairs, np.ones(len(pairs)))
-        loads = corner_loads(center, t)
-        for machine in range(len(center.machines)):
-            pairs = np.flatnonzero(center.pair_machine == machine)
-            for row in np.unique(loads[:, pairs], axis=0):
-                lp.addRow(-np.inf, 0, len(pairs) + 1, np.r_[pairs, peak], np.r_[row, -1.0])
+        for first, group in zip(range(0, peak, max(count, 1)), groups, strict=False):
+            for operation in np.flatnonzero(self.needed):
+                pairs = np.flatnonzero(center.pair_operation == operation)
+                lp.addRow(1, 1, len(pairs), first + pairs, np.ones(len(pairs)))
+            for machine in range(len(center.machines)):
+                pairs = np.flatnonzero(center.pair_machine == machine)
+                for row in np.unique(group[:, pairs], axis=0):
+                    lp.addRow(-np.inf, 0, len(pairs) + 1, np.r_[first + pairs, peak], np.r_[row, -1.0])
 
     def served(self, is_open):
         return np.bincount(self._operation, is_open & self._running, len(self.needed)) > 0
@@ -87,8 +92,8 @@ class _Period:
         return self._peaks[key]
 
     def _solve(self, is_open):
-        count = len(is_open)
-        self._lp.changeColsBounds(count, np.arange(count), np.zeros(count), 1.0 * (is_open & self._running))
+        count, most = self._splits * len(is_open), np.tile(1.0 * (is_open & self._running), self._splits)
+        self._lp.changeColsBounds(count, np.arange(count), np.zeros(count), most)
         self._lp.run()
         assert self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return self._lp.getObjectiveValue()

@@ -130,10 +130,14 @@ class AdaptiveParameters:
     """The most times what a rule lacked that an undecided plan's cut asks for."""
     few_corners: int = 40
     """A small period with at most this many top corners needs no rule."""
-    few_pairs: int = 1000
-    """With at most this many pairs, corners also narrow a gap that the verdict does not depend on."""
-    corners_for_a_gap: int = 3000
-    """The most corners that are gone through for that."""
+    some_corners: int = 3000
+    """At most this many are gone through before the demand set is halved."""
+    small_period: int = 5000
+    """Up to this many pairs and entries, corners also narrow a gap that the verdict does not depend on."""
+    close_gap: float = 0.002
+    """For a gap no wider than this, such a period goes through as many corners as a proof allows."""
+    small_factor: int = 4
+    """Such a period may be halved this many times as often, and whatever its peak load."""
 
 
 class Effort(NamedTuple):

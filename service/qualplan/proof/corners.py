@@ -8,6 +8,7 @@ SciPy's Qhull lists every corner and not only these, and takes two to five times
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
@@ -33,8 +34,28 @@ def period_corners(center: WorkCenter, t: int, most: int = _MOST_IN_A_PROOF) -> 
     """All top corners of period t at once; None if there are more than about `most`."""
     demand_set, matters = center.demand_set(t), np.zeros(len(center.products), dtype=bool)
     matters[center.route_product[center.needed(t)[center.route_operation]]] = True
-    batches = top_corners(demand_set, matters, min(most, _MOST_IN_A_PROOF))
-    if batches is None:
+    return _listed(_Question(demand_set, matters, min(most, _MOST_IN_A_PROOF)))
+
+
+class _Question:
+    """Equal to another with the same numbers, since a search asks about one demand set again and again."""
+
+    def __init__(self, demand_set: DemandSet, matters: Flags, most: int) -> None:
+        self.arguments = demand_set, matters, most
+        arrays = demand_set.low, demand_set.high, demand_set.member, demand_set.room, matters
+        self._key = (*(array.tobytes() for array in arrays), most)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Question) and self._key == other._key
+
+
+@lru_cache(maxsize=8)
+def _listed(question: _Question) -> Corners | None:
+    demand_set, matters, _ = question.arguments
+    if (batches := top_corners(*question.arguments)) is None:
         return None
     products = np.flatnonzero(matters & (demand_set.high > demand_set.low))
     return Corners(products, np.concatenate([(batch - demand_set.low)[:, products] for batch in batches]))

@@ -63,12 +63,14 @@ class Bracket:
             self._by_corners(period_corners(center, t, ADAPTIVE.few_corners), gap)
         if not self._enough(gap):
             self._by_rule(gap, effort)
+        is_small = self._loads.size <= ADAPTIVE.small_period
+        if not self._enough(gap if is_small else math.inf):
+            self._by_corners(period_corners(center, t, ADAPTIVE.some_corners), gap if is_small else math.inf)
         if not self._enough(math.inf):
-            self._by_corners(period_corners(center, t), math.inf)
-        if not self._enough(math.inf):
-            self._by_halves(effort, iter(range(effort.halvings)))
-        if not self._enough(gap) and len(self._loads.pairs) <= ADAPTIVE.few_pairs:
-            self._by_corners(period_corners(center, t, ADAPTIVE.corners_for_a_gap), gap)
+            self._by_halves(effort, iter(range(effort.halvings * (ADAPTIVE.small_factor if is_small else 1))))
+        aim = gap if is_small and gap <= ADAPTIVE.close_gap else math.inf
+        if not self._enough(aim):
+            self._by_corners(period_corners(center, t), aim)
         return self.proof
 
     def _enough(self, gap: float) -> bool:
@@ -128,7 +130,8 @@ class Bracket:
 
         The product to halve is the one on whose demand the machines that hold the rule back disagree most.
         """
-        if self.proof.peak > ADAPTIVE.most_peak_to_halve or next(allowance, None) is None:
+        too_far = self.proof.peak > ADAPTIVE.most_peak_to_halve and self._loads.size > ADAPTIVE.small_period
+        if too_far or next(allowance, None) is None:
             return
         weights, demands = self.rule_prices
         spread = weights @ np.abs(demands - weights @ demands / weights.sum())
