@@ -6,6 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from qualplan.engine import selection
+from qualplan.engine.adaptive.bracket import Bracket
+from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.proof import PeriodProof
 from qualplan.engine.period.verdict import prove
 from qualplan.engine.warm_start import WarmStart
@@ -86,6 +89,23 @@ class Incumbent:
                 if not proof.robust:
                     nearest = self.warm_start.certificate(planned, t) or proof.certificate
                     self.warm_start.keep_certificate(planned, t, nearest._replace(policy=self.policies[t]))
+
+    def add_spare(self, run: Run) -> None:
+        """Give the kept rules of the best plan some load to spare, so that they outlast small changes."""
+        if self.starts is None:
+            return
+        planned = self.center.with_starts(self.starts)
+
+        def improve(t: int) -> None:
+            loads, kept = (
+                period_loads(planned, t, planned.qualified[t]),
+                self.warm_start.certificate(planned, t),
+            )
+            if kept is not None and selection.by_kernels(loads):
+                proof = Bracket(planned, t, loads, kept._replace(policy=self.policies[t]), run).add_spare()
+                self.warm_start.keep_certificate(planned, t, proof.certificate)
+
+        in_threads(improve, list(filter(planned.adapts, self.failing_as_it_stands(run))), run.threads)
 
     def failing_period(
         self, starts: Ints, run: Run, policies: Mapping[int, Policy] | None = None

@@ -116,7 +116,7 @@ class AdaptiveParameters:
     """A large rule is given up when its sweeps have visited this many entries."""
     most_peak_to_halve: float = 1.04
     """Halving the demand set will not bring a rule with a higher peak load within the limit."""
-    spare_load: float = 0.004
+    spare_load: float = 0.005
     """The load that a rule should have to spare, where the worst demand leaves twice as much."""
     scenarios: int = 16
     """The demands that the LP relaxation has, unless there are more periods."""
@@ -149,6 +149,8 @@ class Effort(NamedTuple):
     """The climbs from random weights."""
     halvings: int
     """How often the demand set, or a part of it, is halved."""
+    spare_sweeps: int = 0
+    """The further sweeps on a rule that holds but has no load to spare."""
 
 
 @dataclass(frozen=True)
@@ -270,7 +272,7 @@ SCHEDULE = Schedule()
 SUBPROBLEM = SubproblemParameters()
 ADAPTIVE = AdaptiveParameters()
 # A check tries harder than the search, so that it can prove the search's plans again.
-FULL_EFFORT = Effort(sweeps=4000, restarts=8, halvings=24)
+FULL_EFFORT = Effort(sweeps=4000, restarts=8, halvings=24, spare_sweeps=60)
 EXACT_EFFORT = Effort(sweeps=400, restarts=6, halvings=6)  # on a plan that the bound depends on
 QUICK_EFFORT = Effort(sweeps=150, restarts=1, halvings=0)  # on a heuristic's plan
 MASTER = MasterParameters()

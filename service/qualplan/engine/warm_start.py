@@ -122,7 +122,8 @@ class WarmStart:
             return None
         names, _, (policy, weights, demands) = min(kept, key=lambda entry: _distance(entry, center, t))
         machines, products = _where(names.machines, center.machines), _where(names.products, center.products)
-        demands = _pick(_pick(demands, machines), products, axis=1)
+        demands = _pick(demands if len(demands) == 1 else _pick(demands, machines), products, axis=1)
+        demands = np.broadcast_to(demands, (len(machines), len(products)))
         return Certificate(_renamed(policy, names, center), _pick(weights, machines), demands)
 
     def keep_certificate(self, center: WorkCenter, t: int, certificate: Certificate) -> None:
@@ -131,6 +132,8 @@ class WarmStart:
         # Of the others the one with the fewest open pairs stays longest: it is what revalidation asks about.
         lasting = sorted(others, key=lambda entry: int(entry.is_open.sum()))[:1]
         others = lasting + [entry for entry in others if entry is not lasting[0]]
+        if center.adaptive:  # All machines face the same demand.
+            certificate = certificate._replace(demands=certificate.demands[[certificate.weights.argmax()]])
         new = _Kept(_Names.of(center), center.qualified[t].copy(), certificate)
         self._kept[label] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
         for past in set(self._kept.copy()) - set(center.period_index):

@@ -98,6 +98,11 @@ class WorkCenter:
     def period_index(self) -> dict[str, int]:
         return {row.period: t for t, row in enumerate(self.periods)}
 
+    @cached_property
+    def route_stops(self) -> tuple[Ints, Ints]:
+        """The distinct values of operation × P + product, in order, and each route row's place among them."""
+        return np.unique(self.route_operation * len(self.products) + self.route_product, return_inverse=True)
+
     def pair_names(self, pair: int) -> tuple[str, str]:
         return self.operations[self.pair_operation[pair]], self.machines[self.pair_machine[pair]]
 

@@ -40,7 +40,9 @@ def rise_ceiling(demands: DemandSet, weights: Floats) -> Floats:
 
 def into_set(demands: DemandSet, rise: Floats) -> Floats:
     """Each row of `rise`, cut back until it respects every product's range and every budget."""
-    rise = np.clip(np.nan_to_num(rise), 0, demands.high - demands.low)
+    rise = np.minimum(np.fmax(rise, 0), demands.high - demands.low)  # NaN becomes 0.
+    if (rise @ demands.member.T <= demands.room).all():
+        return rise
     for family, room in zip(demands.member, demands.room, strict=True):
         total = rise @ family
         over = np.flatnonzero(total > room)

@@ -81,21 +81,23 @@ def rule_loads(center: WorkCenter, t: int, rule: DecisionRule) -> AffineLoads | 
 
 
 def _legal_transfers(center: WorkCenter, usable: Flags, transfers: Transfers) -> Transfers:
-    up, down, product, share = transfers
+    up, down, product = (index.astype(np.intp) for index in transfers[:3])
+    share = transfers.share
     legal = _is_pair(usable, up) & _is_pair(usable, down) & _is_product(center, product) & _is_share(share)
-    legal[legal] = center.pair_operation[up[legal]] == center.pair_operation[down[legal]]
+    legal &= center.pair_operation.take(up, mode="clip") == center.pair_operation.take(down, mode="clip")
+    if legal.all():
+        return Transfers(up, down, product, share.astype(np.float64))
     return Transfers(up[legal], down[legal], product[legal], share[legal].astype(np.float64))
 
 
 def _rise_loads(center: WorkCenter, usable: Flags, unit: Floats, rises: RiseShares) -> tuple[Floats, Flags]:
     """M × P: the load of one unit of rise. Also the route rows whose rise has no legal share."""
     products = len(center.products)
-    legal = _is_pair(usable, rises.pair) & _is_product(center, rises.product) & _is_share(rises.share)
-    pair, product, share = rises.pair[legal], rises.product[legal], rises.share[legal]
-    stops, stop_of_row = np.unique(
-        center.route_operation * products + center.route_product, return_inverse=True
-    )
-    visits = np.append(np.bincount(stop_of_row, center.route_visits, len(stops)), 0.0)
+    pair, product, share = rises.pair.astype(np.intp), rises.product.astype(np.intp), rises.share
+    if not (legal := _is_pair(usable, pair) & _is_product(center, product) & _is_share(share)).all():
+        pair, product, share = pair[legal], product[legal], share[legal]
+    stops, stop_of_row = center.route_stops
+    visits = np.bincount(stop_of_row, center.route_visits, len(stops) + 1)
     wanted = center.pair_operation[pair] * products + product
     stop = np.searchsorted(stops, wanted)
     stop[np.append(stops, -1)[stop] != wanted] = len(stops)  # The product does not come here.
@@ -113,7 +115,7 @@ def _is_share(share: Floats) -> Flags:
 
 
 def _is_pair(usable: Flags, pair: Indices) -> Flags:
-    known: Flags = np.append(usable, False)[np.clip(pair, -1, len(usable))]
+    known: Flags = np.concatenate([[False], usable, [False]]).take(pair + 1, mode="clip")
     return known
 
 

@@ -41,7 +41,9 @@ def plan_center(
         wanted = replace(options, alternatives=options.alternatives or _PLANS_TO_PREFER_AMONG)
     planner = _Planner(center, wanted, WarmStart() if warm_start is None else warm_start, searching)
     with contextlib.suppress(OutOfTime):
-        planner.plan()
+        best = planner.plan()
+        if warm_start is not None:
+            best.add_spare(searching)
     if options.prefer is None:
         return planner.result
     from qualplan.solving.measures.preferences import best_first  # loads the other analyses
@@ -72,7 +74,7 @@ class _Planner:
         self._hopeless = False  # It is proved that no plan is robust.
         self.result = unknown_plan(center)
 
-    def plan(self) -> None:
+    def plan(self) -> Incumbent:
         center, run = self._center, self._run
         limits, rules = self._limits, self._rules
         best = Incumbent(center, rules, self._warm_start, self._show)
@@ -100,6 +102,7 @@ class _Planner:
             and best.center is center
         ):
             self._list_alternatives(best)
+        return best
 
     def _search(self, best: Incumbent, run: Run | None = None) -> Incumbent:
         best.announce()

@@ -12,7 +12,7 @@ import numpy as np
 
 from qualplan.engine import selection
 from qualplan.engine.adaptive.pricing import DemandPricing, Overload, level_sets
-from qualplan.engine.adaptive.stopping import Stopping
+from qualplan.engine.adaptive.stopping import Stopping, has_spare
 from qualplan.engine.parameters import ADAPTIVE, FULL_EFFORT, WORK, Effort
 from qualplan.engine.period.exact_lp import least_peak
 from qualplan.engine.period.loads import Loads, period_loads
@@ -73,6 +73,12 @@ class Bracket:
             self._by_corners(period_corners(center, t), aim)
         return self.proof
 
+    def add_spare(self) -> PeriodProof:
+        """Improve a policy that holds, if it has no load to spare."""
+        if not has_spare(0.0, self.proof.peak) and len(self._loads.entry_cell):
+            self._by_rule(math.inf, FULL_EFFORT._replace(sweeps=FULL_EFFORT.spare_sweeps))
+        return self.proof
+
     def _enough(self, gap: float) -> bool:
         return enough(self.proof.bound, self.proof.peak, gap)
 
@@ -102,10 +108,12 @@ class Bracket:
         if isinstance(self._start.policy, np.ndarray):
             climber.start_at(self._start.policy[self._loads.pairs], self._start.weights)
         climb(self._start.weights)
-        if not self._enough(gap):
+        if not self._enough(gap) or (
+            effort.spare_sweeps and not has_spare(self.proof.bound, self.proof.peak)
+        ):
             solver = RuleSolver(self._loads, self._start)
             affordable = max(int(ADAPTIVE.most_entries / solver.size), ADAPTIVE.least_sweeps)
-            stopping = Stopping(gap, min(effort.sweeps, affordable))
+            stopping = Stopping(gap, min(effort.sweeps, affordable), effort.spare_sweeps)
             for peak, sweeps in solver.peaks(self._run):
                 if stopping.doubled(sweeps):
                     if self._loads.overlapping:
@@ -141,7 +149,7 @@ class Bracket:
             loads = period_loads(half, self._t, half.qualified[self._t])
             parts.append(Bracket(half, self._t, loads, start, self._run))
             if len(loads.entry_cell):
-                parts[-1]._by_rule(math.inf, effort._replace(restarts=0))
+                parts[-1]._by_rule(math.inf, effort._replace(restarts=0, spare_sweeps=0))
         for part in sorted(parts, key=lambda part: -part.proof.peak):
             if not part._enough(math.inf):
                 part._by_halves(effort, allowance)

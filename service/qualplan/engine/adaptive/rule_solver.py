@@ -94,9 +94,10 @@ class RuleSolver:
             yield best, int(state.sweeps[0])
 
     def rule(self) -> DecisionRule:
-        """The best so far. Rules are kept for long, so their shares are in single precision."""
+        """The best so far. Rules are kept for long, so they take the smallest types that do."""
         split, least = self._best
-        pairs, products = self._loads.pairs.astype(np.int32), self._products.astype(np.int32)
+        pairs = self._loads.pairs.astype(np.min_scalar_type(-self._pair_count))
+        products = self._products.astype(np.min_scalar_type(-len(self._column_of)))
         steady = np.zeros(self._pair_count)
         steady[pairs] = least.steady
         used = np.flatnonzero(split > 0)

@@ -7,10 +7,16 @@ from qualplan.fab.results import ROBUST_LIMIT
 _LEAST_GAIN = 1e-4  # An early stall counts as this much progress, since such stalls often end.
 
 
+def has_spare(low: float, high: float) -> bool:
+    """A policy that only just holds would not outlast the next update. One that fails needs no spare."""
+    return not ROBUST_LIMIT - min(ADAPTIVE.spare_load, (ROBUST_LIMIT - low) / 2) < high <= ROBUST_LIMIT
+
+
 class Stopping:
     """Follows one solve, which aims at the verdict and at a bracket no wider than `gap`."""
 
-    def __init__(self, gap: float, most_sweeps: int) -> None:
+    def __init__(self, gap: float, most_sweeps: int, spare_sweeps: int) -> None:
+        self._spare_sweeps = spare_sweeps
         self._gap, self._most_sweeps, self._next_doubling = gap, most_sweeps, ADAPTIVE.first_climb
         self._peaks: list[tuple[int, float]] = []
         self._enough_at: int | None = None
@@ -26,10 +32,8 @@ class Stopping:
         if sweeps >= self._most_sweeps:
             return True
         if enough(low, high, self._gap):
-            # A rule that only just holds would not outlast the next update, so it gets some more sweeps.
             self._enough_at = self._enough_at or sweeps
-            spare = min(ADAPTIVE.spare_load, (ROBUST_LIMIT - low) / 2)
-            return high > ROBUST_LIMIT or high <= ROBUST_LIMIT - spare or sweeps >= 2 * self._enough_at
+            return has_spare(low, high) or sweeps >= self._enough_at + self._spare_sweeps
         if sweeps < 2 * ADAPTIVE.first_climb:
             return False
         target = ROBUST_LIMIT if low <= ROBUST_LIMIT < high else low * (1 + self._gap)
