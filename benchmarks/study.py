@@ -2,8 +2,8 @@
 
 python -m benchmarks.study [--quick] [--time-limit SECONDS] [--page docs/study.md]
 
-It prints the results beside the paper's as Markdown, and draws the figures. About 32 steps stop at
---time-limit, so the defaults end within 40 minutes, and `--time-limit 17 --hindsight 20` within 10.
+It prints the results beside the paper's as Markdown, and draws the figures. About 55 steps stop at
+--time-limit, so the defaults end within an hour, and `--time-limit 17 --hindsight 20` within 15 minutes.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.study_report import Flexible, Point, Study, draw, markdown
+from benchmarks.study_report import Adaptive, Flexible, Point, Study, draw, markdown
 from qualplan import Fab, Options, OutOfTime, Plan, generate, plan, robustness, simulate
 
 THETAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
@@ -38,9 +38,27 @@ def study(name: str, fab: Fab, flags: argparse.Namespace) -> Study:
     for theta in [*(theta for theta in THETAS if theta < ideal), ideal]:
         started = time.perf_counter()
         point = Point(theta, planned(theta), time.perf_counter() - started)
+        point = replace(point, adaptive=adaptive(fab, theta, flags))
         points.append(simulated(point, fab, nominal.plan, flags) if theta < ideal else point)
     qualifiable = sum(row.state == "qualifiable" for row in fab.qualifications)
     return Study(name, len(fab.capacity), qualifiable, nominal, points, list(map(flexible, ALPHAS)))
+
+
+def adaptive(fab: Fab, theta: float, flags: argparse.Namespace) -> Adaptive:
+    """The plan under the adaptive split, and the same scenarios as the nominal plan faces."""
+    options, started = (
+        Options(theta=theta, split="adaptive", time_limit=flags.time_limit),
+        time.perf_counter(),
+    )
+    found = plan(fab, options)
+    result = Adaptive(found, time.perf_counter() - started)
+    try:
+        trial = simulate(
+            fab, options, orders=found.orders, scenarios=flags.scenarios, hindsight=0, seed=flags.seed
+        )
+    except OutOfTime:
+        return result
+    return result._replace(simulation=trial.work_centers[0])
 
 
 def simulated(point: Point, fab: Fab, nominal: Plan, flags: argparse.Namespace) -> Point:

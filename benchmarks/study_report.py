@@ -68,12 +68,19 @@ class Flexible(NamedTuple):
     theta: float | None
 
 
+class Adaptive(NamedTuple):
+    plan: Plan
+    seconds: float
+    simulation: CenterSimulation | None = None  # of that plan
+
+
 @dataclass(frozen=True)
 class Point:
     theta: float
     robust: Plan
     seconds: float
     simulation: CenterSimulation | None = None  # of the nominal plan
+    adaptive: Adaptive | None = None
 
     @property
     def hindsight(self) -> Hindsight | None:
@@ -161,6 +168,15 @@ def violation_rows(result: Study) -> Iterator[Row]:
             )
 
 
+def split_rows(result: Study) -> Iterator[Row]:
+    for point in result.points:
+        if point.adaptive:
+            found, seconds, trial = point.adaptive
+            overloaded = trial and f"{trial.outcomes[0].violations.share:.2%} of {trial.scenarios}"
+            fixed = orders(point.robust), f"{point.seconds:.1f}"
+            yield result.name, f"{point.theta:g}", *fixed, orders(found), f"{seconds:.1f}", overloaded
+
+
 def alpha_rows(result: Study) -> Iterator[Row]:
     for ours, (count, theta) in zip(result.alphas, PAPER_TABLE_6[result.name], strict=True):
         yield result.name, ours.alpha, orders(ours.plan), count, ours.theta, theta
@@ -185,6 +201,11 @@ def markdown(results: list[Study]) -> str:
             (row for result in results for row in price_rows(result)),
         )
         + table(
+            "The fixed and the adaptive split",
+            "work center | θ | fixed: orders | seconds | adaptive: orders | seconds | scenarios overloaded",
+            (row for result in results for row in split_rows(result)),
+        )
+        + table(
             "Violations under the nominal plan (table 5)",
             f"work center | θ | {risk}",
             (row for result in results for row in violation_rows(result)),
@@ -203,14 +224,18 @@ def draw(results: list[Study], path: Path) -> None:
     for number, (result, axes) in enumerate(zip(results, panels, strict=True), start=3):
         thetas = [point.theta for point in result.points]
         planned = [point for point in result.points if has_plan(point.robust)]
-        axes.plot([p.theta for p in planned], [p.robust.cost for p in planned], "o-", label="robust")
+        axes.plot([p.theta for p in planned], [p.robust.cost for p in planned], "o-", label="fixed split")
         axes.plot(thetas, [point.robust.bound for point in result.points], "x--", label="its bound")
+        adaptive = {
+            p.theta: p.adaptive.plan.cost for p in result.points if p.adaptive and has_plan(p.adaptive.plan)
+        }
+        axes.plot(list(adaptive), list(adaptive.values()), "D-", label="adaptive split")
         known = [point for point in result.points if point.hindsight]
         means = [point.hindsight.cost.mean for point in known]
         axes.plot([point.theta for point in known], means, "s:", label="hindsight, mean")
         axes.axhline(result.nominal.plan.cost, color="grey", lw=1, label="nominal")
         title = f"Figure {number}: work center {result.name}"
-        axes.set(title=title, xlabel="θ", ylabel="orders", ylim=(0, None))
+        axes.set(title=title, xlabel="θ", ylabel="orders", yscale="log")
         axes.legend(frameon=False)
         clock.plot(thetas, [p.seconds for p in result.points], marker="o^"[number - 3], label=result.name)
     clock.set(title="Figure 5: time for the robust plan", xlabel="θ", ylabel="seconds", ylim=(0, None))
