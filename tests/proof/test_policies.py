@@ -94,7 +94,7 @@ TAMPERED = {
     "transfers that are not numbers": with_transfers(share=lambda t: t.share * np.nan),
     "transfers the wrong way": with_transfers(up=lambda t: t.down, down=lambda t: t.up),
     "transfers to other operations": with_transfers(up=lambda t: t.up[::-1]),
-    "transfers to pairs that do not exist": with_transfers(up=lambda t: t.up + 10**6),
+    "transfers to pairs that do not exist": with_transfers(up=lambda t: t.up.astype(int) + 10**6),
     "transfers that follow other products": with_transfers(product=lambda t: t.product[::-1]),
     "transfers that follow no product": with_transfers(product=lambda t: -1 - t.product),
     "no steady shares": lambda rule: rule._replace(steady=0 * rule.steady),

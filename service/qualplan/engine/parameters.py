@@ -114,6 +114,8 @@ class AdaptiveParameters:
     """It is given up when it lacks this many times what the last half of its sweeps gained."""
     most_entries: float = 4e8
     """A large rule is given up when its sweeps have visited this many entries."""
+    time_share: float = 0.25
+    """The share of the time left after which a period keeps its bracket, so that the others get theirs."""
     most_peak_to_halve: float = 1.04
     """Halving the demand set will not bring a rule with a higher peak load within the limit."""
     spare_load: float = 0.005

@@ -3,18 +3,21 @@
 Nothing here is taken as true. It is matched to the data at hand by name, and then checked or priced anew.
 """
 
+import hashlib
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from qualplan.engine.period.proof import Certificate
+from qualplan.engine.period.proof import Certificate, PeriodProof
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
 from qualplan.proof.policy import Affine, ByCorner, Halves, Policy
 from qualplan.proof.rule import DecisionRule, RiseShares, Transfers
 
 _CERTIFICATES_A_PERIOD = 3  # today's qualifications, those with the plan, and one more
+_MOST_GIVEN_UP = 32
 _MOST_PRICE_VALUES = 300_000  # bounds what the kept cuts take: 2.4 MB
 
 
@@ -113,6 +116,7 @@ class WarmStart:
 
     def __init__(self) -> None:
         self._kept: dict[str, list[_Kept]] = {}
+        self._given_up: deque[tuple[bytes, float, float]] = deque(maxlen=_MOST_GIVEN_UP)
         self._search: tuple[_Names, list[Prices], Ints] | None = None
 
     def certificate(self, center: WorkCenter, t: int) -> Certificate | None:
@@ -138,6 +142,18 @@ class WarmStart:
         self._kept[label] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
         for past in set(self._kept.copy()) - set(center.period_index):
             self._kept.pop(past, None)
+
+    def give_up(self, center: WorkCenter, t: int, gap: float, proof: PeriodProof) -> None:
+        """Note that no method got closer to this gap than this proof, so that it is not tried again."""
+        self._given_up.append((_digest(center, t), gap, proof.peak - proof.bound))
+
+    def gave_up(self, center: WorkCenter, t: int, gap: float, proof: PeriodProof) -> bool:
+        """Whether this proof is as good as the best that an earlier try with the same data gave."""
+        digest = _digest(center, t) if center.adaptive and self._given_up else None
+        return any(
+            known == digest and tried <= gap and proof.peak - proof.bound <= width + 1e-12
+            for known, tried, width in self._given_up.copy()
+        )
 
     def last_plan(self, center: WorkCenter) -> Ints:
         """The last search's orders that can still start when they were to."""
@@ -170,6 +186,17 @@ class WarmStart:
         """`prices` come with the most useful first."""
         fitting = int((np.cumsum([entry.use.size for entry in prices]) <= _MOST_PRICE_VALUES).sum())
         self._search = _Names.of(center), list(prices[:fitting]), starts
+
+
+def _digest(center: WorkCenter, t: int) -> bytes:
+    """Of all that period t's peak load depends on."""
+    demands, routes = (
+        center.demand_set(t),
+        (center.route_operation, center.route_product, center.route_visits),
+    )
+    pairs = center.qualified[t], center.hours_per_unit, center.usable_hours[t], center.waived[t]
+    arrays = *pairs, *routes, demands.low, demands.high, demands.member, demands.room
+    return hashlib.sha256(center.pair_digest + b"".join(array.tobytes() for array in arrays)).digest()
 
 
 def _distance(kept: _Kept, center: WorkCenter, t: int) -> int:

@@ -11,6 +11,7 @@ from qualplan.engine import WarmStart, prove
 from qualplan.engine.adaptive import bracket
 from qualplan.engine.period import verdict
 from qualplan.fab.options import Options
+from qualplan.fab.run import Run
 from qualplan.fab.synthetic.generator import generate
 from qualplan.proof.policy import Halves
 from qualplan.proof.rule import DecisionRule
@@ -66,6 +67,29 @@ def test_finding_no_bad_demand_is_no_proof(monkeypatch):
     period = period_check(center, 1, prove(center, 1))
     assert (period.robust, period.danger, period.demand) == (False, "undecided", {})
     assert period.peak_load_bound < 1 < period.peak_load
+
+
+def test_an_undecided_period_is_not_tried_again_until_its_data_changes(monkeypatch):
+    center, warm_start = (
+        center_of(generate("b", 1, 0.25, 3), theta=0.3, split="adaptive").ideal(),
+        WarmStart(),
+    )
+    center = replace(center, hours=center.hours * prove(center, 2, gap=1e-3).peak * 1.002)
+    with monkeypatch.context() as patch:
+        patch.setattr(bracket.Bracket, "_by_rule", lambda *_: None)
+        patch.setattr(bracket.Bracket, "_by_parts", lambda *_: None)
+        assert not prove(center, 2, warm_start=warm_start).robust
+    assert not prove(center, 2, warm_start=warm_start).robust
+    assert prove(replace(center, hours=center.hours * 1.0001), 2, warm_start=warm_start).robust
+
+
+def test_a_period_that_uses_up_its_share_of_the_time_is_undecided(fast_path, monkeypatch):
+    monkeypatch.setattr(bracket, "ADAPTIVE", replace(bracket.ADAPTIVE, time_share=0.0))
+    centers = [replace(center, hours=center.hours / 0.9999) for center in map(exactly_full, range(8))]
+    dangers = [
+        period.danger for center in centers for period in check_center(center, run=Run.lasting(60)).periods
+    ]
+    assert set(dangers) == {None, "undecided"}
 
 
 @cache

@@ -4,6 +4,7 @@ To find it is NP-hard. From below it is bounded by the worst demand found, and f
 found. Where the demand set has few corners, the two meet.
 """
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +19,7 @@ from qualplan.engine.period.exact_lp import least_peak
 from qualplan.engine.period.loads import Loads, period_loads
 from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enough
 from qualplan.fab.center import Floats, WorkCenter
-from qualplan.fab.run import Run
+from qualplan.fab.run import OutOfTime, Run
 from qualplan.proof.corners import Corners, period_corners
 from qualplan.proof.policy import (
     Affine,
@@ -47,6 +48,7 @@ class Bracket:
     ) -> None:
         """The solvers go on from `start`. The result is no worse than that, nor than `kept`."""
         self._center, self._t, self._loads, self._start, self._run = center, t, loads, start, run
+        self._share = run.part(ADAPTIVE.time_share)  # for all that goes beyond a first rule
         self._pricing = DemandPricing(loads)
         self.proof = checked(center, t, start)
         self.rule_prices = start.weights, start.demands  # those of the best rule, as in `RuleSolver`
@@ -60,17 +62,11 @@ class Bracket:
         if not self._enough(gap):
             self._raise_bound(self._pricing.worst(level_sets(self._start.weights, ADAPTIVE.bottlenecks))[0])
         if not self._enough(gap) and not selection.by_kernels(self._loads):
-            self._by_corners(period_corners(center, t, ADAPTIVE.few_corners), gap)
+            self._by_corners(period_corners(center, t, ADAPTIVE.few_corners), gap, self._run)
         if not self._enough(gap):
             self._by_rule(gap, effort)
-        is_small = self._loads.size <= ADAPTIVE.small_period
-        if not self._enough(gap if is_small else math.inf):
-            self._by_corners(period_corners(center, t, ADAPTIVE.some_corners), gap if is_small else math.inf)
-        if not self._enough(math.inf):
-            self._by_halves(effort, iter(range(effort.halvings * (ADAPTIVE.small_factor if is_small else 1))))
-        aim = gap if is_small and gap <= ADAPTIVE.close_gap else math.inf
-        if not self._enough(aim):
-            self._by_corners(period_corners(center, t), aim)
+        with contextlib.suppress(OutOfTime):
+            self._by_parts(gap, effort)
         return self.proof
 
     def add_spare(self) -> PeriodProof:
@@ -122,16 +118,27 @@ class Bracket:
                         climb(solver.weights)
                 if stopping.ends(self.proof.bound, min(peak, self.proof.peak), sweeps):
                     break
+                decided = enough(self.proof.bound, min(peak, self.proof.peak), math.inf)
+                if (decided or sweeps >= ADAPTIVE.least_sweeps) and self._share.remaining() <= 0:
+                    break
             self._lower_peak(solver.rule())
-            self.rule_prices, self.work = (
-                (solver.weights, solver.demands),
-                self.work + solver.work + 10 * WORK.step,
-            )
+            self.rule_prices = solver.weights, solver.demands
+            self.work += solver.work + 10 * WORK.step
         random = np.random.default_rng(0)
         for _ in range(effort.restarts):
             if not self._enough(math.inf):
                 climb(self.rule_prices[0] * random.lognormal(0.0, 0.3, self._loads.machine_count))
         self.work += climber.work
+
+    def _by_parts(self, gap: float, effort: Effort) -> None:
+        """Where one rule falls short: some corners, then halves, and last all corners."""
+        center, t, is_small = self._center, self._t, self._loads.size <= ADAPTIVE.small_period
+        if not self._enough(aim := gap if is_small else math.inf):
+            self._by_corners(period_corners(center, t, ADAPTIVE.some_corners), aim, self._share)
+        if not self._enough(math.inf):
+            self._by_halves(effort, iter(range(effort.halvings * (ADAPTIVE.small_factor if is_small else 1))))
+        if not self._enough(aim := gap if is_small and gap <= ADAPTIVE.close_gap else math.inf):
+            self._by_corners(period_corners(center, t), aim, self._share)
 
     def _by_halves(self, effort: Effort, allowance: Iterator[int]) -> None:
         """Halve the demand set, and find a rule for each half. Each halving takes one from `allowance`.
@@ -147,7 +154,8 @@ class Bracket:
         start, parts = Certificate(self.proof.policy, weights, demands), []
         for half in halves(self._center, self._t, product):
             loads = period_loads(half, self._t, half.qualified[self._t])
-            parts.append(Bracket(half, self._t, loads, start, self._run))
+            parts.append(Bracket(half, self._t, loads, start, self._share))
+            parts[-1]._share = self._share
             if len(loads.entry_cell):
                 parts[-1]._by_rule(math.inf, effort._replace(restarts=0, spare_sweeps=0))
         for part in sorted(parts, key=lambda part: -part.proof.peak):
@@ -160,7 +168,7 @@ class Bracket:
             self.work += part.work
         self._lower_peak(Halves(product, parts[0].proof.policy, parts[1].proof.policy))
 
-    def _by_corners(self, corners: Corners | None, gap: float) -> None:
+    def _by_corners(self, corners: Corners | None, gap: float, run: Run) -> None:
         """Solve the LP of the corner that is worst off, and try its split on all others, again and again."""
         if corners is None:
             return
@@ -181,7 +189,7 @@ class Bracket:
         while not enough(self.proof.bound, peaks.max(), gap) and unsolved[worst := peaks.argmax()]:
             demand, split = loads.demands.low.copy(), np.zeros(len(center.cost))
             demand[corners.products] += corners.rises[worst]
-            point = least_peak(loads.at_demand(demand), self._run)
+            point = least_peak(loads.at_demand(demand), run)
             split[loads.pairs], unsolved[worst] = point.split, False
             self._raise_bound(self._pricing.worst(point.weights[None])[0])
             offer(split)

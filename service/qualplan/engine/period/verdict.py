@@ -44,15 +44,21 @@ def prove(
         return PeriodProof(math.inf, math.inf, *nothing, np.tile(demand, (machines, 1)), lacking)
     # A kept certificate may be a little wider than a new one, or the least change would undo it.
     gap, kept_gap = (_WIDEST_GAP, 1.5 * _WIDEST_GAP) if gap is None else (max(gap, _EXACT_GAP),) * 2
-    kept = warm_start.certificate(center, t) if warm_start is not None and _is_large(center, t) else None
+    warm_start = warm_start if _is_large(center, t) else None
+    kept = warm_start and warm_start.certificate(center, t)
     proof = None if kept is None else checked(center, t, kept)
     if proof is None or not enough(proof.bound, proof.peak, kept_gap):
+        if proof and warm_start and warm_start.gave_up(center, t, gap, proof):
+            return proof
         loads = period_loads(center, t, center.qualified[t])
         if center.adaptive and len(loads.entry_cell):
+            share = run.part(ADAPTIVE.time_share)
             proof = _adaptive(center, t, loads, gap, proof, run)
+            if warm_start and not enough(proof.bound, proof.peak, kept_gap) and share.remaining() > 0:
+                warm_start.give_up(center, t, gap, proof)
         else:
             proof = _fixed(center, t, loads, gap, kept, run)
-    if warm_start is not None and _is_large(center, t):
+    if warm_start:
         warm_start.keep_certificate(center, t, proof.certificate)
     return proof
 
