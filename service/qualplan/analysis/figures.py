@@ -3,7 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from qualplan.fab.results import PeriodCheck
 from qualplan.fab.tables import Pair
+
+UNDECIDED_NOTE = (
+    "Undecided means that no demand was found that overloads, but there is no proof that none does. "
+    "It does not count as robust."
+)
 
 
 def tidy(value: float) -> float:
@@ -40,6 +46,32 @@ def swing(theta: float) -> str:
 
 def pair_text(pair: Pair) -> str:
     return f"{pair[0]} on {pair[1]}"
+
+
+def mix_text(up: Sequence[str], down: Sequence[str]) -> str:
+    """As in "A and B up, and C down". Empty if no product has moved."""
+    return ", and ".join(f"{listed(names)} {way}" for names, way in ((up, "up"), (down, "down")) if names)
+
+
+def danger_text(period: PeriodCheck) -> str:
+    """What overloads a period under the adaptive split, as a sentence. Empty where it has no such danger."""
+    if period.danger is None or period.peak_load_bound is None:
+        return ""
+    found = load_text(period.peak_load_bound)
+    if period.danger == "undecided":
+        return f"The worst demand found takes {found}, and none takes over {load_text(period.peak_load)}."
+    mix, machines = mix_text(period.products_up, period.products_down), period.overloaded_machines
+    reach = "reaches" if len(machines) == 1 else "reach"
+    cause = f"With {mix}," if mix else "Even with no product above its forecast,"
+    return f"{cause} {listed(machines)} {reach} {found} however the work is split."
+
+
+def spare_text(work_centers: Sequence[str]) -> str:
+    """The hint on a plan for the fixed split."""
+    where = "" if list(work_centers) == ["default"] else f" in {listed(work_centers)}"
+    return (
+        f"If work can move between machines once demand is known, --split adaptive may spare orders{where}."
+    )
 
 
 def load_text(load: float | None) -> str:

@@ -1,7 +1,10 @@
 """`qualplan check`."""
 
+from collections.abc import Iterable
+
 import click
 
+from qualplan.analysis.figures import UNDECIDED_NOTE, danger_text
 from qualplan.cli.common.flags import json_flag, option_flags, orders_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
 from qualplan.cli.common.source import fab_input, stored_problem
@@ -79,6 +82,15 @@ def bottleneck(period: PeriodCheck) -> str:
     return f"no machine for {first_few(lacking, 3)}"
 
 
+def print_dangers(periods: Iterable[tuple[str, PeriodCheck]]) -> None:
+    """Of periods, each with its work center, those that fail by their load under the adaptive split."""
+    rows = [(name, p.period, p.danger, text) for name, p in periods if (text := danger_text(p))]
+    if rows:
+        print_table("What overloads", ["work center", "period", "danger", "why"], rows)
+    if any(danger == "undecided" for _, _, danger, _ in rows):
+        say(UNDECIDED_NOTE)
+
+
 def _print_loads(result: Check) -> None:
     rows = []
     for center in result.work_centers:
@@ -90,6 +102,7 @@ def _print_loads(result: Check) -> None:
             (center.work_center, p.period, p.robust, percent(p.peak_load), bottleneck(p)) for p in periods
         ]
     print_table("", ["work center", "period", "robust", "peak load", "bottleneck"], rows)
+    print_dangers((center.work_center, p) for center in result.work_centers for p in center.periods)
     say(LOAD_NOTE)
 
 

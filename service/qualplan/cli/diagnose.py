@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from qualplan.analysis.figures import UNDECIDED_NOTE, mix_text
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import (
     counted,
@@ -20,6 +21,7 @@ from qualplan.fab.results import Order
 from qualplan.fab.tables import Fab
 
 if TYPE_CHECKING:
+    from qualplan.analysis.diagnosis.danger import PeriodDanger
     from qualplan.analysis.diagnosis.ways_out import WaysOut
 
 
@@ -49,17 +51,24 @@ def command(
     for center in sorted(result.work_centers, key=lambda center: not center.coverable):
         if center.danger is not None:
             title = f"{center.work_center} is not robust as it stands. The danger is {center.danger.verdict}."
-            rows = [[row.period, row.verdict, row.summary] for row in center.danger.periods]
+            rows = [[row.period, row.verdict, _why(row)] for row in center.danger.periods]
             print_table(title, ["period", "danger", "why"], rows)
             if center.ways_out is None:
                 say("New qualifications can make it robust. `qualplan plan` finds the cheapest.\n")
             else:
                 _print(center.ways_out)
+    if any(p.verdict == "undecided" for c in result.work_centers if c.danger for p in c.danger.periods):
+        say(UNDECIDED_NOTE)
     if robust := sum(center.robust for center in result.work_centers):
         say(f"{counted(robust, 'work center')} of {len(result.work_centers)}: robust, nothing to diagnose.")
     if any(center.ways_out for center in result.work_centers):
         say_of_families(fab)
     return int(not result.coverable)
+
+
+def _why(danger: "PeriodDanger") -> str:
+    mix = mix_text(danger.products_up, danger.products_down)
+    return f"{danger.summary} It has {mix}." if mix else danger.summary
 
 
 def _print(ways: "WaysOut") -> None:

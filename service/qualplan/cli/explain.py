@@ -109,6 +109,9 @@ def _print_ending(result: Explanation) -> None:
             else "The plan has no orders."
         )
     for plan in result.work_centers:
-        if plan.failing_periods:
-            periods = ", ".join(period.period for period in plan.failing_periods)
-            say(f"The plan leaves {plan.work_center} uncovered in {periods}. `qualplan diagnose` says more.")
+        for state in ("uncovered", "undecided"):
+            failing = (p for p in plan.failing_periods if (p.danger == "undecided") == (state == "undecided"))
+            if periods := ", ".join(period.period for period in failing):
+                say(
+                    f"The plan leaves {plan.work_center} {state} in {periods}. `qualplan diagnose` says more."
+                )

@@ -62,7 +62,7 @@ def command(
     if as_json:
         print_json(result)
     else:
-        _print(result)
+        _print(result, options.split == "adaptive")
         say_of_families(fab)
     if plot is not None:
         from qualplan.analysis.robustness.frontier_plot import save_frontier_plot
@@ -72,7 +72,8 @@ def command(
     return int(result.ideal_theta is None or result.points[0].cost is None)
 
 
-def _print(result: "Frontier") -> None:
+def _print(result: "Frontier", adaptive: bool) -> None:
+    covers = "is proved to cover" if adaptive else "covers"
     several = len(result.work_centers) > 1
     partial = several and any(point.uncovered_work_centers for point in result.points)
     if several:
@@ -103,14 +104,15 @@ def _print(result: "Frontier") -> None:
     if result.knee_theta is not None:
         say(f"More cover becomes dear beyond theta {result.knee_theta:g}.")
     if result.ideal_theta is None:
-        say("No plan covers everything even at theta 0. `qualplan diagnose` shows the ways out.")
+        say(f"No plan {covers} everything even at theta 0. `qualplan diagnose` shows the ways out.")
     elif result.ideal_theta == 1 and result.points[-1].status == "infeasible":
         say("Without the limits on starts, places or spending, every theta could be covered.")
     elif result.ideal_theta == 1:
         say("Every theta can be covered.")
     else:
-        say(f"The ideal theta is {result.ideal_theta:g}: no plan covers more.")
+        say(f"The ideal theta is {result.ideal_theta:g}: no plan {covers} more.")
     if partial:
         say("A work center past its ideal theta counts with its plan for that theta.")
     if any(point.status in ("feasible", "unknown") for point in result.points):
-        say("Not every point is proved cheapest. A larger --time-limit narrows cost and bound.")
+        unless = ", unless the cheaper plans are undecided" * adaptive
+        say(f"Not every point is proved cheapest. A larger --time-limit narrows cost and bound{unless}.")

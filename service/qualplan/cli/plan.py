@@ -1,18 +1,23 @@
 """`qualplan plan`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from qualplan.cli.check import bottleneck
+from qualplan.analysis.explanation.spare_orders import spare_orders
+from qualplan.analysis.figures import spare_text
+from qualplan.cli.check import bottleneck, print_dangers
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order, Plan
 from qualplan.fab.tables import Fab
-from qualplan.solving.driver import plan
+from qualplan.solving.driver import FabDriver, plan
+
+_HINT_SHARE, _HINT_SECONDS = 0.04, 1.0  # of the time limit, and at most
 
 
 @click.command("plan", epilog="Example: qualplan plan my-fab --theta 0.3 --output orders.xlsx")
@@ -38,12 +43,19 @@ def command(
     Each order starts as late as is safe. At the time limit, or on Ctrl-C, the best plan so far is printed
     with its bound. Exits with 0 if a robust plan was found, and 1 if not.
     """
+    driver = FabDriver(fab, options, work_centers)
+    may_hint = options.split == "fixed" and bool(fab.families)
+    seconds = max(options.time_limit - may_hint * min(_HINT_SHARE * options.time_limit, _HINT_SECONDS), 1e-3)
     with progress_line() as progress:
-        result = plan(fab, options, work_centers=work_centers, orders=orders, progress=progress)
+        brief = replace(options, time_limit=seconds)
+        result = plan(fab, brief, work_centers=work_centers, orders=orders, progress=progress)
+        spare = spare_orders(driver, options, result, orders)
     if as_json:
-        print_json(result)
+        print_json(vars(result) | {"adaptive_may_spare": spare})
     else:
-        _print(result, options.alternatives)
+        _print(result, options)
+        if spare:
+            say(spare_text([order.work_center for order in spare]))
     if output is not None:
         from qualplan.files.tables.order_sheets import write_orders
 
@@ -78,13 +90,13 @@ def _print_orders(title: str, orders: Sequence[Order]) -> None:
     print_table(title, headings, rows)
 
 
-def _print(result: Plan, wanted: int) -> None:
+def _print(result: Plan, options: Options) -> None:
     if result.orders:
         _print_orders("Qualifications to start", result.orders)
     for center in result.work_centers:
         for number, orders in enumerate(center.alternatives[1:], start=2):
             _print_orders(f"Plan {number} for {center.work_center}, at the same cost", orders)
-        if center.orders and 0 < len(center.alternatives) < wanted:
+        if center.orders and 0 < len(center.alternatives) < options.alternatives:
             say(f"{center.work_center}: no further plan of this cost was found.\n")
     notable = [center for center in result.work_centers if center.orders or center.status != "optimal"]
     if notable and len(result.work_centers) > 1:
@@ -101,10 +113,11 @@ def _print(result: Plan, wanted: int) -> None:
         print_table(
             "Periods that stay uncovered", ["work center", "period", "peak load", "bottleneck"], failing
         )
-    say(_verdict(result))
+    print_dangers((c.work_center, period) for c in result.work_centers for period in c.failing_periods)
+    say(_verdict(result, options))
 
 
-def _verdict(result: Plan) -> str:
+def _verdict(result: Plan, options: Options) -> str:
     orders = f"{counted(len(result.orders), 'order')}, cost {result.cost:.10g}"
     if result.status == "optimal":
         return (
@@ -114,8 +127,13 @@ def _verdict(result: Plan) -> str:
         )
     if result.status == "feasible":
         least = f"No robust plan costs less than {result.bound:.10g}"
-        return f"Robust: {orders}. {least}; a longer --time-limit may close the gap."
+        unless = ", unless the cheaper plans are undecided" * (options.split == "adaptive")
+        return f"Robust: {orders}. {least}; a longer --time-limit may close the gap{unless}."
+    advice = "`qualplan diagnose` shows the ways out."
+    if result.status == "unknown" and all(
+        c.failing_periods for c in result.work_centers if c.status == "unknown"
+    ):
+        return f"Unknown: no plan is proved robust, and none is ruled out. Best effort: {orders}. {advice}"
     if result.status == "unknown":
         return "Unknown: time ran out before a robust plan was found. Raise --time-limit."
-    advice = "`qualplan diagnose` shows the ways out."
     return f"Infeasible: no plan covers everything. Best effort: {orders}. {advice}"

@@ -15,7 +15,7 @@ from qualplan.fab.tables import Fab
 from qualplan.report.of_fab import fab_report
 from qualplan.report.of_store import store_report
 from qualplan.report.page import render
-from qualplan.report.wording import verdict
+from qualplan.report.wording import hint, verdict
 
 
 def _in_a_folder(_context: click.Context, _flag: click.Parameter, path: Path) -> Path:
@@ -69,5 +69,5 @@ def command(
             {"path": output, "covered": report.robust_with_orders, "verdict": f"{headline} {detail}".strip()}
         )
     else:
-        say(f"{headline} {detail}\nWrote {output}.")
+        say("\n".join(filter(None, (f"{headline} {detail}", hint(report), f"Wrote {output}."))))
     return 0 if report.robust_with_orders else 1

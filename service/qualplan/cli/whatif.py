@@ -105,11 +105,9 @@ def _print(result: WhatIf) -> None:
         _print_center(center)
     if len(shown) < len(result.work_centers):
         say(f"In {counted(len(quiet), 'work center')} that the changes touch, today's plan stands.")
-    covered = (
-        "Every plausible demand is" if result.status in ("optimal", "feasible") else "Not every demand is"
-    )
+    covered = {"infeasible": "Not every demand is then", "unknown": "Not every demand is then proved to be"}
     say(f"Orders cost {result.cost_today:.10g} today and {result.cost:.10g} after the changes.")
-    say(f"{covered} then covered.")
+    say(f"{covered.get(result.status, 'Every plausible demand is then')} covered.")
 
 
 def _print_center(center: CenterWhatIf) -> None:
@@ -127,4 +125,5 @@ def _print_center(center: CenterWhatIf) -> None:
             "Orders that change", ["", "operation", "machine", "start in", "usable from", "cost"], steps
         )
     holds = "still covers" if center.todays_plan_holds else "does not cover"
+    holds = "is not proved to cover" if center.todays_plan_undecided else holds
     say(f"Without replanning, the plan {holds} every plausible demand. {changed.summary}\n")

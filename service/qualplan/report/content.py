@@ -7,14 +7,14 @@ from typing import Literal
 
 from qualplan.analysis.robustness.frontier import Frontier
 from qualplan.analysis.sensitivity.rates import ProductSensitivity
-from qualplan.fab.results import Status
+from qualplan.fab.results import PeriodCheck, Status
 from qualplan.fab.tables import Period
 from qualplan.orders.state.records import OPEN_STATES, Alert, TrackedOrder
 
 MANY_CENTERS = 6  # with more, the page folds away those that need no attention
 
 # From most to least in need of attention.
-Standing = Literal["unjudged", "uncovered", "unsolved", "needs-orders", "covered"]
+Standing = Literal["unjudged", "uncovered", "unsolved", "undecided", "needs-orders", "covered"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class PeriodLoads:
     robust: bool
     loads: tuple[float | None, ...]  # each machine's worst case; None where it has no hours
     uncovered: tuple[str, ...] = ()  # operations with demand and no machine
+    check: PeriodCheck | None = None  # of the other operations
+
+    @property
+    def undecided(self) -> bool:
+        return not self.uncovered and self.check is not None and self.check.danger == "undecided"
 
     @property
     def highest(self) -> float:
@@ -44,6 +49,8 @@ class CenterReport:
     orders: tuple[TrackedOrder, ...] = ()
     products: tuple[ProductSensitivity, ...] = ()  # the risky ones, most telling first
     remark: str = ""  # the ways out, or why it was not judged
+    adaptive: bool = False
+    may_spare: bool = False  # the split is fixed, and the adaptive one may do with fewer orders
 
     @property
     def proposed(self) -> tuple[TrackedOrder, ...]:
@@ -66,6 +73,8 @@ class CenterReport:
             return "covered"
         if all(period.robust for period in self.after):
             return "needs-orders"
+        if all(period.robust or period.undecided for period in self.after):
+            return "undecided"
         return "uncovered" if self.status == "infeasible" else "unsolved"
 
 
@@ -87,4 +96,4 @@ class Report:
 
     @property
     def robust_with_orders(self) -> bool:
-        return bool(self.centers) and not self.standing("unjudged", "uncovered", "unsolved")
+        return bool(self.centers) and not self.standing("unjudged", "uncovered", "unsolved", "undecided")

@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 
 def center_rows(centers: Sequence[CenterReport]) -> list[Row]:
-    return [Row(c.name, *([_cell(p.peak) for p in side] for side in (c.before, c.after))) for c in centers]
+    return [Row(c.name, *([_cell(p.peak, p) for p in side] for side in (c.before, c.after))) for c in centers]
 
 
 def machine_rows(center: CenterReport) -> list[Row]:
@@ -36,7 +36,7 @@ def machine_rows(center: CenterReport) -> list[Row]:
 
     fullest = sorted(range(len(center.machines)), key=highest, reverse=True)[:MOST_MACHINES]
     shown = sorted(fullest, key=lambda m: _counting_order(center.machines[m]))
-    rows = [Row(center.machines[m], *([_cell(p.loads[m]) for p in side] for side in sides)) for m in shown]
+    rows = [Row(center.machines[m], *([_cell(p.loads[m], p) for p in side] for side in sides)) for m in shown]
     if any(period.uncovered for period in center.before):
         rows.insert(0, Row("Operations with no machine", *([_lack(p) for p in side] for side in sides)))
     return rows
@@ -47,11 +47,13 @@ def _counting_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
-def _cell(load: float | None) -> Cell:
+def _cell(load: float | None, period: PeriodLoads) -> Cell:
     if load is None:
         return Cell("–", "off")
     if math.isinf(load):
         return Cell("✕", "over")
+    if period.undecided and load > ROBUST_LIMIT:
+        return Cell(f"?{load_points(load)}", "tight")
     shade = next(name for least, name in _SHADES if load > least)
     return Cell(f"{'▲' * (shade == 'over')}{load_points(load)}", shade)
 

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qualplan.analysis.diagnosis.overload import balance_overload
+from qualplan.analysis.diagnosis.overload import balance_period
 from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.analysis.explanation.reasons import give_reasons
+from qualplan.analysis.explanation.spare_orders import spare_order
 from qualplan.analysis.sensitivity.ranking import center_sensitivity, leading
 from qualplan.engine import WarmStart, prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Progress, Run
-from qualplan.proof.split import worst_loads
 from qualplan.report.content import CenterReport, PeriodLoads
-from qualplan.solving.variants import covered_part, only_operations
-from qualplan.solving.verdict import CHECK_GAP
+from qualplan.solving.variants import covered_part
+from qualplan.solving.verdict import CHECK_GAP, period_check
 
 _MOST_PRODUCTS = 3  # of one work center, so that one bottleneck does not fill the list
 
@@ -40,13 +40,15 @@ def measure_loads(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport
         before.append(_loads(center, t, warm_start, run))
         same = np.array_equal(center.qualified[t], planned.qualified[t])
         after.append(before[t] if same else _loads(planned, t, warm_start, run))
-    return replace(report, machines=center.machines, before=tuple(before), after=tuple(after))
+    return replace(
+        report, machines=center.machines, before=tuple(before), after=tuple(after), adaptive=center.adaptive
+    )
 
 
 def explain(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport:
     """Add to measured loads whatever time allows, the most telling first."""
     warm_start = WarmStart()
-    for step in (_with_reasons, _with_ways_out, _with_balance, _with_products):
+    for step in (_with_hint, _with_reasons, _with_ways_out, _with_balance, _with_products):
         with suppress(OutOfTime):
             share = run.part(1 if step is _with_products else 0.6)
             brief = brief._replace(report=step(brief, center, warm_start, share))
@@ -58,13 +60,19 @@ def _loads(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> Perio
     lacking = tuple(center.operations[r] for r in center.uncovered(t))
     judged = covered_part(center, t) if lacking else center
     proof = prove(judged, t, gap=CHECK_GAP, warm_start=warm_start, run=run)
-    return PeriodLoads(proof.robust and not lacking, _by_machine(center, t, proof.loads), lacking)
+    loads = _by_machine(center, t, proof.loads)
+    return PeriodLoads(proof.robust and not lacking, loads, lacking, period_check(judged, t, proof))
 
 
 def _by_machine(center: WorkCenter, t: int, loads: Floats) -> tuple[float | None, ...]:
     return tuple(
         float(load) if hours else None for load, hours in zip(loads, center.usable_hours[t], strict=True)
     )
+
+
+def _with_hint(brief: Brief, center: WorkCenter, _: WarmStart, run: Run) -> CenterReport:
+    report, options = brief.report, brief.options
+    return replace(report, may_spare=spare_order(center, options, report.proposed, run=run) is not None)
 
 
 def _with_reasons(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: Run) -> CenterReport:
@@ -78,9 +86,8 @@ def _with_reasons(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: 
 
 def _with_ways_out(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: Run) -> CenterReport:
     report, options, _ = brief
-    found = (
-        ways_out(center, options, warm_start=warm_start, run=run) if report.standing == "uncovered" else None
-    )
+    stuck = report.standing in ("uncovered", "undecided")
+    found = ways_out(center, options, warm_start=warm_start, run=run) if stuck else None
     return replace(report, remark=found.summary) if found else report
 
 
@@ -88,11 +95,10 @@ def _with_balance(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: 
     """The split with the least peak may overload machines for no reason. Leave only the guilty ones so."""
 
     def balanced(center: WorkCenter, t: int, period: PeriodLoads) -> PeriodLoads:
-        if sum((load or 0.0) > ROBUST_LIMIT for load in period.loads) > 1:
+        if not period.undecided and sum((load or 0.0) > ROBUST_LIMIT for load in period.loads) > 1:
             with suppress(OutOfTime):
-                overload = balance_overload(center, t, warm_start, run)
-                others = worst_loads(only_operations(center, ~overload.stuck), t, overload.other_split)
-                return replace(period, loads=_by_machine(center, t, np.maximum(overload.loads, others)))
+                if (loads := balance_period(center, t, warm_start, run).loads) is not None:
+                    return replace(period, loads=_by_machine(center, t, loads))
         return period
 
     report = brief.report

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import groupby
 from typing import Literal, NamedTuple
 
+from qualplan.analysis.figures import UNDECIDED_NOTE, danger_text, spare_text
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.report.content import CenterReport, PeriodLoads, Report
@@ -71,6 +72,29 @@ def failing_periods(report: Report, center: CenterReport) -> list[str]:
     return [row.period for row, loads in zip(report.periods, center.after, strict=True) if not loads.robust]
 
 
+def dangers(center: CenterReport) -> list[tuple[str, str]]:
+    """Under the adaptive split: for each period that fails by its load, when that is and what overloads."""
+    found = []
+    for before, after in zip(center.before, center.after, strict=True):
+        sides = (
+            [("", before)] if before.check == after.check else [("", before), (", with the orders", after)]
+        )
+        for when, loads in sides:
+            if (check := loads.check) and check.danger and (text := danger_text(check)):
+                found.append((check.period + when, f"{check.danger.capitalize()}. {text}"))
+    return found
+
+
+def undecided_note(report: Report) -> str:
+    periods = (period for center in report.centers for period in (*center.before, *center.after))
+    return UNDECIDED_NOTE if any(period.undecided for period in periods) else ""
+
+
+def hint(report: Report) -> str:
+    names = [center.name for center in report.centers if center.may_spare]
+    return spare_text(names) if names else ""
+
+
 def verdict(report: Report) -> Verdict:
     due = deadlines(report)
     count = sum(len(deadline.orders) for deadline in due)
@@ -88,6 +112,7 @@ def verdict(report: Report) -> Verdict:
                 report.standing("unsolved"),
                 "would still fall short with these orders, though a full plan may exist",
             ),
+            (report.standing("undecided"), "could not be proved safe, though no overload was found"),
             (report.standing("unjudged"), "could not be judged"),
         )
         if centers
@@ -150,7 +175,11 @@ def deadlines(report: Report) -> list[Deadline]:
 
 def _cost_note(report: Report) -> str:
     if not report.robust_with_orders:
-        return "for all that can be done" if not report.standing("unsolved", "unjudged") else "so far"
+        return (
+            "for all that can be done"
+            if not report.standing("unsolved", "undecided", "unjudged")
+            else "so far"
+        )
     ordering = [center for center in report.centers if center.proposed]
     if all(center.status == "optimal" for center in ordering):
         return "proved the cheapest"

@@ -13,6 +13,11 @@ _BOTTLENECK_SHARE = 0.1  # of the largest weight in a proof; a first-order proof
 _PRODUCTS_NAMED = 5
 
 
+def is_undecided(center: WorkCenter, proof: PeriodProof) -> bool:
+    """Neither a policy that holds nor a demand that overloads was found. A fixed split is always decided."""
+    return center.adaptive and not (proof.robust or proof.overloaded)
+
+
 def bottleneck(center: WorkCenter, proof: PeriodProof) -> tuple[str, ...]:
     """The machines that cannot pass their work on, as the proof of an overload weighs them."""
     heavy = np.flatnonzero(proof.weights >= _BOTTLENECK_SHARE * proof.weights.max(initial=1e-300))

@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
-from qualplan.fab.results import PeriodCheck
+from qualplan.fab.results import ROBUST_LIMIT, PeriodCheck
 from qualplan.solving.context import SolveContext
 from qualplan.solving.verdict import period_check
 
 _LEVEL_GAP = 1e-4  # how closely the peak load of a hopeless period is pinned down
+_ADAPTIVE_LEVEL_GAP = 2e-3  # also the room above that load, without which no proof would be found again
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,12 @@ class Goal:
             proof = context.prove(center, t)
             if not proof.robust:
                 goal.excused[t, proof.uncovered] = True
-                level = context.prove(replace(center, waived=goal.excused.copy()), t, _LEVEL_GAP)
-                goal.limit[t] = max(level.peak, 1.0)
-                failing.append(period_check(center, t, proof if len(proof.uncovered) else level))
+                gap = _ADAPTIVE_LEVEL_GAP if center.adapts(t) else _LEVEL_GAP
+                level = context.prove(replace(center, waived=goal.excused.copy()), t, gap)
+                room = gap if center.adapts(t) and level.peak > level.bound * ROBUST_LIMIT else 0.0
+                goal.limit[t] = 1.0 if level.robust else level.peak * (1 + room)
+                if len(proof.uncovered) or not level.robust:
+                    failing.append(period_check(center, t, proof if len(proof.uncovered) else level))
         return cls(goal.limit, goal.excused, np.minimum(machine_counts(center), alpha), tuple(failing))
 
     def with_headroom(

@@ -10,6 +10,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, Status
 from qualplan.fab.rules import all_hold, alpha_rules, limit_rules
 from qualplan.fab.tables import Pair
+from qualplan.solving.bottleneck import is_undecided
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
 from qualplan.solving.planner import cheapest, total_cost
@@ -49,6 +50,13 @@ def keeps_alpha(center: WorkCenter, options: Options, orders: Iterable[Order]) -
 
 def is_robust(center: WorkCenter, context: SolveContext) -> bool:
     return all(context.prove(center, t).robust for t in range(len(center.periods)))
+
+
+def is_hopeless(center: WorkCenter, context: SolveContext) -> bool:
+    """It is proved that some period fails even with every pair open."""
+    ideal = center.ideal()
+    proofs = (context.prove(ideal, t) for t in range(len(center.periods)))
+    return any(not (proof.robust or is_undecided(center, proof)) for proof in proofs)
 
 
 def judged(

@@ -36,6 +36,26 @@ def visitors(center: WorkCenter, operations: Flags) -> Flags:
     )
 
 
+def facing(center: WorkCenter, demand: Floats) -> WorkCenter:
+    """The work center with this certain demand (P) in every period. One split is then all that it needs."""
+    return replace(center.at_demand(np.tile(demand, (len(center.periods), 1))), adaptive=False)
+
+
+def with_hours(center: WorkCenter, t: int, hours: Floats) -> WorkCenter:
+    """The work center with these hours (M) in period t."""
+    changed = center.hours.copy()
+    changed[t] = hours
+    return replace(center, hours=changed)
+
+
+def completed_split(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """K: operations that `split` leaves out go evenly to their machines. Each one's shares sum to 1."""
+    split = np.where(~served(center, split > 0)[center.pair_operation] & open_pairs(center, t), 1.0, split)
+    total = np.bincount(center.pair_operation, split, len(center.operations))
+    whole: Floats = split / np.where(total > 0, total, 1.0)[center.pair_operation]
+    return whole
+
+
 def only_operations(center: WorkCenter, operations: Flags) -> WorkCenter:
     """The work center with no work but that of these operations (R)."""
     keep = operations[center.route_operation]

@@ -3,45 +3,54 @@
 With certain demand this is one LP. With deviations it is not convex, since both the split and the
 demand set depend on the cut. Two LPs then take turns: one proposes a split, and the other finds the
 most demand that this split is proved to carry.
+
+Under the adaptive split there is no one split to carry it. Each overload's prices give a weighted load that
+every robust demand set keeps to, and the same LP finds the most demand within those: a cutting-plane method
+(Kelley, 1960).
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from qualplan.analysis.diagnosis.overload import Overload
-from qualplan.analysis.duals import LoadRates, load_rates
+from qualplan.analysis.diagnosis.overload import Balance, Overload
+from qualplan.analysis.duals import LoadRates, knapsack_rates
 from qualplan.analysis.figures import rounded_up
 from qualplan.analysis.simulation.overtime import solved
-from qualplan.engine import add_counterpart, period_loads
+from qualplan.engine import add_counterpart, period_loads, prove
 from qualplan.fab.center import Flags, Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
 from qualplan.proof.split import unit_loads, worst_loads
+from qualplan.solving.bottleneck import product_prices
 from qualplan.solving.variants import only_operations, open_pairs, route_matrix, served, visitors
 
 _MOST_ROUNDS, _WORTH_A_ROUND = 8, 0.005
+_EXACT_ROUNDS, _FIRST_SPARE, _MOST_SPARE = 40, 0.001, 0.3
 
 
-def smallest_cut(center: WorkCenter, overload: Overload, run: Run, enough: Run) -> Floats | None:
-    """P: units to take off each forecast. Once there is a cut, it is improved only until `enough` ends."""
+def smallest_cut(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
+    """P: units to take off each forecast. Once `enough` ends, any cut that is proved will do."""
+    t = balance.t
+    most = center.nominal[t] * ~visitors(center, ~served(center, open_pairs(center, t)))
+    if center.adapts(t):
+        return _by_prices(center, t, most, run, enough)
+    return _by_splits(center, balance.overloads[0], most, run, enough)
+
+
+def _by_splits(center: WorkCenter, overload: Overload, most: Floats, run: Run, enough: Run) -> Floats | None:
     t, forecast = overload.t, center.nominal[overload.t]
-    most = forecast * ~visitors(center, ~served(center, open_pairs(center, t)))
     kept, best = most, None
     for _ in range(_MOST_ROUNDS if center.deviation[t].any() else 1):
         try:
             split, kept = _proposal(center, overload, kept, most, run if best is None else enough)
-            for _ in range(2):  # the second time with the duals of the demand that was kept
-                kept = _carried(center, t, split, kept, most, run)
+            kept = _carried(center, t, unit_loads(center, t, split), kept, most, run)
         except OutOfTime:
             if best is None:
                 raise
             break
-        cut = np.minimum(
-            [rounded_up(was - stays, was) for was, stays in zip(forecast, kept, strict=True)], forecast
-        )
-        cut[kept <= 0] = forecast[kept <= 0]
+        cut = _cut_to(forecast, kept)
         if worst_loads(with_demand(center, t, forecast - cut), t, split).max() > ROBUST_LIMIT:
             continue
         before = np.inf if best is None else best.sum()
@@ -49,6 +58,29 @@ def smallest_cut(center: WorkCenter, overload: Overload, run: Run, enough: Run) 
         if cut.sum() >= before * (1 - _WORTH_A_ROUND):
             break
     return best
+
+
+def _by_prices(center: WorkCenter, t: int, most: Floats, run: Run, enough: Run) -> Floats | None:
+    """Near the limit a large period stays undecided, so the load to spare then grows until it is proved."""
+    forecast, kept, spare, prices = center.nominal[t], most, 0.0, []
+    while spare < _MOST_SPARE:
+        cut = _cut_to(forecast, kept)
+        left = with_demand(center, t, forecast - cut)
+        proof = prove(left, t, run=run)
+        if proof.robust:
+            return cut
+        if len(proof.uncovered):
+            return None
+        prices.append(product_prices(left, t, proof.weights / proof.weights.sum()))
+        if not proof.overloaded or len(prices) > _EXACT_ROUNDS or not enough.remaining():
+            spare = max(2 * spare, _FIRST_SPARE)
+        kept = _carried(center, t, np.array(prices) * (1 + spare), kept, most, run)
+    return None
+
+
+def _cut_to(forecast: Floats, kept: Floats) -> Floats:
+    cut = [rounded_up(was - stays, was) for was, stays in zip(forecast, kept, strict=True)]
+    return np.where(kept <= 0, forecast, np.minimum(cut, forecast))
 
 
 def with_demand(center: WorkCenter, t: int, kept: Floats) -> WorkCenter:
@@ -90,18 +122,19 @@ def _proposal(
     return overload.whole_split(center, loads.pairs, values[rows.split]), np.clip(values[keep], 0, 1) * most
 
 
-def _carried(center: WorkCenter, t: int, split: Floats, kept: Floats, most: Floats, run: Run) -> Floats:
-    """The most demand that the split carries by (13), with the duals held at those of `kept`."""
-    now, given = with_demand(center, t, kept), center.given_deviation[t]
-    program = _carrying(center, t, load_rates(now, t, split), (given > 0) & (now.deviation[t] >= kept), most)
-    if program.solve(run).status == "infeasible":
-        # With no credit for budgets, and given deviations as large as can be, no demand means no load.
-        cautious = LoadRates(
-            np.zeros((len(center.machines), len(center.families))), unit_loads(center, t, split)
-        )
-        program = _carrying(center, t, cautious, given > 0, most)
-    carried: Floats = np.clip(solved(program, run), 0, 1) * most
-    return carried
+def _carried(center: WorkCenter, t: int, per_unit: Floats, kept: Floats, most: Floats, run: Run) -> Floats:
+    """The most demand that keeps these loads (n × P) within 1 by (13), with the duals held at `kept`'s."""
+    given = center.given_deviation[t]
+    for _ in range(2):  # the second time with the duals of the demand that was kept
+        now = with_demand(center, t, kept)
+        rates = knapsack_rates(now, t, per_unit)
+        program = _carrying(center, t, rates, (given > 0) & (now.deviation[t] >= kept), most)
+        if program.solve(run).status == "infeasible":
+            # With no credit for budgets, and given deviations as large as can be, no demand means no load.
+            cautious = LoadRates(np.zeros_like(rates.per_budget), per_unit)
+            program = _carrying(center, t, cautious, given > 0, most)
+        kept = np.clip(solved(program, run), 0, 1) * most
+    return kept
 
 
 def _carrying(center: WorkCenter, t: int, rates: LoadRates, at_quantity: Flags, most: Floats) -> Program:
@@ -121,5 +154,5 @@ def _carrying(center: WorkCenter, t: int, rates: LoadRates, at_quantity: Flags, 
     keep = program.add_columns(len(most), cost=-most / (most.max() or 1.0), upper=1.0)
     machine, product = np.nonzero(per_unit * most)
     terms = machine, keep[product], per_unit[machine, product] * most[product]
-    program.add_rows(len(center.machines), terms, upper=1 - standing)
+    program.add_rows(len(per_unit), terms, upper=1 - standing)
     return program

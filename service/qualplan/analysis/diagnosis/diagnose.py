@@ -18,7 +18,7 @@ from qualplan.solving.driver import FabDriver
 class CenterDiagnosis:
     work_center: str
     robust: bool  # as it stands
-    coverable: bool  # some plan makes it robust
+    coverable: bool  # some plan is proved to make it robust
     danger: Danger | None  # for the qualifications as they stand; None if robust
     ways_out: WaysOut | None  # None if coverable
 

@@ -2,6 +2,9 @@
 
 The machines that carry the least peak load are those with a positive price, and they run nothing that
 could go elsewhere. Setting them aside with that work leaves a smaller problem of the same kind.
+
+Under the adaptive split each demand overloads machines of its own, so the worst demands are balanced one
+by one.
 """
 
 from dataclasses import dataclass, replace
@@ -12,11 +15,24 @@ from qualplan.analysis.duals import close_proof
 from qualplan.engine import WarmStart, prove
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.run import Run
-from qualplan.solving.variants import only_operations, open_pairs, served
+from qualplan.proof.split import worst_loads
+from qualplan.solving.variants import (
+    completed_split,
+    covered_part,
+    facing,
+    only_operations,
+    open_pairs,
+    served,
+    with_hours,
+)
+
+_MOST_DEMANDS = 8
+_SPARE = 1.002  # A large period that is exactly full would stay undecided.
 
 
 @dataclass(frozen=True, eq=False)
 class Overload:
+    center: WorkCenter  # under the adaptive split, facing one demand
     t: int
     loads: Floats  # M: the balanced worst-case load of each critical machine; 0 for the others
     stuck: Flags  # R: the operations that have only critical machines, or none
@@ -26,14 +42,45 @@ class Overload:
         """`other_split`, completed by these shares of the stuck work. Each operation's sum to 1."""
         split = self.other_split.copy()
         split[pairs] = np.maximum(shares, 0)
-        unplaced = ~served(center, split > 0)[center.pair_operation]
-        split[unplaced & open_pairs(center, self.t)] = 1.0
-        total = np.bincount(center.pair_operation, split, len(center.operations))
-        whole: Floats = split / np.where(total > 0, total, 1.0)[center.pair_operation]
-        return whole
+        return completed_split(center, self.t, split)
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """One period's overloads: one under the fixed split, and else one for each demand that was found."""
+
+    t: int
+    overloads: tuple[Overload, ...]
+    critical: Floats  # M: the highest of their loads
+    loads: Floats | None  # M: a worst case for every machine in which only those are over; None: unproved
+
+
+def balance_period(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> Balance:
+    if not center.adapts(t):
+        overload = balance_overload(center, t, warm_start, run)
+        others = worst_loads(only_operations(center, ~overload.stuck), t, overload.other_split)
+        return Balance(t, (overload,), overload.loads, np.maximum(overload.loads, others))
+    overloads: list[Overload] = []
+    covered, critical = covered_part(center, t), np.zeros(len(center.machines))
+    while True:
+        run.require_time()
+        # The critical machines get the hours for their loads, so the next demand found overloads others.
+        stretch = np.maximum(critical * _SPARE, 1.0)
+        proof = prove(with_hours(covered, t, center.hours[t] * stretch), t, warm_start=warm_start, run=run)
+        if not proof.overloaded or len(overloads) == _MOST_DEMANDS:
+            loads = np.where(critical > 0, critical, proof.loads) if proof.robust else None
+            return Balance(t, tuple(overloads), critical, loads)
+        overloads.append(balance_demand(center, t, proof.demands[0], run))
+        critical = np.maximum(critical, overloads[-1].loads)
+
+
+def balance_demand(center: WorkCenter, t: int, demand: Floats, run: Run) -> Overload:
+    return balance_overload(facing(center, demand), t, WarmStart(), run)
 
 
 def balance_overload(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> Overload:
+    """Under the fixed split."""
+    center = replace(center, adaptive=False)
     loads, pairs = np.zeros(len(center.machines)), open_pairs(center, t)
     while True:
         run.require_time()
@@ -41,7 +88,7 @@ def balance_overload(center: WorkCenter, t: int, warm_start: WarmStart, run: Run
         rest = replace(only_operations(center, movable), qualified=center.qualified & pairs)
         proof = prove(rest, t, warm_start=warm_start, run=run)
         if proof.robust:
-            return Overload(t, loads, ~movable, proof.split)
+            return Overload(center, t, loads, ~movable, proof.split)
         proof = close_proof(rest, t, warm_start, run)
         full = proof.loads > proof.peak * (1 - 1e-5) - 20 * (proof.peak - proof.bound)
         critical = (proof.weights > 1e-7 * proof.weights.max()) & full

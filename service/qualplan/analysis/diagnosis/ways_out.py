@@ -11,14 +11,15 @@ import numpy as np
 
 from qualplan.analysis.diagnosis.demand_cut import smallest_cut, with_demand
 from qualplan.analysis.diagnosis.extra_hours import fewest_extra_hours
-from qualplan.analysis.diagnosis.overload import Overload, balance_overload
+from qualplan.analysis.diagnosis.overload import Balance, balance_period
 from qualplan.analysis.figures import amount, listed, rounded_up, tidy
-from qualplan.engine import WarmStart, prove
-from qualplan.fab.center import WorkCenter
+from qualplan.engine import PeriodProof, WarmStart, prove
+from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.rules import limit_rules
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.numerics.threads import in_threads
+from qualplan.solving.bottleneck import is_undecided
 from qualplan.solving.measures.theta import center_theta
 from qualplan.solving.planner import plan_center
 
@@ -57,7 +58,7 @@ class Rush:
 
 @dataclass(frozen=True)
 class WaysOut:
-    periods: tuple[str, ...]  # those that no plan covers
+    periods: tuple[str, ...]  # those that no plan covers, or is proved to
     uncovered_operations: tuple[str, ...] = ()  # with demand there, and no machine in time
     critical_machines: tuple[CriticalMachine, ...] = ()
     extra_hours: tuple[ExtraHours, ...] | None = None  # None: hours cannot help
@@ -68,6 +69,7 @@ class WaysOut:
     limits_only: bool = False  # without the limits on starts, places and spending there would be one
     complete: bool = False  # False: time ran out, so a way that is missing may yet exist
     summary: str = ""
+    undecided_periods: tuple[str, ...] = ()  # of `periods`, those that a plan may cover, though not provably
 
 
 def ways_out(
@@ -94,30 +96,31 @@ def _best_possible(center: WorkCenter, options: Options, warm_start: WarmStart, 
         return center.ideal()
     plain = replace(options, alternatives=0, prefer=None)
     plan = plan_center(center, plain, warm_start=warm_start, run=run.part(0.4))
-    if plan.status == "unknown":
+    if plan.status == "unknown" and not plan.failing_periods:
         raise OutOfTime(
             "The time limit passed before it was clear whether a plan exists. Raise --time-limit."
         )
     return center.with_orders(plan.orders)
 
 
-def _failing(center: WorkCenter, warm_start: WarmStart, run: Run) -> list[int]:
-    return [
-        t for t in range(len(center.periods)) if not prove(center, t, warm_start=warm_start, run=run).robust
-    ]
+def _failing(center: WorkCenter, warm_start: WarmStart, run: Run) -> dict[int, PeriodProof]:
+    proofs = (prove(center, t, warm_start=warm_start, run=run) for t in range(len(center.periods)))
+    return {t: proof for t, proof in enumerate(proofs) if not proof.robust}
 
 
 def _findings(
     center: WorkCenter,
     best: WorkCenter,
-    failing: list[int],
+    failing: dict[int, PeriodProof],
     options: Options,
     warm_start: WarmStart,
     run: Run,
 ) -> Iterator[WaysOut]:
     """The result as it grows, the quick findings first."""
     lacking = {center.operations[r] for t in failing for r in best.uncovered(t)}
-    yield (found := WaysOut(tuple(center.periods[t].period for t in failing), tuple(sorted(lacking))))
+    labels = {t: center.periods[t].period for t in failing}
+    undecided = tuple(labels[t] for t, proof in failing.items() if is_undecided(center, proof))
+    yield (found := WaysOut(tuple(labels.values()), tuple(sorted(lacking)), undecided_periods=undecided))
 
     run.report(Progress("what is to blame"))
     limits_only = bool(limit_rules(center, options)) and not _failing(center.ideal(), warm_start, run)
@@ -125,17 +128,17 @@ def _findings(
     yield (found := replace(found, limits_only=limits_only, lead_time_only=lead_time_only))
 
     run.report(Progress("critical machines"))
-    overloads = in_threads(lambda t: balance_overload(best, t, warm_start, run), failing, run.threads)
-    yield (found := replace(found, critical_machines=_critical(center, overloads)))
+    balances = in_threads(lambda t: balance_period(best, t, warm_start, run), list(failing), run.threads)
+    yield (found := replace(found, critical_machines=_critical(center, balances)))
 
     run.report(Progress("extra hours"))
-    yield (found := replace(found, extra_hours=_extra_hours(best, overloads, options.capacity_margin, run)))
+    yield (found := replace(found, extra_hours=_extra_hours(best, balances, options.capacity_margin, run)))
 
     run.report(Progress("the theta that can be covered"))
     yield (found := replace(found, theta=center_theta(best, warm_start=warm_start, run=run)))
 
     run.report(Progress("cuts in demand"))
-    yield (found := replace(found, demand_cuts=_demand_cuts(best, overloads, run), complete=True))
+    yield (found := replace(found, demand_cuts=_demand_cuts(best, balances, run), complete=True))
 
     if lead_time_only and not limit_rules(center, options):
         yield replace(found, rushed=_rushed(best, run))
@@ -161,34 +164,37 @@ def _rushed(best: WorkCenter, run: Run) -> tuple[Rush, ...]:
     return tuple(Rush(order.operation, order.machine, order.ready_period) for order in orders)
 
 
-def _critical(center: WorkCenter, overloads: list[Overload]) -> tuple[CriticalMachine, ...]:
+def _critical(center: WorkCenter, balances: list[Balance]) -> tuple[CriticalMachine, ...]:
     return tuple(
-        CriticalMachine(center.machines[m], center.periods[overload.t].period, tidy(overload.loads[m]))
-        for overload in overloads
-        for m in np.argsort(-overload.loads, kind="stable")
-        if overload.loads[m] > 0
+        CriticalMachine(center.machines[m], center.periods[balance.t].period, tidy(balance.critical[m]))
+        for balance in balances
+        for m in np.argsort(-balance.critical, kind="stable")
+        if balance.critical[m] > 0
     )
 
 
 def _extra_hours(
-    center: WorkCenter, overloads: list[Overload], margin: float, run: Run
+    center: WorkCenter, balances: list[Balance], margin: float, run: Run
 ) -> tuple[ExtraHours, ...] | None:
-    extras = in_threads(lambda overload: fewest_extra_hours(center, overload, run), overloads, run.threads)
+    def fewest(balance: Balance) -> Floats | None:
+        return fewest_extra_hours(center, balance, run, enough=run.part(0.25 / len(balances)))
+
     rows = []
-    for overload, extra in zip(overloads, extras, strict=True):
+    for balance, extra in zip(balances, in_threads(fewest, balances, run.threads), strict=True):
         if extra is None:
             return None
-        period = center.periods[overload.t].period
+        period = center.periods[balance.t].period
         for m in np.flatnonzero(extra):  # the margin is held back from the added hours too
             rows.append(ExtraHours(center.machines[m], period, rounded_up(extra[m] / (1 - margin), extra[m])))
     return tuple(rows)
 
 
-def _demand_cuts(center: WorkCenter, overloads: list[Overload], run: Run) -> tuple[DemandCut, ...] | None:
+def _demand_cuts(center: WorkCenter, balances: list[Balance], run: Run) -> tuple[DemandCut, ...] | None:
     rows = []
-    for done, overload in enumerate(overloads):
-        t = overload.t
-        cut = smallest_cut(center, overload, run, enough=run.part(1 / (len(overloads) - done)))
+    for done, balance in enumerate(balances):
+        # Under the adaptive split there is no cut yet when `enough` ends, and its proof takes time too.
+        t, share = balance.t, (0.5 if center.adaptive else 1.0) / (len(balances) - done)
+        cut = smallest_cut(center, balance, run, enough=run.part(share))
         if cut is None:
             return None
         left = with_demand(center, t, center.nominal[t] - cut)
@@ -202,7 +208,14 @@ def _summed_up(found: WaysOut) -> WaysOut:
     def names(rows: Iterator[str]) -> str:
         return listed(list(dict.fromkeys(rows)))
 
-    sentences, ways = [f"No plan covers {listed(found.periods)}."], []
+    sentences, ways = [], []
+    if hopeless := [period for period in found.periods if period not in found.undecided_periods]:
+        sentences.append(f"No plan covers {listed(hopeless)}.")
+    if found.undecided_periods:
+        sentences.append(
+            f"No plan is proved to cover {listed(found.undecided_periods)}, "
+            "though no demand was found that overloads there."
+        )
     if found.uncovered_operations:
         sentences.append(f"No machine can run {listed(found.uncovered_operations)} in time.")
     if found.critical_machines:

@@ -15,7 +15,7 @@ from qualplan.solving.context import SolveContext
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.goal import Goal
 from qualplan.solving.planner import cheapest
-from qualplan.solving.plans import as_it_stands, is_robust, judged
+from qualplan.solving.plans import as_it_stands, is_hopeless, judged
 from qualplan.solving.processes.pool import PerCenter
 
 
@@ -32,7 +32,7 @@ class Difference:
     summary: str
 
 
-def difference(today: CenterPlan, other: CenterPlan) -> Difference:
+def difference(center: WorkCenter, today: CenterPlan, other: CenterPlan) -> Difference:
     was, now = ({(o.operation, o.machine): o for o in plan.orders} for plan in (today, other))
     added = tuple(order for pair, order in now.items() if pair not in was)
     dropped = tuple(order for pair, order in was.items() if pair not in now)
@@ -49,26 +49,32 @@ def difference(today: CenterPlan, other: CenterPlan) -> Difference:
     summary = (
         f"{'; '.join(steps)}. That costs {other.cost:g} in all, {price}." if steps else "no order changes."
     )
-    summary = summary[0].upper() + summary[1:] + _caveat(today, other, lost)
+    summary = summary[0].upper() + summary[1:] + _caveat(center, today, other, lost)
     return Difference(other, extra, added, dropped, moved, lost, summary)
 
 
-def _caveat(today: CenterPlan, other: CenterPlan, lost: Sequence[str]) -> str:
+def _caveat(center: WorkCenter, today: CenterPlan, other: CenterPlan, lost: Sequence[str]) -> str:
+    undecided = [period.period for period in other.failing_periods if period.danger == "undecided"]
     if lost:
-        how = (
-            "No plan then covers" if other.status == "infeasible" else "No plan was found in time that covers"
-        )
+        how = "No plan was found in time that covers"
+        if other.status == "infeasible" and not set(lost) & set(undecided):
+            how = "No plan then covers"
+        elif center.adaptive:
+            how = "No plan is then proved to cover"
         return f" {how} {listed(lost)}."
+    if undecided and len(undecided) == len(other.failing_periods):
+        return f" {listed(undecided)} would be undecided."
     if other.failing_periods:
         peaks = [
             max((p.peak_load or float("inf") for p in plan.failing_periods), default=0)
             for plan in (today, other)
         ]
         worse = ", and by more" if peaks[1] > peaks[0] * 1.011 else ""
-        still = listed([period.period for period in other.failing_periods])
+        still = listed([period.period for period in other.failing_periods if period.period not in undecided])
         return f" {still} would still be overloaded{worse}."
     if other.status == "feasible":
-        return f" Time ran out before that was proved the cheapest; no plan costs under {other.bound:g}."
+        why = "That is not" if center.adaptive else "Time ran out before that was"
+        return f" {why} proved the cheapest; no plan costs under {other.bound:g}."
     return " Time ran out before a robust plan was found." if other.status == "unknown" else ""
 
 
@@ -79,7 +85,7 @@ def todays_plans(
     given = None if orders is None else PerCenter(_by_center(driver.fab, centers, orders).get)
     plans = driver.each(_todays, centers, driver.options, given, seconds=seconds, share_time=True)
     # A search that found nothing lists no orders and no failing periods, and would pass for robust.
-    if orders is None and any(plan.status == "unknown" for plan in plans):
+    if orders is None and any(plan.status == "unknown" and not plan.failing_periods for plan in plans):
         raise OutOfTime("The time limit passed before there was a plan to start from. Raise --time-limit.")
     return driver.dated(centers, plans)
 
@@ -91,9 +97,9 @@ def with_dates(
     others: Sequence[Difference],
 ) -> list[Difference]:
     """`driver` and `centers` are those of the other plans."""
-    todays = {plan.work_center: plan for plan in today}
+    todays, by_name = {plan.work_center: plan for plan in today}, {center.name: center for center in centers}
     dated = driver.dated(centers, [other.plan for other in others])
-    return [difference(todays[plan.work_center], plan) for plan in dated]
+    return [difference(by_name[plan.work_center], todays[plan.work_center], plan) for plan in dated]
 
 
 def _by_center(fab: Fab, centers: Sequence[WorkCenter], orders: Sequence[Order]) -> dict[str, list[Order]]:
@@ -119,6 +125,4 @@ def _todays(center: WorkCenter, options: Options, orders: Sequence[Order] | None
     if orders is None:
         return cheapest(center, options, context, run.report)
     goal = Goal.reached_by(center.with_orders(orders), options.alpha, context)
-    return judged(
-        center, orders, goal, hopeless=bool(goal.failing) and not is_robust(center.ideal(), context)
-    )
+    return judged(center, orders, goal, hopeless=bool(goal.failing) and is_hopeless(center, context))

@@ -121,7 +121,7 @@ def _explain_center(
         with suppress(OutOfTime):
             share.run.require_time()
             other = nearest_cheapest(_banning(center, order), options, plan.orders, share)
-            explained[i] = replace(order, alternative=difference(plan, other))
+            explained[i] = replace(order, alternative=difference(center, plan, other))
     return tuple(explained)
 
 

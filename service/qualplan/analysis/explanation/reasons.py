@@ -13,12 +13,13 @@ from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import Order, Reason, Relief
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.proof.split import unit_loads
-from qualplan.solving.bottleneck import bottleneck
+from qualplan.solving.bottleneck import bottleneck, is_undecided, product_prices
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal, without_pair
 from qualplan.solving.verdict import CHECK_GAP
 
 _MOST_PRODUCTS = 5
+_ADAPTIVE_GAP = 0.02  # Only the worst demand is used, and a closer gap is spent on the rule.
 _UNLIMITED = Run()
 
 
@@ -74,14 +75,19 @@ class Reasoner:
     def _reason(self, order: Order) -> Reason:
         without, ready = self._without(order)
         view = self._goal.view(without)
-        harmed = [t for t in range(ready, len(view.periods)) if not self._context.prove(view, t).robust]
-        if not harmed:
+        verdicts = {t: self._context.prove(view, t) for t in range(ready, len(view.periods))}
+        unproved = [t for t, proof in verdicts.items() if not proof.robust]
+        if not unproved:
             return self._no_relief(order, without)
-        proofs = {t: self._context.prove(without, t, CHECK_GAP) for t in harmed}
+        harmed = [t for t in unproved if not is_undecided(view, verdicts[t])]
+        if not harmed:
+            return self._only_for_the_proof(order, without, unproved)
+        proofs = {t: self._context.prove(without, t, _gap(without)) for t in harmed}
         reliefs = {
-            t: Relief(without.periods[t].period, self._load_with(t), _load(p)) for t, p in proofs.items()
+            t: Relief(without.periods[t].period, self._load_with(t), _rounded(_reached(without, proof)))
+            for t, proof in proofs.items()
         }
-        worst = max(harmed, key=lambda t: round(proofs[t].peak, 6))
+        worst = max(harmed, key=lambda t: round(_reached(without, proofs[t]), 6))
         strained = [bottleneck(without, proofs[t]) for t in (worst, *harmed) if math.isfinite(proofs[t].peak)]
         reason = Reason(
             summary="",
@@ -91,7 +97,7 @@ class Reasoner:
             products=tuple(driver.product for driver in _drivers(without, worst, proofs[worst])),
             load_with=reliefs[worst].load_with,
             load_without=reliefs[worst].load_without,
-            timing=self._why_then(order, harmed[0]),
+            timing=self._why_then(order, unproved[0], surely=unproved[0] in harmed),
         )
         return replace(
             reason, summary=_sentence(order, reason, reliefs[worst], strained[0] if strained else ())
@@ -103,7 +109,7 @@ class Reasoner:
         if not worst:
             return ()
         without, t = self._without(order)[0], self._center.period_index[worst[0]]
-        return _drivers(without, t, self._context.prove(without, t, CHECK_GAP))
+        return _drivers(without, t, self._context.prove(without, t, _gap(without)))
 
     def _without(self, order: Order) -> tuple[WorkCenter, int]:
         pair = self._center.pair_index[order.operation, order.machine]
@@ -112,7 +118,7 @@ class Reasoner:
 
     def _load_with(self, t: int) -> float | None:
         if t not in self._loads_with:
-            self._loads_with[t] = _load(self._context.prove(self._planned, t, CHECK_GAP))
+            self._loads_with[t] = _rounded(self._context.prove(self._planned, t, CHECK_GAP).peak)
         return self._loads_with[t]
 
     def _no_relief(self, order: Order, without: WorkCenter) -> Reason:
@@ -122,7 +128,18 @@ class Reasoner:
         summary = f"It gives {order.operation} the number of machines that alpha asks for. {timing}"
         return Reason(summary, needed=True, timing=timing)
 
-    def _why_then(self, order: Order, first_needed: int) -> str:
+    def _only_for_the_proof(self, order: Order, without: WorkCenter, undecided: list[int]) -> Reason:
+        if not self._goal.has_machines(without):
+            return self._no_relief(order, without)
+        timing = self._why_then(order, undecided[0], surely=False)
+        periods = listed([without.periods[t].period for t in undecided])
+        summary = (
+            f"Without it {periods} would be undecided: there is no proof that every plausible demand fits, "
+            f"though none was found that overloads. {timing}"
+        )
+        return Reason(summary, timing=timing)
+
+    def _why_then(self, order: Order, first_needed: int, *, surely: bool = True) -> str:
         center = self._center
         pair, start = (
             center.pair_index[order.operation, order.machine],
@@ -136,15 +153,25 @@ class Reasoner:
             if center.ready_if_started[s, pair] <= first_needed
         ]
         head = f"Start {when} to be ready in {order.ready_period}"
+        first = "first needed" if surely else "first relied on"
         if not in_time:
-            return f"{head}: any later start misses {needed}, when it is first needed."
+            return f"{head}: any later start misses {needed}, when it is {first}."
         dearer = " but cost more" if center.discount[in_time[-1]] > center.discount[start] else ""
         latest = center.periods[in_time[-1]].period
-        return f"{head}. It is first needed in {needed}: a start in {latest} would be in time{dearer}."
+        return f"{head}. It is {first} in {needed}: a start in {latest} would be in time{dearer}."
 
 
-def _load(proof: PeriodProof) -> float | None:
-    return round(proof.peak, 6) if math.isfinite(proof.peak) else None
+def _gap(center: WorkCenter) -> float:
+    return _ADAPTIVE_GAP if center.adaptive else CHECK_GAP
+
+
+def _reached(center: WorkCenter, proof: PeriodProof) -> float:
+    """Under the adaptive split the peak may be far above what any demand reaches."""
+    return proof.bound if center.adaptive else proof.peak
+
+
+def _rounded(load: float) -> float | None:
+    return round(load, 6) if math.isfinite(load) else None
 
 
 def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ...]:
@@ -153,6 +180,9 @@ def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ..
         worst = center.demand_set(t).high
         visits = center.route_visits * np.isin(center.route_operation, proof.uncovered)
         load = np.bincount(center.route_product, visits, len(center.products)) * worst
+    elif center.adaptive:
+        worst = proof.demands[0]
+        load = product_prices(center, t, proof.weights) * worst
     else:
         worst = proof.weights @ proof.demands / proof.weights.sum()
         load = proof.weights @ (unit_loads(center, t, proof.split) * proof.demands)

@@ -43,6 +43,7 @@ class CenterWhatIf:
     changed: Difference
     todays_plan_holds: bool
     loads: tuple[PeriodLoads, ...]
+    todays_plan_undecided: bool = False  # it is not proved to hold, and no demand was found that overloads
 
 
 @dataclass(frozen=True)
@@ -165,4 +166,7 @@ def _replan(center: WorkCenter, options: Options, case: _Case, *, run: Run) -> C
     replanned = check_center(center.with_orders(plan.orders), warm_start=warm_start, run=run)
     periods = zip(as_is.periods, replanned.periods, strict=True)
     loads = tuple(PeriodLoads(old.period, None, old.peak_load, new.peak_load) for old, new in periods)
-    return CenterWhatIf(center.name, case.today, difference(case.today, plan), as_is.robust, loads)
+    undecided = {period.danger for period in as_is.periods if not period.robust} == {"undecided"}
+    return CenterWhatIf(
+        center.name, case.today, difference(center, case.today, plan), as_is.robust, loads, undecided
+    )

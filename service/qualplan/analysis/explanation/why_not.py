@@ -73,9 +73,15 @@ def why_not(
     forcings = [center.order(k, start) for start in _worth_trying(center, k, starts)]
     seconds = run.remaining() / len(forcings)
     tried = [plan_with(center, options, [order], plan.orders, context.within(seconds)) for order in forcings]
-    if not (found := [other for other in tried if other.status != "unknown"]):
+    if not (
+        found := [
+            other
+            for other in tried
+            if other.status != "unknown" or (center.adaptive and other.failing_periods)
+        ]
+    ):
         raise OutOfTime("The time limit passed before there was a plan with this pair.")
-    forced = difference(plan, min(found, key=lambda other: (len(other.failing_periods), other.cost)))
+    forced = difference(center, plan, min(found, key=lambda other: (len(other.failing_periods), other.cost)))
     cause, text = _verdict(plan, forced)
     return answer(cause, f"{text} With it: {forced.summary}", forced)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qualplan.analysis.duals import close_proof, load_rates
+from qualplan.analysis.duals import peak_rates
 from qualplan.engine import WarmStart
 from qualplan.fab.center import Flags, WorkCenter
 from qualplan.fab.run import OutOfTime, Progress, Run
@@ -52,8 +52,7 @@ def product_thetas(center: WorkCenter, theta: float, run: Run) -> Iterator[tuple
 
 def _stopped(beyond: WorkCenter, t: int, free: Flags, warm_start: WarmStart, run: Run) -> Flags:
     """P: the free products whose deviation adds to the peak load just past the limit."""
-    proof = close_proof(beyond, t, warm_start, run)
-    effect = proof.weights @ load_rates(beyond, t, proof.split).per_deviation * beyond.theta_base[t] * free
+    effect = peak_rates(beyond, t, warm_start, run).per_deviation * beyond.theta_base[t] * free
     stopped: Flags = effect > 1e-6 * effect.max()
     # At a kink the duals may blame only products that are fixed already. One must give way, to get on.
     if not stopped.any():

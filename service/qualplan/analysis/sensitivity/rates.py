@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qualplan.analysis.duals import close_proof, load_rates
+from qualplan.analysis.duals import peak_rates
 from qualplan.analysis.figures import tidy
 from qualplan.engine import WarmStart
 from qualplan.fab.center import Floats, WorkCenter
@@ -58,22 +58,20 @@ def period_rates(
 ) -> tuple[list[ProductSensitivity], list[FamilySensitivity]]:
     """In a period that is overloaded already, "free" means that its peak load does not rise."""
     center, label = covered_part(center, t), center.periods[t].period
-    proof = close_proof(center, t, warm_start, run)
-    rates, peak = load_rates(center, t, proof.split), tidy(proof.peak)
-    weights = np.where(proof.weights > 1e-7 * proof.weights.max(), proof.weights, 0.0)
-    weights /= weights.sum() or 1.0
-    hours, headroom = center.usable_hours[t] @ (weights > 0), max(proof.peak, 1.0) - proof.loads
+    rates = peak_rates(center, t, warm_start, run)
+    proof, peak = rates.proof, tidy(rates.proof.peak)
+    hours, headroom = center.usable_hours[t] @ (rates.weights > 0), max(proof.peak, 1.0) - proof.loads
     quantity, deviation = center.nominal[t], center.deviation[t]
 
-    rate, related = weights @ rates.per_deviation, related_products(center) & (quantity > 0)
-    free = np.minimum(_free(headroom, rates.per_deviation), quantity - deviation)
+    rate, related = rates.per_deviation, related_products(center) & (quantity > 0)
+    free = np.minimum(_free(headroom, rates.ceilings.per_deviation), quantity - deviation)
     figures = np.stack([quantity, deviation, rate, rate * hours, rate * deviation, free], axis=1)
     products = [
         ProductSensitivity(center.products[p], label, peak, *map(tidy, figures[p]))
         for p in np.flatnonzero(related)
     ]
 
-    rate, free = weights @ rates.per_budget, _free(headroom, rates.per_budget)
+    rate, free = rates.per_budget, _free(headroom, rates.ceilings.per_budget)
     families = [
         FamilySensitivity(
             family=center.families[f],

@@ -1,6 +1,6 @@
 """How a set of qualifications fares against known demands: the procedure of the paper's section 5.3.3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +72,9 @@ class _PeriodJudge:
         self._t, self._limit = t, center.max_utilization[t]
         self._stranded = visitors(center, ~served(center, open_pairs(center, t)))
         self._center = center = covered_part(center, t)
-        # The best fixed split: in a robust period it settles every scenario.
-        self._unit_loads = unit_loads(center, t, prove(center, t, run=run).split)
+        # The best fixed split settles every scenario of a period that it holds in. An adaptive plan's rule
+        # is not used, so that the simulation checks such a plan independently.
+        self._unit_loads = unit_loads(center, t, prove(replace(center, adaptive=False), t, run=run).split)
         self._flows = Flows(center, t)
         self._balancer = Balancer(self._flows, center.nominal[t], exponent)
 

@@ -1,0 +1,88 @@
+"""Does a plan for the fixed split hold an order that the adaptive split may spare?
+
+This is only a hint, which every such plan gets, so it must cost far less than the plan. It seeks no
+decision rule: an order counts if a short search finds no demand that overloads without it.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from qualplan.engine import PeriodProof, prove
+from qualplan.fab import build
+from qualplan.fab.center import WorkCenter
+from qualplan.fab.options import Options
+from qualplan.fab.results import Order, Plan
+from qualplan.fab.run import Run
+from qualplan.proof.split import worst_demand
+from qualplan.solving.bottleneck import product_prices
+from qualplan.solving.driver import FabDriver
+from qualplan.solving.plans import keeps_alpha
+from qualplan.solving.processes.pool import Interrupted, PerCenter
+from qualplan.solving.variants import facing, visitors
+
+_MOST_ORDERS = 8  # that are tried in one work center
+_MOST_DEMANDS = 3  # that are tried in one period
+
+
+def spare_orders(
+    driver: FabDriver, options: Options, plan: Plan, given: Sequence[Order]
+) -> tuple[Order, ...]:
+    """At most one for each work center, as far as the driver's time allows. `plan` is on top of `given`."""
+    orders = {entry.work_center: entry.orders for entry in plan.work_centers if entry.orders}
+    names = [name for name in orders if driver.options.of(name).split == "fixed"]
+    if not names or not driver.fab.families:
+        return ()
+    centers = [
+        center.with_orders(order for order in given if order.machine in center.machines)
+        for center in build.work_centers(driver.fab, options, names)
+    ]
+    with suppress(Interrupted):
+        return tuple(
+            filter(None, driver.try_each(spare_order, centers, driver.options, PerCenter(orders.get)))
+        )
+    return ()
+
+
+def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *, run: Run) -> Order | None:
+    """An order without which the fixed split fails, and no demand is found that overloads."""
+    if center.adaptive or not any(_mix_moves(center, t) for t in range(len(center.periods))):
+        return None
+    planned, tried = center.with_orders(orders), 0
+    for order in reversed(orders):  # The late ones have the fewest periods to look at.
+        rest = [other for other in orders if other is not order]
+        without = center.with_orders(rest)
+        periods = np.flatnonzero((planned.qualified != without.qualified).any(axis=1)).tolist()
+        if any(len(without.uncovered(t)) for t in periods) or not keeps_alpha(center, options, rest):
+            continue
+        failed = False
+        for t in reversed(periods):
+            run.require_time()
+            proof = prove(without, t, run=run)
+            if not proof.robust and (not _mix_moves(center, t) or _overloads(without, t, proof, run)):
+                break
+            failed |= not proof.robust
+        else:
+            if failed:
+                return order
+        if (tried := tried + 1) == _MOST_ORDERS:
+            break
+    return None
+
+
+def _mix_moves(center: WorkCenter, t: int) -> bool:
+    """Unless a budget binds, one demand is the worst for all machines, and both splits are the same."""
+    demands = center.demand_set(t)
+    width = (demands.high - demands.low) * visitors(center, center.needed(t))
+    return bool((demands.member @ width > demands.room).any())
+
+
+def _overloads(center: WorkCenter, t: int, proof: PeriodProof, run: Run) -> bool:
+    """Take the heaviest demand for the bottleneck of this proof, and then that for its own bottleneck."""
+    for _ in range(_MOST_DEMANDS):
+        demand = worst_demand(center.demand_set(t), product_prices(center, t, proof.weights))
+        proof = prove(facing(center, demand), t, run=run)
+        if not proof.robust:
+            return True
+    return False
