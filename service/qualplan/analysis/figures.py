@@ -49,8 +49,13 @@ def pair_text(pair: Pair) -> str:
 
 
 def mix_text(up: Sequence[str], down: Sequence[str]) -> str:
-    """As in "A and B up, and C down". Empty if no product has moved."""
-    return ", and ".join(f"{listed(names)} {way}" for names, way in ((up, "up"), (down, "down")) if names)
+    """As in "A up and B down". Empty if no product has moved. Only the few that matter most are known."""
+
+    def few(names: Sequence[str]) -> str:
+        return listed(names) if len(names) <= 3 else f"{', '.join(names[:3])} and others"
+
+    joint = ", and " if len(up) > 1 or len(down) > 1 else " and "
+    return joint.join(f"{few(names)} {way}" for names, way in ((up, "up"), (down, "down")) if names)
 
 
 def danger_text(period: PeriodCheck) -> str:
@@ -61,9 +66,9 @@ def danger_text(period: PeriodCheck) -> str:
     if period.danger == "undecided":
         return f"The worst demand found takes {found}, and none takes over {load_text(period.peak_load)}."
     mix, machines = mix_text(period.products_up, period.products_down), period.overloaded_machines
-    reach = "reaches" if len(machines) == 1 else "reach"
-    cause = f"With {mix}," if mix else "Even with no product above its forecast,"
-    return f"{cause} {listed(machines)} {reach} {found} however the work is split."
+    who = machines[0] if len(machines) == 1 else f"One of {listed(machines)}"
+    cause = f"with {mix}" if mix else "even with no product above its forecast"
+    return f"{who} reaches {found} however the work is split, {cause}."
 
 
 def spare_text(work_centers: Sequence[str]) -> str:

@@ -17,7 +17,7 @@ from qualplan.fab.results import Order, Plan
 from qualplan.fab.tables import Fab
 from qualplan.solving.driver import FabDriver, plan
 
-_HINT_SHARE, _HINT_SECONDS = 0.04, 1.0  # of the time limit, and at most
+_HINT_SHARE, _HINT_SECONDS = 0.08, 0.6  # of the time limit, and at most
 
 
 @click.command("plan", epilog="Example: qualplan plan my-fab --theta 0.3 --output orders.xlsx")

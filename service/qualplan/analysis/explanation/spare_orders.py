@@ -9,21 +9,22 @@ from contextlib import suppress
 
 import numpy as np
 
-from qualplan.engine import PeriodProof, prove
+from qualplan.engine import prove
 from qualplan.fab import build
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.options import Options
-from qualplan.fab.results import Order, Plan
+from qualplan.fab.results import ROBUST_LIMIT, Order, Plan
 from qualplan.fab.run import Run
 from qualplan.proof.split import worst_demand
 from qualplan.solving.bottleneck import product_prices
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.plans import keeps_alpha
 from qualplan.solving.processes.pool import Interrupted, PerCenter
-from qualplan.solving.variants import facing, visitors
+from qualplan.solving.variants import facing, visitors, with_hours
 
 _MOST_ORDERS = 8  # that are tried in one work center
 _MOST_DEMANDS = 3  # that are tried in one period
+_GAP, _WORTH_A_STEP = 0.03, 1.002
 
 
 def spare_orders(
@@ -46,7 +47,7 @@ def spare_orders(
 
 
 def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *, run: Run) -> Order | None:
-    """An order without which the fixed split fails, and no demand is found that overloads."""
+    """An order without which no demand is found that overloads."""
     if center.adaptive or not any(_mix_moves(center, t) for t in range(len(center.periods))):
         return None
     planned, tried = center.with_orders(orders), 0
@@ -54,18 +55,12 @@ def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *
         rest = [other for other in orders if other is not order]
         without = center.with_orders(rest)
         periods = np.flatnonzero((planned.qualified != without.qualified).any(axis=1)).tolist()
-        if any(len(without.uncovered(t)) for t in periods) or not keeps_alpha(center, options, rest):
+        lacking = any(len(without.uncovered(t)) for t in periods)
+        moving = any(_mix_moves(center, t) for t in periods)
+        if lacking or not moving or not order.cost or not keeps_alpha(center, options, rest):
             continue
-        failed = False
-        for t in reversed(periods):
-            run.require_time()
-            proof = prove(without, t, run=run)
-            if not proof.robust and (not _mix_moves(center, t) or _overloads(without, t, proof, run)):
-                break
-            failed |= not proof.robust
-        else:
-            if failed:
-                return order
+        if not any(_overloads(without, t, run) for t in reversed(periods)):
+            return order
         if (tried := tried + 1) == _MOST_ORDERS:
             break
     return None
@@ -78,11 +73,19 @@ def _mix_moves(center: WorkCenter, t: int) -> bool:
     return bool((demands.member @ width > demands.room).any())
 
 
-def _overloads(center: WorkCenter, t: int, proof: PeriodProof, run: Run) -> bool:
-    """Take the heaviest demand for the bottleneck of this proof, and then that for its own bottleneck."""
+def _overloads(center: WorkCenter, t: int, run: Run) -> bool:
+    """Take the heaviest demand for the fixed split's bottleneck, and then that for its own bottleneck."""
+    run.require_time()
+    # More hours leave the bottleneck as it is, and spare the exact verdict, which is slow near the limit.
+    proof = prove(with_hours(center, t, 2 * center.hours[t]), t, gap=_GAP, run=run)
+    if 2 * proof.peak <= ROBUST_LIMIT:
+        return False
+    balanced = 0.0
     for _ in range(_MOST_DEMANDS):
-        demand = worst_demand(center.demand_set(t), product_prices(center, t, proof.weights))
+        prices = product_prices(center, t, proof.weights / proof.weights.sum())
+        demand = worst_demand(center.demand_set(t), prices)
+        if (load := prices @ demand) > ROBUST_LIMIT or load <= balanced * _WORTH_A_STEP:
+            return bool(load > ROBUST_LIMIT)
         proof = prove(facing(center, demand), t, run=run)
-        if not proof.robust:
-            return True
-    return False
+        balanced = proof.bound
+    return not proof.robust
