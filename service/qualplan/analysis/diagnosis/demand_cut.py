@@ -13,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qualplan.analysis.brackets import bracket, is_exact, trimmed
 from qualplan.analysis.diagnosis.overload import Balance, Overload
 from qualplan.analysis.duals import LoadRates, knapsack_rates
 from qualplan.analysis.figures import rounded_up
@@ -27,7 +28,8 @@ from qualplan.solving.bottleneck import product_prices
 from qualplan.solving.variants import only_operations, open_pairs, route_matrix, served, visitors
 
 _MOST_ROUNDS, _WORTH_A_ROUND = 8, 0.005
-_EXACT_ROUNDS, _FIRST_SPARE, _MOST_SPARE = 40, 0.001, 0.3
+_MOST_PRICES, _WORTH_A_PRICE = 40, 0.5
+_FIRST_SPARE, _MOST_SPARE = 0.001, 0.5  # shares of a machine's hours
 
 
 def smallest_cut(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
@@ -61,20 +63,28 @@ def _by_splits(center: WorkCenter, overload: Overload, most: Floats, run: Run, e
 
 
 def _by_prices(center: WorkCenter, t: int, most: Floats, run: Run, enough: Run) -> Floats | None:
-    """Near the limit a large period stays undecided, so the load to spare then grows until it is proved."""
+    """The worst demands get load to spare, as much as the best policy found lies above them."""
     forecast, kept, spare, prices = center.nominal[t], most, 0.0, []
+    least = forecast - most
     while spare < _MOST_SPARE:
         cut = _cut_to(forecast, kept)
         left = with_demand(center, t, forecast - cut)
-        proof = prove(left, t, run=run)
-        if proof.robust:
-            return cut
+        proof = bracket(left, t, run)
         if len(proof.uncovered):
             return None
+        if proof.robust and prove(left, t, run=run).robust:
+            return (
+                trimmed(lambda less: with_demand(center, t, forecast - less), t, least, cut, enough)
+                if spare
+                else cut
+            )
+        least = least if spare else cut
         prices.append(product_prices(left, t, proof.weights / proof.weights.sum()))
-        if not proof.overloaded or len(prices) > _EXACT_ROUNDS or not enough.remaining():
-            spare = max(2 * spare, _FIRST_SPARE)
-        kept = _carried(center, t, np.array(prices) * (1 + spare), kept, most, run)
+        missed = proof.bound * (1 + spare) - 1  # by the last cut, for want of these prices
+        near = not is_exact(proof) and missed < _WORTH_A_PRICE * (proof.peak - 1)
+        if near or proof.robust or len(prices) > _MOST_PRICES or not enough.remaining():
+            spare += max(proof.peak - 1 - missed, spare / 4, _FIRST_SPARE)
+        kept = _carried(center, t, np.array(prices) * (1 + spare), kept, most, run, _MOST_ROUNDS)
     return None
 
 
@@ -122,10 +132,12 @@ def _proposal(
     return overload.whole_split(center, loads.pairs, values[rows.split]), np.clip(values[keep], 0, 1) * most
 
 
-def _carried(center: WorkCenter, t: int, per_unit: Floats, kept: Floats, most: Floats, run: Run) -> Floats:
+def _carried(
+    center: WorkCenter, t: int, per_unit: Floats, kept: Floats, most: Floats, run: Run, rounds: int = 2
+) -> Floats:
     """The most demand that keeps these loads (n × P) within 1 by (13), with the duals held at `kept`'s."""
     given = center.given_deviation[t]
-    for _ in range(2):  # the second time with the duals of the demand that was kept
+    for _ in range(rounds):  # each with the duals of the demand that the last one kept
         now = with_demand(center, t, kept)
         rates = knapsack_rates(now, t, per_unit)
         program = _carrying(center, t, rates, (given > 0) & (now.deviation[t] >= kept), most)
@@ -133,7 +145,9 @@ def _carried(center: WorkCenter, t: int, per_unit: Floats, kept: Floats, most: F
             # With no credit for budgets, and given deviations as large as can be, no demand means no load.
             cautious = LoadRates(np.zeros_like(rates.per_budget), per_unit)
             program = _carrying(center, t, cautious, given > 0, most)
-        kept = np.clip(solved(program, run), 0, 1) * most
+        before, kept = kept, np.clip(solved(program, run), 0, 1) * most
+        if np.array_equal(before, kept):
+            break
     return kept
 
 

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qualplan.analysis.brackets import bracket, is_exact, trimmed
 from qualplan.analysis.diagnosis.overload import Balance, Overload, balance_demand
 from qualplan.analysis.figures import rounded_up
 from qualplan.analysis.simulation.overtime import solved
-from qualplan.engine import add_counterpart, period_loads, prove
+from qualplan.engine import PeriodProof, add_counterpart, period_loads, prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
@@ -20,9 +21,8 @@ from qualplan.numerics.highs import Program
 from qualplan.proof.split import worst_loads
 from qualplan.solving.variants import only_operations, with_hours
 
-_MOST_DEMANDS = 30
+_MOST_DEMANDS, _WORTH_A_DEMAND = 30, 0.2
 _FIRST_SPARE, _MOST_SPARE = 0.001, 0.2  # shares of a machine's hours
-_CLOSE_GAP = 0.002
 
 
 def fewest_extra_hours(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
@@ -41,12 +41,17 @@ def fewest_extra_hours(center: WorkCenter, balance: Balance, run: Run, enough: R
     if not center.adapts(t):
         holds = worst_loads(with_hours(center, t, hours + extra), t, splits[0]).max() <= ROBUST_LIMIT
         return extra if holds else None
-    while not (proof := prove(with_hours(center, t, hours + extra), t, run=run)).robust:
-        if not proof.overloaded or len(overloads) >= _MOST_DEMANDS or not enough.remaining():
-            return _with_spare(center, t, extra, run)
+    while True:
+        proof = bracket(with_hours(center, t, hours + extra), t, run)
+        # Once the bracket is far wider than the overload, another demand would hardly save hours.
+        near = proof.bound - 1 < _WORTH_A_DEMAND * (proof.peak - proof.bound)
+        if near or not proof.overloaded or len(overloads) >= _MOST_DEMANDS or not enough.remaining():
+            break
         overloads.append(balance_demand(center, t, proof.demands[0], run))
         extra = _for_these(overloads, hours, unit, run)[0]
-    return extra
+    if (more := _proved(center, t, extra, proof, run)) is None:
+        return None
+    return trimmed(lambda added: with_hours(center, t, hours + added), t, extra, more, enough)
 
 
 def _for_these(
@@ -67,15 +72,14 @@ def _for_these(
     return _beyond(hours, needed), splits
 
 
-def _with_spare(center: WorkCenter, t: int, extra: Floats, run: Run) -> Floats | None:
-    """Add what the best policy found lacks, and ever more, until `prove` finds one as `plan` will have to."""
-    hours, spare = center.hours[t], _FIRST_SPARE
-    loads = prove(with_hours(center, t, hours + extra), t, gap=_CLOSE_GAP, run=run).loads
-    while spare < _MOST_SPARE and np.isfinite(loads).all():
-        more = _beyond(hours, (hours + extra) * np.maximum(loads * (1 + spare), 1.0))
+def _proved(center: WorkCenter, t: int, extra: Floats, proof: PeriodProof, run: Run) -> Floats | None:
+    """Add what this proof's policy lacks, and ever more, until `prove` succeeds as `plan` will have to."""
+    hours, spare = center.hours[t], 0.0 if is_exact(proof) else _FIRST_SPARE
+    while spare < _MOST_SPARE and np.isfinite(proof.peak):
+        more = _beyond(hours, (hours + extra) * np.maximum(proof.loads * (1 + spare), 1.0))
         if prove(with_hours(center, t, hours + more), t, run=run).robust:
             return more
-        spare *= 3
+        spare = max(3 * spare, _FIRST_SPARE)
     return None
 
 

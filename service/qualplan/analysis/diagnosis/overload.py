@@ -11,9 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qualplan.analysis.brackets import bracket
 from qualplan.analysis.duals import close_proof
 from qualplan.engine import WarmStart, prove
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
+from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.proof.split import worst_loads
 from qualplan.solving.variants import (
@@ -27,7 +29,7 @@ from qualplan.solving.variants import (
 )
 
 _MOST_DEMANDS = 8
-_SPARE = 1.002  # A large period that is exactly full would stay undecided.
+_SPARE = 1.002  # A demand that overloads by less than this more is not worth another round.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +64,15 @@ def balance_period(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) 
         return Balance(t, (overload,), overload.loads, np.maximum(overload.loads, others))
     overloads: list[Overload] = []
     covered, critical = covered_part(center, t), np.zeros(len(center.machines))
-    while True:
-        run.require_time()
-        # The critical machines get the hours for their loads, so the next demand found overloads others.
-        stretch = np.maximum(critical * _SPARE, 1.0)
-        proof = prove(with_hours(covered, t, center.hours[t] * stretch), t, warm_start=warm_start, run=run)
-        if not proof.overloaded or len(overloads) == _MOST_DEMANDS:
-            loads = np.where(critical > 0, critical, proof.loads) if proof.robust else None
-            return Balance(t, tuple(overloads), critical, loads)
+    proof = prove(covered, t, warm_start=warm_start, run=run)
+    while proof.overloaded and len(overloads) < _MOST_DEMANDS:
         overloads.append(balance_demand(center, t, proof.demands[0], run))
         critical = np.maximum(critical, overloads[-1].loads)
+        # The critical machines get the hours for their loads, so the next demand found overloads others.
+        proof = bracket(with_hours(covered, t, center.hours[t] * np.maximum(critical * _SPARE, 1.0)), t, run)
+    fit = (critical > 0) | (proof.loads <= ROBUST_LIMIT)
+    loads = np.where(critical > 0, critical, proof.loads) if fit.all() else None
+    return Balance(t, tuple(overloads), critical, loads)
 
 
 def balance_demand(center: WorkCenter, t: int, demand: Floats, run: Run) -> Overload:

@@ -20,8 +20,12 @@ from qualplan.fab.rules import limit_rules
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.numerics.threads import in_threads
 from qualplan.solving.bottleneck import is_undecided
-from qualplan.solving.measures.theta import center_theta
+from qualplan.solving.context import SolveContext
+from qualplan.solving.measures.theta import STEPS, brackets, center_theta, holds_at_zero
 from qualplan.solving.planner import plan_center
+from qualplan.solving.plans import is_robust
+
+_STEPS_BACK = (0, 20, 100, 500)  # from the largest theta that was proved with the help of the ones before it
 
 
 @dataclass(frozen=True)
@@ -135,13 +139,32 @@ def _findings(
     yield (found := replace(found, extra_hours=_extra_hours(best, balances, options.capacity_margin, run)))
 
     run.report(Progress("the theta that can be covered"))
-    yield (found := replace(found, theta=center_theta(best, warm_start=warm_start, run=run)))
+    yield (found := replace(found, theta=_covered_theta(best, list(failing), warm_start, run)))
 
     run.report(Progress("cuts in demand"))
     yield (found := replace(found, demand_cuts=_demand_cuts(best, balances, run), complete=True))
 
     if lead_time_only and not limit_rules(center, options):
         yield replace(found, rushed=_rushed(best, run))
+
+
+def _covered_theta(best: WorkCenter, failing: list[int], warm_start: WarmStart, run: Run) -> float | None:
+    """Under the adaptive split the last steps can take any time, and `plan` must be able to prove it anew."""
+    if not best.adaptive:
+        return center_theta(best, warm_start=warm_start, run=run)
+    if not all(holds_at_zero(best, t, warm_start, run) for t in range(len(best.periods))):
+        return None
+    step = round(best.theta * STEPS)
+    for t in failing:
+        search, step = brackets(best, t, 0, step, warm_start, run.part(0.3 / len(failing))), 0
+        with suppress(OutOfTime):
+            for safe, _ in search:
+                step = safe
+    for theta in ((step - back) / STEPS for back in _STEPS_BACK if step > back):
+        with suppress(OutOfTime):
+            if is_robust(best.at_theta(theta), SolveContext(None, run.part(0.15))):
+                return theta
+    return 0.0
 
 
 def _instant(center: WorkCenter) -> WorkCenter:

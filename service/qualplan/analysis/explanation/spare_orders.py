@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from qualplan.analysis.brackets import bracket
 from qualplan.engine import prove
 from qualplan.fab import build
 from qualplan.fab.center import WorkCenter
@@ -20,7 +21,7 @@ from qualplan.solving.bottleneck import product_prices
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.plans import keeps_alpha
 from qualplan.solving.processes.pool import Interrupted, PerCenter
-from qualplan.solving.variants import facing, visitors, with_hours
+from qualplan.solving.variants import facing, visitors
 
 _MOST_ORDERS = 8  # that are tried in one work center
 _MOST_DEMANDS = 3  # that are tried in one period
@@ -75,10 +76,8 @@ def _mix_moves(center: WorkCenter, t: int) -> bool:
 
 def _overloads(center: WorkCenter, t: int, run: Run) -> bool:
     """Take the heaviest demand for the fixed split's bottleneck, and then that for its own bottleneck."""
-    run.require_time()
-    # More hours leave the bottleneck as it is, and spare the exact verdict, which is slow near the limit.
-    proof = prove(with_hours(center, t, 2 * center.hours[t]), t, gap=_GAP, run=run)
-    if 2 * proof.peak <= ROBUST_LIMIT:
+    proof = bracket(center, t, run, _GAP)
+    if proof.robust:
         return False
     balanced = 0.0
     for _ in range(_MOST_DEMANDS):
