@@ -15,7 +15,7 @@ def heavy_and_light(hours=160.0, periods=1, **more):
     return small_fab(demand, hours={"E1": hours}, routes=routes, families={"F": ["A", "B"]}, **more)
 
 
-def shared_middle(middle_hours):
+def shared_middle(middle_hours, *more_pairs):
     """E1 etches, E3 cleans, E2 does both. A + B is 100, so 40 hours on E2 are enough if the split may
     follow the demand. A fixed split leaves E2 half of each, and at θ 0.2 needs 50.
     """
@@ -24,10 +24,16 @@ def shared_middle(middle_hours):
         qualified("etch", "E2"),
         qualified("clean", "E2"),
         qualified("clean", "E3"),
+        *more_pairs,
     ]
     hours = {"E1": 30, "E2": middle_hours, "E3": 30}
     routes = {"A": {"etch": 1}, "B": {"clean": 1}}
     return small_fab({"A": [50], "B": [50]}, pairs, hours, routes, {"F": ["A", "B"]})
+
+
+def with_a_spare_machine(middle_hours):
+    """`shared_middle`, in which E4 could etch too."""
+    return shared_middle(middle_hours, qualifiable("etch", "E4"))
 
 
 def ladder():

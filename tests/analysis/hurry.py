@@ -41,3 +41,10 @@ def find_a_first_plan_only(monkeypatch):
 
     solve_here(monkeypatch)
     monkeypatch.setattr("qualplan.solving.planner.search_plan", search)
+
+
+def prove_by_fixed_splits_only(monkeypatch):
+    """As in a large work center near its limit: what only the adaptive split covers stays undecided."""
+    solve_here(monkeypatch)
+    monkeypatch.setattr("qualplan.engine.adaptive.bracket.Bracket._by_rule", lambda *_: None)
+    monkeypatch.setattr("qualplan.engine.adaptive.bracket.Bracket._by_corners", lambda *_: None)

@@ -11,7 +11,7 @@ from qualplan.fab.tables import Budget, Demand
 from qualplan.proof.corners import top_corners
 from tests.analysis import paper
 from tests.analysis.examples import at_peak, flexible_center, heavy_and_light, shared_middle
-from tests.analysis.hurry import too_slow
+from tests.analysis.hurry import prove_by_fixed_splits_only, too_slow
 from tests.support.fabs import qualifiable, qualified, random_fab, small_fab
 
 
@@ -43,7 +43,7 @@ def test_danger_is_disproved_when_each_demand_has_its_own_split(middle_hours):
 def test_danger_is_confirmed_with_the_demand_and_its_overtime():
     (period,) = center_danger(paper.center_of(heavy_and_light(160), theta=0.5)).periods
     assert (period.verdict, period.demand, period.overtime_hours) == ("confirmed", {"A": 75, "B": 25}, 15)
-    assert period.machines == ("E1",)
+    assert (period.machines, period.products_up, period.products_down) == (("E1",), ("A",), ("B",))
 
 
 def test_a_forecast_that_does_not_fit_is_named_as_the_cause():
@@ -84,10 +84,9 @@ def test_one_confirmed_period_confirms_the_work_center():
     assert (found.verdict, [period.period for period in found.periods]) == ("confirmed", ["2027-02"])
 
 
-@pytest.mark.parametrize("family_size", [50, 2])  # 25 families of two have 2^25 corners in all
-def test_with_too_many_corners_it_stays_undecided(family_size):
+def test_with_too_many_corners_a_decision_rule_disproves_it():
     routes = {f"P{i}": {"etch" if i % 2 else "clean": 1} for i in range(50)}
-    families = {f"F{i}": list(routes)[i : i + family_size] for i in range(0, 50, family_size)}
+    families = {f"F{i}": list(routes)[i : i + 2] for i in range(0, 50, 2)}  # 2^25 corners in all
     pairs = [
         qualified("etch", "E1"),
         qualified("etch", "E2"),
@@ -95,17 +94,18 @@ def test_with_too_many_corners_it_stays_undecided(family_size):
         qualified("clean", "E3"),
     ]
     fab = small_fab({p: [2] for p in routes}, pairs, {"E1": 30, "E2": 42, "E3": 30}, routes, families)
-    assert center_danger(paper.center_of(fab)).verdict == "undecided"
+    assert center_danger(paper.center_of(fab)).verdict == "disproved"
+
+
+@pytest.mark.parametrize("split", ["fixed", "adaptive"])
+def test_with_no_proof_either_way_it_stays_undecided(split, monkeypatch):
+    prove_by_fixed_splits_only(monkeypatch)
+    assert center_danger(paper.center_of(shared_middle(45), split=split)).verdict == "undecided"
 
 
 def test_a_search_that_runs_out_of_time_is_undecided(monkeypatch):
-    monkeypatch.setattr(danger, "top_corners", too_slow)
+    monkeypatch.setattr(danger, "facing", too_slow)
     assert center_danger(paper.center_of(shared_middle(45))).verdict == "undecided"
-
-
-def test_the_corners_confirm_what_the_climb_misses(monkeypatch):
-    monkeypatch.setattr(danger, "_CLIMBS", 0)
-    assert center_danger(paper.center_of(heavy_and_light(170), theta=0.5)).periods[0].overtime_hours == 5
 
 
 @pytest.mark.parametrize("seed", range(20))
