@@ -64,7 +64,7 @@ def command(
     if as_json:
         print_json(result)
     else:
-        _print(result, ideal, options.split == "adaptive")
+        _print(result, ideal, options.split == "adaptive" and any(row.deviation for row in fab.demand))
         say_of_families(fab)
     return int(result.theta is None or (was_given("theta") and result.theta < options.theta))
 
@@ -73,7 +73,7 @@ def _theta(theta: float | None) -> str:
     return "fails" if theta is None else f"{theta:.4f}"
 
 
-def _print(result: "Robustness", ideal: bool, adaptive: bool) -> None:
+def _print(result: "Robustness", ideal: bool, may_be_undecided: bool) -> None:
     periods = result.work_centers[0].periods if result.work_centers else ()
     headers = ["work center", "theta", *(row.period + "*" * row.firm for row in periods)]
     rows = [
@@ -91,7 +91,7 @@ def _print(result: "Robustness", ideal: bool, adaptive: bool) -> None:
         say("* A firm period counts only if it fails.")
     if result.theta is None:
         advice = "diagnose` shows the ways out" if ideal else "plan` finds the orders that help"
-        fit = "is not proved to fit" if adaptive else "does not fit"
+        fit = "is not proved to fit" if may_be_undecided else "does not fit"
         say(f"Where it fails, the work {fit} even at theta 0. `qualplan {advice}.")
     else:
         say(f"Theta {result.theta:.4f}: every forecast may move by {result.theta:.2%} either way.")
