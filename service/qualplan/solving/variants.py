@@ -2,19 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse as sp
 
 from qualplan.fab.center import NO_ORDER, DemandSet, Flags, Floats, WorkCenter
 from qualplan.fab.results import Order
 from qualplan.proof.packing import into_set
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
-def route_matrix(center: WorkCenter) -> sp.csr_array:
+
+def route_matrix(center: WorkCenter) -> "csr_array":
     """R × P: the paper's re-entrant flow factors."""
+    from scipy.sparse import csr_array  # slow to load, and `plan` does not need it
+
     shape = (len(center.operations), len(center.products))
-    return sp.csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
+    return csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
 
 
 def open_pairs(center: WorkCenter, t: int) -> Flags:
