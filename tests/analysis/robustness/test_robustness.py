@@ -195,6 +195,6 @@ def test_no_product_has_a_theta_where_the_forecast_does_not_fit():
 
 def test_where_the_duals_blame_no_product_the_largest_gives_way_first(monkeypatch):
     blameless = LoadRates(np.zeros((2, 0)), np.zeros((2, 2)))
-    monkeypatch.setattr("qualplan.analysis.robustness.product_theta.load_rates", lambda *_: blameless)
+    monkeypatch.setattr("qualplan.analysis.duals.load_rates", lambda *_: blameless)
     *_, rows = product_thetas(paper.center_of(small_fab({"A": [30], "B": [50]})), 0.25, Run())
     assert [(row.product, row.theta, row.final) for row in rows] == [("B", 0.25, True), ("A", 0.25, True)]
