@@ -2,19 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse as sp
 
 from qualplan.fab.center import NO_ORDER, DemandSet, Flags, Floats, WorkCenter
 from qualplan.fab.results import Order
 from qualplan.proof.packing import into_set
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
-def route_matrix(center: WorkCenter) -> sp.csr_array:
+
+def route_matrix(center: WorkCenter) -> "csr_array":
     """R × P: the paper's re-entrant flow factors."""
+    from scipy.sparse import csr_array  # slow to load, and `plan` does not need it
+
     shape = (len(center.operations), len(center.products))
-    return sp.csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
+    return csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
 
 
 def open_pairs(center: WorkCenter, t: int) -> Flags:
@@ -34,6 +39,26 @@ def visitors(center: WorkCenter, operations: Flags) -> Flags:
         np.bincount(center.route_product[operations[center.route_operation]], minlength=len(center.products))
         > 0
     )
+
+
+def facing(center: WorkCenter, demand: Floats) -> WorkCenter:
+    """The work center with this certain demand (P) in every period. One split is then all that it needs."""
+    return replace(center.at_demand(np.tile(demand, (len(center.periods), 1))), adaptive=False)
+
+
+def with_hours(center: WorkCenter, t: int, hours: Floats) -> WorkCenter:
+    """The work center with these hours (M) in period t."""
+    changed = center.hours.copy()
+    changed[t] = hours
+    return replace(center, hours=changed)
+
+
+def completed_split(center: WorkCenter, t: int, split: Floats) -> Floats:
+    """K: operations that `split` leaves out go evenly to their machines. Each one's shares sum to 1."""
+    split = np.where(~served(center, split > 0)[center.pair_operation] & open_pairs(center, t), 1.0, split)
+    total = np.bincount(center.pair_operation, split, len(center.operations))
+    whole: Floats = split / np.where(total > 0, total, 1.0)[center.pair_operation]
+    return whole
 
 
 def only_operations(center: WorkCenter, operations: Flags) -> WorkCenter:
