@@ -34,3 +34,13 @@ def test_two_tries_give_the_cheaper_plan_and_the_higher_bound(monkeypatch, first
     monkeypatch.setattr(driver, "try_each_center", try_each_center)
     plan = driver.plan(small_fab({"A": [150]}), Options(time_limit=1e6))
     assert (plan.status, plan.cost, plan.bound) == expected
+
+
+def test_a_work_center_with_no_result_in_its_share_gets_the_time_that_is_left(monkeypatch):
+    tries, asked = iter([["a", None, "c"], ["b"]]), []
+    monkeypatch.setattr(
+        driver, "try_each_center", lambda _, centers, **__: asked.append(centers) or next(tries)
+    )
+    question = driver.FabDriver(small_fab({"A": [1]}), Options())
+    assert question.each(str, ["A", "B", "C"], share_time=True) == ["a", "b", "c"]
+    assert asked == [["A", "B", "C"], ["B"]]

@@ -100,7 +100,16 @@ class FabDriver:
         share_time: bool = False,
     ) -> list[Result]:
         """As `try_each`, but raises `OutOfTime` if a work center has no result."""
+        started = time.monotonic()
         results = self.try_each(job, centers, *arguments, seconds=seconds, share_time=share_time)
+        if share_time and (missed := [i for i, result in enumerate(results) if result is None]):
+            # A process that still had to load its kernels may have needed all of its share for that.
+            left = self.run.remaining() if seconds is None else seconds - (time.monotonic() - started)
+            again = self.try_each(
+                job, [centers[i] for i in missed], *arguments, seconds=left, share_time=True
+            )
+            for i, result in zip(missed, again, strict=True):
+                results[i] = result
         if any(result is None for result in results):
             raise OutOfTime("The time limit passed before there was a result. Raise it with --time-limit.")
         return cast(list[Result], results)

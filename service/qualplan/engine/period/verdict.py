@@ -45,7 +45,7 @@ def prove(
     # A kept certificate may be a little wider than a new one, or the least change would undo it.
     gap, kept_gap = (_WIDEST_GAP, 1.5 * _WIDEST_GAP) if gap is None else (max(gap, _EXACT_GAP),) * 2
     warm_start = warm_start if _is_large(center, t) else None
-    kept = warm_start and warm_start.certificate(center, t)
+    kept = warm_start.certificate(center, t) if warm_start else None
     proof = None if kept is None else checked(center, t, kept)
     if proof is None or not enough(proof.bound, proof.peak, kept_gap):
         if proof and warm_start and warm_start.gave_up(center, t, gap, proof):
