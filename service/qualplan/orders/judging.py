@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT, Order
 from qualplan.orders.alerts.dates import watch_dates
 from qualplan.orders.alerts.feeds import watch_data
@@ -10,20 +11,21 @@ from qualplan.orders.alerts.loads import watch_loads, watch_shortfall
 from qualplan.orders.alerts.raising import clear_alert, open_alert
 from qualplan.orders.lifecycle.accepted import move_with_need
 from qualplan.orders.lifecycle.proposals import retime
-from qualplan.orders.lifecycle.recommending import list_changed, recommend
+from qualplan.orders.lifecycle.recommending import COVERING, list_changed, recommend
 from qualplan.orders.lifecycle.work import overdue_but_counted, write_off
 from qualplan.orders.replanning.fallback import irreplaceable
-from qualplan.orders.replanning.measuring import assessment, cover_of
+from qualplan.orders.replanning.measuring import assessment, cover_of, sharpened
 from qualplan.orders.replanning.problem import PlanningProblem, build_problem
+from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.replanning.releasing import needs_second_look
 from qualplan.orders.replanning.rescheduling import bring_forward
-from qualplan.orders.state.book import TASKS, Task
+from qualplan.orders.state.book import TASKS, Book, Task
 from qualplan.orders.state.events import Assessment, Event
 from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.ledger import Ledger
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
-from qualplan.solving.plans import keeps_alpha, keeps_limits
+from qualplan.solving.plans import keeps_alpha, keeps_limits, still_possible
 from qualplan.solving.waiting import Waits, days_to_wait
 
 
@@ -40,6 +42,7 @@ def mend_dates(
     """What new data calls for and takes no search, so that the verdict neither flatters nor cries wolf."""
     if not problem.can_plan or problem.input_digest == ledger.book.input_digest:
         return problem
+    context = aside(context, problem.center)
     if lost := irreplaceable(facts, problem, ledger.book, context):
         write_off(ledger, lost)
         problem = todays_problem(ledger, facts)
@@ -59,7 +62,11 @@ def move_accepted(ledger: Ledger, problem: PlanningProblem, accepted: Sequence[O
 
 def judge(ledger: Ledger, problem: PlanningProblem, context: SolveContext) -> None:
     last, same = ledger.book.assessment, ledger.book.input_digest == problem.input_digest
-    verdict = replace(last, as_of=problem.today) if last and same else assessment(problem, context, gap=None)
+    if last and same:
+        verdict = replace(last, as_of=problem.today)
+    else:
+        with rules_kept(context, _with_proposals(problem, ledger.book)):
+            verdict = assessment(problem, context, gap=None)
     publish(ledger, verdict)
     if not same:
         pending: tuple[Task, ...] = (
@@ -90,7 +97,21 @@ def publish(ledger: Ledger, verdict: Assessment) -> None:
     ledger.events.append(Event("robustness.assessed", verdict))
 
 
-def _overloaded(verdict: Assessment | None) -> list[int]:
+def publish_again(ledger: Ledger, problem: PlanningProblem, closer: Assessment) -> None:
+    """A second verdict on the problem that was judged last. It may prove what the first left undecided."""
+    first = ledger.book.assessment or closer
+    verdict = replace(sharpened(first, closer), as_of=problem.today)
+    publish(ledger, verdict)
+    if _unproved(verdict) != _unproved(first) and (ledger.book.proposed or ledger.book.shortfall):
+        ask(ledger, "solve")
+
+
+def _with_proposals(problem: PlanningProblem, book: Book) -> WorkCenter:
+    return problem.center.with_orders(still_possible(problem.center, book.proposed))
+
+
+def _unproved(verdict: Assessment | None) -> list[int]:
+    """The periods that are overloaded or undecided. Errors in the data alone put none among them."""
     loads = [period.peak_load for period in verdict.periods] if verdict else []
     return [t for t, load in enumerate(loads) if load is None or load > ROBUST_LIMIT]
 
@@ -104,17 +125,32 @@ def _revalidate(ledger: Ledger, problem: PlanningProblem, verdict: Assessment, c
         elif any(needs_second_look(order, book, problem) for order in book.proposed):
             ask(ledger, "review")
         return
-    failing = _overloaded(verdict)
+    failing = _unproved(verdict)
     covered = Goal.robust(center).is_met(center.with_orders(book.proposed), context, failing)
     if covered and not problem.errors:
         ledger.set(status="feasible" if book.proposed else "optimal")
-    lawful = all(rule(center, problem.options, book.proposed) for rule in (keeps_limits, keeps_alpha))
-    if not (covered and lawful) or list_changed(book, problem.today) or (book.proposed and not failing):
+    if not (covered and _can_stay(problem, book)) or (book.proposed and not failing):
         ask(ledger, "solve")
     elif book.open_orders:
         ask(ledger, "review")
     else:
         ledger.set(solved_digest=problem.input_digest, overtaken_plan=None)
+
+
+def _can_stay(problem: PlanningProblem, book: Book) -> bool:
+    """The proposals are those last published, and keep the rules."""
+    lawful = all(rule(problem.center, problem.options, book.proposed) for rule in (keeps_limits, keeps_alpha))
+    return lawful and not list_changed(book, problem.today)
+
+
+def proof_is_lost(problem: PlanningProblem, book: Book, context: SolveContext) -> bool:
+    """The proposals were proved for this very problem, by a rule that this worker no longer has."""
+    proved = book.input_digest == problem.input_digest and book.status in COVERING
+    if not (problem.center.adaptive and proved and _can_stay(problem, book)):
+        return False
+    planned = _with_proposals(problem, book)
+    proofs = [context.prove(planned, t) for t in range(len(planned.periods))]
+    return not all(proof.robust for proof in proofs) and not any(proof.overloaded for proof in proofs)
 
 
 def ask(ledger: Ledger, task: Task) -> None:
@@ -135,7 +171,8 @@ def watch(ledger: Ledger, problem: PlanningProblem, context: SolveContext) -> No
     book = ledger.book
     watch_data(ledger, (fault for fault in problem.faults if fault.work_center is not None))
     if problem.can_plan:
-        watch_loads(ledger, problem, _overloaded(book.assessment), context)
+        context = aside(context, problem.center)
+        watch_loads(ledger, problem, _unproved(book.assessment), context)
         if book.solved_digest == problem.input_digest or book.status != "unknown":
             watch_shortfall(ledger, problem, context)
         if open_alert(ledger.book, "robustness-lost") is None:

@@ -19,7 +19,8 @@ from qualplan.orders.judging import (
     judge,
     mend_dates,
     move_accepted,
-    publish,
+    proof_is_lost,
+    publish_again,
     todays_problem,
     watch,
 )
@@ -27,8 +28,9 @@ from qualplan.orders.lifecycle.proposals import adopt
 from qualplan.orders.lifecycle.recommending import recommend
 from qualplan.orders.replanning.drafting import draft, recheck
 from qualplan.orders.replanning.fallback import find_fallback
-from qualplan.orders.replanning.measuring import diagnosis, with_theta
+from qualplan.orders.replanning.measuring import diagnosis, lacks_a_plan, with_theta
 from qualplan.orders.replanning.problem import PlanningProblem, supply_of
+from qualplan.orders.replanning.proving import Persistent, aside, rules_kept
 from qualplan.orders.replanning.results import (
     Diagnosed,
     Draft,
@@ -79,7 +81,7 @@ def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run
     """Follow the MES and the calendar, publish the verdict, and list the slow work that is now pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
+    ledger, context = Ledger(book, facts.today), Persistent(warm_start, run)
     judge(ledger, mend_dates(ledger, facts, todays_problem(ledger, facts), context), context)
     return ledger.close()
 
@@ -92,20 +94,20 @@ def work(
         return Measurement(task, "", None)
     ledger = Ledger(book, facts.today)
     problem = todays_problem(ledger, facts)
-    context, seconds = SolveContext(warm_start, run), facts.policy.analysis_seconds
+    context, seconds = Persistent(warm_start, run), facts.policy.analysis_seconds
     planning = planning_seconds(task, facts)
-    if not problem.can_plan:
+    if not problem.can_plan or (planning is not None and proof_is_lost(problem, ledger.book, context)):
         return Measurement(task, problem.input_digest, None)
     if planning is not None:
-        return draft(task, problem, ledger.book, planning, context)
+        with rules_kept(context, problem.center):
+            return draft(task, problem, ledger.book, planning, context)
     if task == "fallback":
-        found = find_fallback(facts, problem, ledger.book, context.within(seconds))
+        found = find_fallback(facts, problem, ledger.book, aside(context, problem.center).within(seconds))
         return FallbackFound(task, problem.input_digest, found)
     if task == "theta":
         return Measurement(task, problem.input_digest, with_theta(problem, context.within(seconds)))
-    return Diagnosed(
-        task, problem.input_digest, diagnosis(problem, book.status == "infeasible", seconds, context)
-    )
+    hopeless = lacks_a_plan(book.status, book.shortfall)
+    return Diagnosed(task, problem.input_digest, diagnosis(problem, hopeless, seconds, context))
 
 
 def apply(
@@ -114,7 +116,7 @@ def apply(
     """Publish what holds for the newest facts. A task whose result is of no use stays pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
+    ledger, context = Ledger(book, facts.today), Persistent(warm_start, run)
     problem = _judged(ledger, facts, context)
     clear_alert(ledger, "solver-failed")
     if isinstance(result, Draft):
@@ -129,7 +131,7 @@ def apply(
         if isinstance(result, Diagnosed):
             ledger.set(finding=result.finding, diagnosed_digest=problem.input_digest)
         elif result.assessment is not None:
-            publish(ledger, replace(result.assessment, as_of=problem.today))
+            publish_again(ledger, problem, result.assessment)
     watch(ledger, problem, context)
     return ledger.close()
 
@@ -184,7 +186,7 @@ def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: Plan
     ledger.set(
         status="unknown" if problem.errors else plan.status,
         bound=0.0 if problem.errors else plan.bound,
-        shortfall=plan.failing_periods,
+        shortfall=tuple(replace(period, demand={}) for period in plan.failing_periods),
         expiring=effects.expiring or held,
         solved_digest=problem.input_digest,
         solved_on=problem.today,
@@ -196,5 +198,5 @@ def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: Plan
         ask(ledger, "review")
     if effects.finding is not None:
         ledger.set(finding=effects.finding, diagnosed_digest=problem.input_digest)
-        if effects.finding.complete and effects.finding.danger != "undecided":
+        if effects.finding.complete and (effects.finding.danger != "undecided" or problem.center.adaptive):
             finish(ledger, "diagnose")

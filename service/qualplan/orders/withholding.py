@@ -22,6 +22,7 @@ def withhold(facts: Facts, book: Book) -> Step:
         periods=tuple(replace(period, robust=False, theta=None) for period in periods),
         as_of=today,
         data_problems=facts.suspect,
+        split=book.assessment.split if book.assessment else facts.options.split,
     )
     ledger.set(assessment=verdict, input_digest="", solved_digest="", pending=(), status="unknown", bound=0.0)
     ledger.events.append(Event("robustness.assessed", verdict))

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import date
 from typing import Protocol, Self
@@ -15,6 +15,8 @@ from qualplan.broker.topology import Topology
 from qualplan.mapping.catalog import Catalog
 from qualplan.solving.processes.cores import available_cores
 from qualplan.store.database.connection import Database, StoreError, StoreUnavailable
+from qualplan.store.planning import conditions
+from qualplan.worker.config.recorded import record_of
 from qualplan.worker.config.settings import Settings
 from qualplan.worker.context import Context
 from qualplan.worker.housekeeping import Housekeeping
@@ -147,6 +149,9 @@ class Worker:
         deadline = time.monotonic() + STOP_SECONDS
         for thread in threads:
             thread.join(max(deadline - time.monotonic(), 0))
+        with suppress(StoreError):
+            if conditions.hand_over(db, record_of(self._settings)):
+                log.info("settings_superseded")
 
     def _keep_turning(self, name: str, loop: Loop) -> None:
         outage = Outage(self._stopping)

@@ -1,23 +1,21 @@
 """Alerts about overloads. They clear only with hours to spare, so a hovering forecast cannot flap them."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from qualplan.analysis.figures import listed, load_text
+from qualplan.analysis.figures import listed
 from qualplan.fab.center import WorkCenter
-from qualplan.fab.results import PeriodCheck
+from qualplan.orders.alerts.overloads import Overload, find_overload, overload_in
 from qualplan.orders.alerts.raising import clear_alert, open_alert, raise_alert
 from qualplan.orders.replanning.problem import PlanningProblem, supply_changed, supply_of
 from qualplan.orders.replanning.releasing import is_calm
 from qualplan.orders.state.book import Finding, LastOverload
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.records import AlertKind, Danger, Severity
-from qualplan.solving.bottleneck import bottleneck
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
-from qualplan.solving.verdict import CHECK_GAP, period_check
 
+_FORECAST_FAILS = "The forecast itself does not fit."
 _ADVICE = "Review the orders proposed for it, or add hours."
 _DANGERS: dict[Danger, str] = {
     "confirmed": "The danger is confirmed.",
@@ -27,48 +25,28 @@ _DANGERS: dict[Danger, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Overload:
-    periods: tuple[PeriodCheck, ...]
-    machines: tuple[str, ...]
-    text: str
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(period.period for period in self.periods)
-
-
-def find_overload(center: WorkCenter, periods: Sequence[int], context: SolveContext) -> Overload | None:
-    """Among these periods."""
-    proofs = {t: context.prove(center, t, CHECK_GAP) for t in periods if not context.prove(center, t).robust}
-    if not proofs:
-        return None
-    checks = {t: period_check(center, t, proof) for t, proof in proofs.items()}
-    worst = max(proofs, key=lambda t: round(proofs[t].peak, 6))
-    strained = [bottleneck(center, proofs[t]) for t in (worst, *proofs) if math.isfinite(proofs[t].peak)]
-    check = checks[worst]
-    if check.uncovered_operations:
-        text = f"there is no machine for {listed(check.uncovered_operations)} in {check.period}"
-    else:
-        text = f"the load of {listed(strained[0])} can reach {load_text(check.peak_load)} in {check.period}"
-    return Overload(tuple(checks.values()), tuple(dict.fromkeys(m for ms in strained for m in ms)), text)
-
-
 def watch_loads(
     ledger: Ledger, problem: PlanningProblem, failing: Sequence[int], context: SolveContext
 ) -> None:
     """`failing` are the periods that are not robust without the proposals."""
     center, name = problem.center, problem.center.name
-    certain = center.at_demand(center.nominal)
-    lost, nominal = find_overload(center, failing, context), find_overload(certain, failing, context)
+    certain = replace(center.at_demand(center.nominal), adaptive=False)
+    if center.adaptive:
+        lost = overload_in(center, verdict.periods if (verdict := ledger.book.assessment) else (), name)
+    else:
+        lost = find_overload(center, failing, context)
+    nominal = find_overload(certain, failing, context)
+    # The forecast is itself a plausible demand, unless a budget rules it out.
+    plausible = nominal is not None and (center.budget >= certain.budget * (1 - 1e-9)).all()
     if lost is None:
         clear_or_hold(ledger, problem, "robustness-lost", center, context)
+    elif center.adaptive:
+        summary = _joined(lost.text, _FORECAST_FAILS if plausible else "", _ADVICE)
+        _raise(ledger, problem, "robustness-lost", center, lost, lost.danger, summary)
     else:
         finding = _finding(ledger, problem)
-        # The forecast is itself a plausible demand, unless a budget rules it out.
-        plausible = nominal is not None and (center.budget >= certain.budget * (1 - 1e-9)).all()
         danger = "confirmed" if plausible else finding.danger
-        evidence = "The forecast itself does not fit." if plausible else finding.evidence
+        evidence = _FORECAST_FAILS if plausible else finding.evidence
         head = f"{name} does not cover every plausible demand in {listed(lost.labels)}: {lost.text}."
         summary = _joined(head, _DANGERS[danger], evidence if danger == "confirmed" else "", _ADVICE)
         _raise(ledger, problem, "robustness-lost", center, lost, danger, summary)
@@ -85,6 +63,9 @@ def watch_shortfall(ledger: Ledger, problem: PlanningProblem, context: SolveCont
     planned = problem.center.with_orders(book.proposed)
     if not book.shortfall:
         clear_or_hold(ledger, problem, "no-plan", planned, context)
+        return
+    if planned.adaptive:
+        _watch_adaptive_shortfall(ledger, problem, planned)
         return
     overload = find_overload(
         planned, [planned.period_index[period.period] for period in book.shortfall], context
@@ -108,6 +89,19 @@ def watch_shortfall(ledger: Ledger, problem: PlanningProblem, context: SolveCont
     _raise(ledger, problem, "no-plan", planned, overload, danger, summary, finding.ways_out)
 
 
+def _watch_adaptive_shortfall(ledger: Ledger, problem: PlanningProblem, planned: WorkCenter) -> None:
+    """The status may rest on one period alone, so the others are told only as they are with the proposals."""
+    book, name = ledger.book, planned.name
+    subject = f"Even with the proposed orders, {name}" if book.proposed else name
+    if overload := overload_in(planned, book.shortfall, subject):
+        lack = (
+            "No plan covers" if book.status == "infeasible" else "No plan was found that is proved to cover"
+        )
+        ways_out = _finding(ledger, problem).ways_out
+        summary = _joined(f"{lack} every period of {name}.", overload.text, *ways_out)
+        _raise(ledger, problem, "no-plan", planned, overload, overload.danger, summary, ways_out)
+
+
 def clear_or_hold(
     ledger: Ledger, problem: PlanningProblem, kind: AlertKind, center: WorkCenter, context: SolveContext
 ) -> None:
@@ -129,6 +123,8 @@ def clear_or_hold(
     elif last.calm_since is None:
         ledger.set(last_overloads=(*others, replace(last, calm_since=problem.today)))
         held = f"Back within the limit since {problem.today}, but still close to it."
+        if alert.undecided_periods == alert.periods:
+            held = f"Proved robust since {problem.today}, but still close to the limit."
         raise_alert(ledger, kind, "info", f"{held} Before that: {alert.summary}", periods=alert.periods)
 
 
@@ -150,18 +146,16 @@ def _raise(
     supply = tuple(entry for entry in supply_of(center) if entry[0] in labels)
     others = (last for last in ledger.book.last_overloads if last.kind != kind)
     ledger.set(last_overloads=(*others, LastOverload(kind, overload.machines, supply)))
-    peaks = [period.peak_load for period in overload.periods if period.peak_load is not None]
     news = [*([f"danger {danger}"] if danger != "undecided" else []), *(["ways out"] if ways_out else [])]
     raise_alert(
         ledger,
         kind,
-        _severity(problem, center.period_index[labels[0]], danger),
+        _severity(problem, center.period_index[(overload.confirmed or labels)[0]], danger),
         summary,
-        topics=(*labels, *news),
-        periods=labels,
-        peak_load=max(peaks, default=None),
+        topics=(*labels, *news, *(f"{label} confirmed" for label in overload.confirmed)),
         danger=danger,
         ways_out=ways_out,
+        **overload.figures(),
     )
 
 

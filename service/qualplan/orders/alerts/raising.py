@@ -52,7 +52,9 @@ def raise_alert(
         (published for published in ledger.book.published_alerts if published.alert_id == alert.alert_id),
         None,
     )
-    if published is None or _is_worse(now, published):
+    # Under the adaptive split a peak load is a ceiling, which may move while the data does not.
+    surely = now if alert.peak_load_bound is None else replace(now, peak_load=alert.peak_load_bound)
+    if published is None or _is_worse(surely, published):
         alert = replace(alert, update=was.update + 1 if was else 0)
         ledger.events.append(Event("alert.raised", alert))
         ledger.log(alert.alert_id, was.severity if was else None, severity, summary)

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
+from qualplan.analysis.explanation.reasons import unexplained
 from qualplan.fab.results import Order, Reason
 from qualplan.orders.replanning.problem import PlanningProblem
 from qualplan.orders.state.ledger import Ledger
@@ -44,9 +45,8 @@ def adopt(
     for order, reason in zip(orders, reasons, strict=True):
         pair = order.operation, order.machine
         if (kept := old.get(pair)) is not None:
-            _reschedule(
-                ledger, kept, order, waits.get(pair), problem, **_standing(kept, reason, problem.today)
-            )
+            standing = {} if reason == unexplained(order) else _standing(kept, reason, problem.today)
+            _reschedule(ledger, kept, order, waits.get(pair), problem, **standing)
             continue
         new, earlier = _proposal(order, reason, waits.get(pair), problem), latest.get(pair)
         if earlier is not None and earlier.state == "withdrawn":
@@ -90,9 +90,7 @@ def _proposal(order: Order, reason: Reason, wait_days: int | None, problem: Plan
 
 def _standing(order: TrackedOrder, reason: Reason, today: date) -> dict[str, Any]:
     """A spare proposal remembers where it was last needed: headroom must show there before it goes."""
-    if reason.needed is None:
-        return {}
-    if reason.needed:
+    if reason.needed is not False:  # It is needed, if only for the proof.
         return {"reason": reason, "spare_since": None}
     if order.spare_since is not None:
         return {}

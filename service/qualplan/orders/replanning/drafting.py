@@ -10,8 +10,9 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import CenterPlan, Order, Reason
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING, list_changed
-from qualplan.orders.replanning.measuring import diagnosis, measured_cover
+from qualplan.orders.replanning.measuring import diagnosis, lacks_a_plan, measured_cover
 from qualplan.orders.replanning.problem import PlanningProblem
+from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.replanning.releasing import needed_expiries, release, spare_proposals, spare_work
 from qualplan.orders.replanning.rescheduling import hastened, reschedule
 from qualplan.orders.replanning.results import PLAN_CHOSEN, Draft, PlanEffects
@@ -19,7 +20,7 @@ from qualplan.orders.replanning.steadiness import choose
 from qualplan.orders.state.book import Book, Replanning, Task
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
-from qualplan.solving.plans import judged, keeps_limits, still_possible
+from qualplan.solving.plans import is_hopeless, judged, keeps_limits, still_possible
 from qualplan.solving.waiting import Waits, days_to_wait
 
 _QUICK_SECONDS = 2.0
@@ -37,7 +38,8 @@ def draft(task: Task, problem: PlanningProblem, book: Book, seconds: float, cont
     kept = still_possible(problem.center, book.proposed)
     plan = choose(hastened(problem, book, kept, context), book, seconds, searching, report)
     report(plan)
-    settled, accepted, limited = reschedule(problem, book, plan.orders, context)
+    with rules_kept(context, problem.center.with_orders(plan.orders)):
+        settled, accepted, limited = reschedule(problem, book, plan.orders, context)
     if limited:  # new orders must do what the accepted ones cannot
         left = max(seconds - (time.monotonic() - started), _QUICK_SECONDS)
         plan = choose(settled, book, left, context.within(left + _GRACE_SECONDS), report)
@@ -56,14 +58,16 @@ def recheck(old: Draft, problem: PlanningProblem, book: Book, context: SolveCont
     same, orders = old.input_digest == problem.input_digest, still_possible(problem.center, old.plan.orders)
     if not keeps_limits(problem.center, problem.options, orders):
         return None
-    problem, accepted, _ = reschedule(problem, book, orders, context)
+    with rules_kept(context, problem.center.with_orders(orders)):
+        problem, accepted, _ = reschedule(problem, book, orders, context)
     goal = Goal.reached_by(problem.center.with_orders(orders), problem.options.alpha, context)
     if same:
         plan = _as_checked(problem, old.plan, goal)
     elif _still_serves(old.plan, goal, problem, context):
         if not problem.errors:
             orders = release(problem, book, orders, goal, context.within(problem.policy.review_seconds / 2))
-        plan = judged(problem.center, orders, goal, hopeless=True)
+        hopeless = bool(goal.failing) and is_hopeless(problem.center, aside(context, problem.center))
+        plan = judged(problem.center, orders, goal, hopeless)
     else:
         return None
     effects = _effects(problem, book, plan, accepted, goal, problem.policy.review_seconds / 2, context)
@@ -77,8 +81,8 @@ def _as_checked(problem: PlanningProblem, plan: CenterPlan, goal: Goal) -> Cente
 
 def _still_serves(plan: CenterPlan, goal: Goal, problem: PlanningProblem, context: SolveContext) -> bool:
     """A best effort stands if it fails only where it did before, and where every plan still must."""
-    failed = {period.period for period in plan.failing_periods} if plan.status == "infeasible" else set()
-    ideal = problem.center.ideal()
+    failed = {p.period for p in plan.failing_periods if lacks_a_plan(plan.status, plan.failing_periods)}
+    ideal, context = problem.center.ideal(), aside(context, problem.center)
     return all(
         period.period in failed and not context.prove(ideal, ideal.period_index[period.period]).robust
         for period in goal.failing
@@ -100,18 +104,18 @@ def _effects(
     dated = [
         problem.timing.dated(order, waits.get((order.operation, order.machine))) for order in plan.orders
     ]
-    reasons = _reasons(problem, book, dated, goal, context.within(0.6 * seconds))
+    reasons = _reasons(problem, book, dated, goal, aside(context, center).within(0.6 * seconds))
     theta_seconds = 0.2 * seconds if _is_news(plan, problem, book) and not problem.errors else 0.0
     before = measured_cover(center, context, theta_seconds)
     after = measured_cover(planned, context, theta_seconds) if plan.orders else before
     spare = tuple(order.order_id for order in book.in_state("accepted", "in_progress") if order.spare_since)
     effects = PlanEffects(reasons, before, after, spare, book.expiring, accepted, waits)
-    extra = context.within(0.4 * seconds)
+    extra = aside(context, center).within(0.4 * seconds)
     with suppress(OutOfTime):
         effects = replace(effects, expiring=() if before.robust else needed_expiries(problem, extra))
         if not problem.errors:
             effects = replace(effects, spare_work=spare_work(problem, book, planned, goal, extra))
-    if plan.status == "infeasible" and not problem.errors:
+    if lacks_a_plan(plan.status, plan.failing_periods) and not problem.errors:
         # So that the first alert already has the ways out, where they come quickly.
         effects = replace(effects, finding=diagnosis(problem, True, 0.1 * seconds, context))
     return effects

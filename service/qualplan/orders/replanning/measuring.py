@@ -2,74 +2,106 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from qualplan.analysis.diagnosis.danger import center_danger
 from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.fab.center import WorkCenter
-from qualplan.fab.results import PeriodCheck
+from qualplan.fab.results import PeriodCheck, Status
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.replanning.problem import PlanningProblem
+from qualplan.orders.replanning.proving import aside
 from qualplan.orders.state.book import Finding
 from qualplan.orders.state.events import Assessment, Cover, PeriodAssessment
 from qualplan.solving.context import SolveContext
 from qualplan.solving.measures.theta import center_theta
-from qualplan.solving.verdict import CHECK_GAP, check_center
+from qualplan.solving.verdict import CHECK_GAP, check_center, period_check
 
 _MOST_PROBLEMS = 20
 
 
 def assessment(problem: PlanningProblem, context: SolveContext, gap: float | None) -> Assessment:
     """With errors in the data the loads are still given, but nothing is called robust."""
-    check = check_center(problem.center, gap=gap, warm_start=context.warm_start, run=context.run)
-    valid = not problem.errors
+    checks, valid = _checks(problem.center, context, gap), not problem.errors
     return Assessment(
         work_center=problem.center.name,
-        robust=check.robust and valid,
-        periods=tuple(
-            replace(PeriodAssessment(**asdict(p)), robust=p.robust and valid) for p in check.periods
-        ),
+        robust=valid and all(check.robust for check in checks),
+        periods=tuple(replace(PeriodAssessment(**vars(p)), robust=p.robust and valid) for p in checks),
         as_of=problem.today,
         data_problems=tuple(map(str, problem.errors[:_MOST_PROBLEMS])),
+        split=problem.options.split,
     )
+
+
+def _checks(center: WorkCenter, context: SolveContext, gap: float | None) -> list[PeriodCheck]:
+    checks = check_center(center, gap=gap, warm_start=context.warm_start, run=context.run).periods
+    return [
+        period_check(center, t, context.prove(center, t)) if check.danger == "undecided" else check
+        for t, check in enumerate(checks)
+    ]
 
 
 def with_theta(problem: PlanningProblem, context: SolveContext) -> Assessment | None:
     with suppress(OutOfTime):
         close = assessment(problem, context, CHECK_GAP)
-        theta = center_theta(problem.center, warm_start=context.warm_start, run=context.run)
-        return replace(close, theta=theta, theta_measured=True)
+        return replace(close, theta=_theta(problem.center, context), theta_measured=True)
     return None
+
+
+def _theta(center: WorkCenter, context: SolveContext) -> float | None:
+    return center_theta(center, warm_start=aside(context, center).warm_start, run=context.run)
+
+
+def sharpened(first: Assessment, second: Assessment) -> Assessment:
+    """The second verdict on the same problem, but with each proof that only the first one found."""
+    periods = tuple(
+        old if new.danger == "undecided" != old.danger else new
+        for old, new in zip(first.periods, second.periods, strict=True)
+    )
+    return replace(second, periods=periods, robust=all(period.robust for period in periods))
 
 
 def cover_of(periods: Sequence[PeriodCheck]) -> Cover:
     peaks = [period.peak_load for period in periods if period.peak_load is not None]
     failing = tuple(period.period for period in periods if not period.robust)
-    return Cover(not failing, max(peaks, default=0.0) if len(peaks) == len(periods) else None, failing)
-
-
-def measured_cover(center: WorkCenter, context: SolveContext, theta_seconds: float) -> Cover:
-    cover = cover_of(
-        check_center(center, gap=CHECK_GAP, warm_start=context.warm_start, run=context.run).periods
+    return Cover(
+        not failing,
+        max(peaks, default=0.0) if len(peaks) == len(periods) else None,
+        failing,
+        undecided_periods=tuple(period.period for period in periods if period.danger == "undecided"),
     )
+
+
+def measured_cover(center: WorkCenter, context: SolveContext, seconds: float) -> Cover:
+    """`seconds` are for theta, and under the adaptive split also for close loads, which may take long."""
+    cover = cover_of(_checks(center, context, None if center.adaptive else CHECK_GAP))
     with suppress(OutOfTime):
-        if theta_seconds:
-            theta = center_theta(center, warm_start=context.warm_start, run=context.within(theta_seconds).run)
-            return replace(cover, theta=theta, theta_measured=True)
+        if seconds:
+            measuring = context.within(seconds)
+            if center.adaptive:
+                cover = cover_of(_checks(center, measuring, CHECK_GAP))
+            return replace(cover, theta=_theta(center, measuring), theta_measured=True)
     return cover
+
+
+def lacks_a_plan(status: Status, failing: Sequence[PeriodCheck]) -> bool:
+    """There is none, or a period is undecided, which more time would not change."""
+    return status == "infeasible" or any(period.danger == "undecided" for period in failing)
 
 
 def diagnosis(problem: PlanningProblem, hopeless: bool, seconds: float, context: SolveContext) -> Finding:
     """Is the danger real, and if no plan helps, what would? What time does not settle is undecided."""
+    center, context = problem.center, aside(context, problem.center)
     finding, whole = Finding(), context.within(seconds)
     with suppress(OutOfTime):
         run = context.within(seconds / 2 if hopeless else seconds).run
-        if (danger := center_danger(problem.center, warm_start=context.warm_start, run=run)) is not None:
+        # Under the adaptive split the verdict itself tells the danger.
+        if not center.adaptive and (danger := center_danger(center, warm_start=context.warm_start, run=run)):
             evidence = next(period.summary for period in danger.periods if period.verdict == danger.verdict)
             finding = Finding(danger.verdict, evidence)
     with suppress(OutOfTime):
         ways = (
-            ways_out(problem.center, problem.options, warm_start=context.warm_start, run=whole.run)
+            ways_out(center, problem.options, warm_start=context.warm_start, run=whole.run)
             if hopeless
             else None
         )

@@ -76,10 +76,11 @@ def build_problem(facts: Facts, ledger: Ledger) -> PlanningProblem:
 
 
 def supply_of(center: WorkCenter) -> Supply:
-    """Changes with a period's hours and usable pairs, and with nothing else."""
+    """Changes with a period's hours and usable pairs, with the kind of split, and with nothing else."""
     columns = center.pair_operation, center.pair_machine, center.hours_per_unit
+    split = ("adaptive",) if center.adaptive else ()  # The digests in older stores stay valid.
     return tuple(
-        (row.period, _digest(center.usable_hours[t], *(column[center.qualified[t]] for column in columns)))
+        (row.period, _digest(center.usable_hours[t], *(c[center.qualified[t]] for c in columns), *split))
         for t, row in enumerate(center.periods)
     )
 

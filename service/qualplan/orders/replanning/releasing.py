@@ -11,6 +11,7 @@ from qualplan.fab.run import OutOfTime
 from qualplan.fab.tables import Pair
 from qualplan.orders.lifecycle.work import is_overdue
 from qualplan.orders.replanning.problem import PlanningProblem, supply_changed, supply_of
+from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.solving.context import SolveContext
@@ -21,7 +22,7 @@ from qualplan.solving.plans import as_it_stands, keeps_limits, still_possible
 def headroom(goal: Goal, problem: PlanningProblem, order: TrackedOrder) -> Goal:
     """The goal with hours to spare on the machines, and in the periods, that the order last relieved."""
     center, reason = problem.center, order.reason
-    if reason.needed is None:
+    if reason.needed is None or (center.adaptive and not reason.periods):  # It is not known where.
         return goal.with_headroom(center, center.machines, center.period_index, problem.policy.release_margin)
     periods = [relief.period for relief in reason.periods]
     return goal.with_headroom(center, reason.machines, periods, problem.policy.release_margin)
@@ -60,12 +61,14 @@ def release(
         for pair in sorted(chosen, key=lambda pair: (pair in proposed, -chosen[pair].cost, pair)):
             old, bar = proposed.get(pair), goal
             if old is not None and not is_calm(old.spare_since, problem):
-                # Only a forecast hovers. Where new hours or qualifications end the need, it has ended.
+                # Only a forecast hovers. A need that new hours, pairs or another split end, has ended.
                 periods = [relief.period for relief in old.reason.periods]
                 if old.spare_since is not None or not supply_changed(book.supply, supply, periods):
                     bar = headroom(goal, problem, old)
             others = [order for key, order in chosen.items() if key != pair]
-            if bar.is_met(center.with_orders(others), context, _from_ready(chosen[pair], center)):
+            with rules_kept(context, center.with_orders(chosen.values())):
+                can_go = bar.is_met(center.with_orders(others), context, _from_ready(chosen[pair], center))
+            if can_go:
                 del chosen[pair]
             elif old is not None and not added and is_near(chosen[pair], problem.today, problem):
                 near[pair] = bar
@@ -111,8 +114,9 @@ def _put_off(
         ):
             continue
         bare = range(ready, center.period_index[later.ready_period])
-        if not bar.is_met(center.with_orders((*others, later)), context, bare):
-            break
+        with rules_kept(context, center.with_orders((*others, best))):
+            if not bar.is_met(center.with_orders((*others, later)), context, bare):
+                break
         best = later
     return best
 
@@ -128,6 +132,7 @@ def spare_proposals(
     """Those of the `idle` orders that the goal can do without together. What was spare before comes first."""
     center, was = problem.center, {order.pair for order in book.proposed if order.spare_since}
     spare: set[Order] = set()
+    context = aside(context, center)
     with suppress(OutOfTime):
         for order in sorted(idle, key=lambda o: ((o.operation, o.machine) not in was, -o.cost)):
             others = (other for other in orders if other != order and other not in spare)

@@ -36,6 +36,12 @@ class Draft:
     quick: bool = False  # solving again is cheaper than making do with it for newer data
     reviewed: bool = True  # False: it was not compared with the cheapest plan
 
+    @property
+    def is_an_answer(self) -> bool:
+        """Whether it serves if time runs out. More time would not settle an undecided period."""
+        dangers = {period.danger for period in self.plan.failing_periods}
+        return self.plan.status != "unknown" or dangers == {"undecided"}
+
 
 @dataclass(frozen=True)
 class Measurement:

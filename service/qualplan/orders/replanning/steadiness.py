@@ -12,6 +12,7 @@ from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING
 from qualplan.orders.replanning.problem import PlanningProblem
+from qualplan.orders.replanning.proving import rules_kept
 from qualplan.orders.replanning.releasing import came_near, headroom, is_near, release, start_late
 from qualplan.orders.replanning.swapping import with_most_spare
 from qualplan.orders.state.book import Book, Replanning
@@ -37,7 +38,7 @@ def choose(
     """The orders to propose, with an honest status and bound. The listener gets the best so far."""
     searching = context.within(seconds)
     plan = _steady_plan(problem, book, seconds, context, listener)
-    with suppress(OutOfTime):
+    with suppress(OutOfTime), rules_kept(context, problem.center.with_orders(plan.orders)):
         return _with_most_spare(problem, book, plan, searching.within(problem.policy.review_seconds))
     return plan
 
@@ -79,7 +80,7 @@ def _steady_plan(
     if steady.status == "optimal" or book.replanning is Replanning.REPAIRING:
         return steady
     left = seconds - (time.monotonic() - started)
-    with suppress(OutOfTime):
+    with suppress(OutOfTime), rules_kept(context, problem.center.with_orders(orders)):
         return _compare(problem, book, steady, goal, context, left)
     return steady
 

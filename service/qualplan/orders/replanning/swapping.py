@@ -10,6 +10,7 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT, Order
 from qualplan.fab.run import OutOfTime
+from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.proof.prices import cheapest_open, pair_prices
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
@@ -37,10 +38,12 @@ def with_most_spare(
             bare = center.with_orders(others)
             periods = range(center.period_index[order.ready_period], len(center.periods))
             least = _strain(bare.with_orders([order]), goal, periods, math.inf, context)
-            for rival in _rivals(goal.view(bare), order, periods, context):
+            for rival in _rivals(goal.view(bare), order, periods, aside(context, center)):
                 if keeps_limits(center, options, (*others, rival)):
                     most = least * (1 - _GAP) ** _EXPONENT
-                    if (strain := _strain(bare.with_orders([rival]), goal, periods, most, context)) < most:
+                    with rules_kept(context, center.with_orders(chosen)):
+                        strain = _strain(bare.with_orders([rival]), goal, periods, most, context)
+                    if strain < most:
                         chosen[place], least = rival, strain
     return tuple(chosen)
 

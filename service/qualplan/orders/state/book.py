@@ -15,7 +15,7 @@ WHOLE_FAB = "_fab"  # the name of the book that holds the alerts of no single wo
 # Slow work that a book can ask for, most urgent first. A review is a short search for a saving.
 Task = Literal["solve", "fallback", "theta", "diagnose", "review"]
 TASKS: tuple[Task, ...] = get_args(Task)
-Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours and usable pairs
+Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours, pairs and split
 
 
 class Replanning(Enum):
@@ -120,7 +120,7 @@ class Book:
     solved_digest: str = field(default="", metadata={"alias": "solved"})
     solved_on: date | None = None  # the day of that choice
     supply: Supply = ()  # with the proposals in place, then
-    shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them
+    shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them, less their demands
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed
     # What is left of a solve that newer data overtook. Read it through `replanning`.
     overtaken_plan: tuple[Order, ...] | None = field(default=None, metadata={"alias": "shelved"})

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from qualplan.fab.options import Split
 from qualplan.fab.results import PeriodCheck, Status
 from qualplan.orders.state.records import Alert, TrackedOrder
 
@@ -26,6 +27,7 @@ class Assessment:
     theta: float | None = None  # None: a period fails at nominal demand, or theta is not measured yet
     theta_measured: bool = False  # if not, the same verdict follows again with theta
     data_problems: tuple[str, ...] = ()
+    split: Split = "fixed"  # the one under which the periods were judged
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Cover:
     failing_periods: tuple[str, ...] = ()
     theta: float | None = None
     theta_measured: bool = False
+    undecided_periods: tuple[str, ...] = ()  # those of `failing_periods` in which no overload was found
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -83,3 +83,9 @@ class Alert:
     ways_out: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
     update: int = 0  # how often it has been raised again
+    # Only an alert about loads under the adaptive split has the rest.
+    peak_load_bound: float | None = None  # that of the worst demand found; no demand exceeds `peak_load`
+    undecided_periods: tuple[str, ...] = ()  # those of `periods` in which no overload was found
+    products_up: tuple[str, ...] = ()  # in the demand that confirms the danger in the worst period
+    products_down: tuple[str, ...] = ()
+    overloaded_machines: tuple[str, ...] = ()

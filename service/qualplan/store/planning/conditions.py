@@ -31,6 +31,20 @@ def record(database: Database, today: date, settings: Mapping[str, Any]) -> bool
     return True
 
 
+def hand_over(database: Database, settings: Mapping[str, Any]) -> bool:
+    """For a worker that stops. If another has recorded other settings since, mark every work center dirty.
+
+    In a rolling update the old worker goes on judging by its own settings after the new one has started.
+    """
+    with database.read() as transaction:
+        state = transaction.state()
+    if not state.version or settings.items() <= settings_in(state).items():
+        return False
+    with database.write() as transaction:
+        touches.note(transaction, [touches.Touch("all", "", "")])
+    return True
+
+
 def recheck_hold(database: Database, work_center: str) -> None:
     """After an answer under a hold. One that ended before it was ever written down has marked nobody."""
     with database.write() as transaction:

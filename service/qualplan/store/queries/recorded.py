@@ -1,6 +1,7 @@
 """The settings that the workers have recorded."""
 
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +17,16 @@ def settings_in(state: Record) -> dict[str, Any]:
         if isinstance(settings := json.loads(state.settings or ""), dict):
             return settings
     return {}
+
+
+def entry_for(work_center: str, recorded: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], str]:
+    """The rules that its worker stated for the fab, those for the work center, and that worker's version."""
+    entry = recorded.get(work_center) or recorded.get(WHOLE_FAB, {})
+    return (
+        entry.get("rules", {}),
+        entry.get("work_centers", {}).get(work_center, {}),
+        entry.get("version", ""),
+    )
 
 
 def recorded_policy(transaction: Transaction) -> Policy:

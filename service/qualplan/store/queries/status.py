@@ -1,7 +1,9 @@
 """Figures on the store for people and for monitoring. They read the fab's rows only to judge a hold."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 from sqlalchemy import func, select
 
@@ -15,6 +17,7 @@ from qualplan.store.database.transaction import Transaction
 from qualplan.store.feeds import holds, wrong_times
 from qualplan.store.intake import parts
 from qualplan.store.planning.books import book_with, read_books
+from qualplan.store.queries.recorded import entry_for, settings_in
 
 FEEDS = "feeds"  # in the history, the subject of what people did about suspect data and wrong times
 
@@ -120,7 +123,8 @@ def read_remedies(database: Database, most: int = 10) -> list[Change]:
 
 
 def _centers(transaction: Transaction) -> tuple[CenterStatus, ...]:
-    books = {book.work_center: book for book in read_books(transaction)}
+    recorded = settings_in(transaction.state())
+    books = {book.work_center: _under(recorded, book) for book in read_books(transaction)}
     summary = select(leases.c.work_center, func.max(leases.c.held_until), func.max(leases.c.failures))
     held = {name: rest for name, *rest in transaction.rows(summary.group_by(leases.c.work_center))}
     found = []
@@ -134,3 +138,14 @@ def _centers(transaction: Transaction) -> tuple[CenterStatus, ...]:
             )
         )
     return tuple(found)
+
+
+def _under(recorded: Mapping[str, Any], book: Book) -> Book:
+    """Once a worker has started with the fixed split, what the adaptive one proved no longer counts."""
+    for_fab, own, _ = entry_for(book.work_center, recorded)
+    verdict = book.assessment
+    if verdict is None or verdict.split in ("fixed", (for_fab | own).get("split")):
+        return book
+    periods = tuple(replace(period, robust=False) for period in verdict.periods)
+    verdict = replace(verdict, robust=False, periods=periods, theta=None, theta_measured=False)
+    return replace(book, assessment=verdict, status="unknown", bound=0.0)

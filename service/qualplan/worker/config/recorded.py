@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.orders.state.book import WHOLE_FAB
+from qualplan.store.queries.recorded import entry_for
 from qualplan.worker.config.rules import Rules
 from qualplan.worker.config.settings import Settings
 
@@ -27,8 +28,7 @@ def record_of(settings: Settings) -> dict[str, Any]:
 
 def rules_in_force(work_center: str, recorded: Mapping[str, Any], local: Settings | None = None) -> Rules:
     """The recorded rules, unless `local` states others. A work center's own rule wins over the fab's."""
-    entry = recorded.get(work_center) or recorded.get(WHOLE_FAB, {})
-    for_fab, own = entry.get("rules", {}), entry.get("work_centers", {}).get(work_center, {})
+    for_fab, own, its_version = entry_for(work_center, recorded)
     if local is not None:
         for_fab, own = for_fab | local.stated(), own | local.work_centers.get(work_center, Rules()).stated()
     try:
@@ -36,7 +36,7 @@ def rules_in_force(work_center: str, recorded: Mapping[str, Any], local: Setting
     except ValidationError as invalid:
         names = ", ".join(sorted({str(error["loc"][0]) for error in invalid.errors()}))
         message = (
-            f"The worker runs version {entry['version']} with settings that version {version('qualplan')} "
+            f"The worker runs version {its_version} with settings that version {version('qualplan')} "
             f"cannot follow: {names}. Use the worker's version."
         )
         raise InputError([Fault("bad-setting", message)]) from None

@@ -41,6 +41,14 @@ GAUGES: dict[str, tuple[tuple[str, ...], str]] = {
         _CENTER,
         "Worst-case load of the fullest machine in any period; +Inf if an operation has no machine.",
     ),
+    "work_center_peak_load_bound_ratio": (
+        _CENTER,
+        "No split gets the peak load below this. If adaptive, it is that of the worst demand found.",
+    ),
+    "work_center_undecided_periods": (
+        _CENTER,
+        "Periods that the adaptive split leaves neither proved robust nor shown to be overloaded.",
+    ),
     "work_center_theta_ratio": (
         _CENTER,
         "How far demand may move. Absent until measured, and if the forecast itself does not fit.",
@@ -108,6 +116,9 @@ def _center_samples(center: CenterStatus, today: date) -> Iterator[Sample]:
     yield "held", (), bool(center.held)
     if loads := [math.inf if p.peak_load is None else p.peak_load for p in assessment.periods]:
         yield "peak_load_ratio", (), max(loads)
+        bounds = (math.inf if p.peak_load_bound is None else p.peak_load_bound for p in assessment.periods)
+        yield "peak_load_bound_ratio", (), max(bounds)
+    yield "undecided_periods", (), sum(period.danger == "undecided" for period in assessment.periods)
     if assessment.theta is not None:
         yield "theta_ratio", (), assessment.theta
 

@@ -130,9 +130,7 @@ class Lane:
         try:
             result = self._reviewer.compute(view, WORK, task, seconds=seconds, planning=planning)
         except SolverLate as late:
-            result = (
-                late.best if isinstance(late.best, Draft) and late.best.plan.status != "unknown" else None
-            )
+            result = late.best if isinstance(late.best, Draft) and late.best.is_an_answer else None
             if result is None and (seconds == allowed or time.monotonic() - started < seconds):
                 raise
         finally:

@@ -38,7 +38,7 @@ LEAST_VERDICT_SECONDS = 15.0
 
 @dataclass
 class LaneCache:
-    """What a worker's lanes remember together. Losing it costs only time."""
+    """What a worker's lanes remember together. Losing it costs time, and at worst a proof near the limit."""
 
     warm_start: dict[str, bytes] = field(default_factory=dict)  # packed, by work center
     needs: dict[tuple[str, str | None], float] = field(default_factory=dict)  # seconds a task last took
@@ -78,12 +78,15 @@ class Reviewer:
         planning: float | None = None,
     ) -> Value:
         """`step(*first, facts, book)` in the solver process, from the work center's warm start."""
-        warm_start = self._cache.warm_start
-        arguments = (warm_start.get(view.work_center, b""), step, *first, self.facts(view), view.book)
+        warm_start, name = self._cache.warm_start, view.work_center
+        before = warm_start.get(name, b"")
         value: Value
-        value, warm_start[view.work_center] = self._solver.call(
-            _RESUME, *arguments, seconds=seconds, planning=planning
+        value, after = self._solver.call(
+            _RESUME, before, step, *first, self.facts(view), view.book, seconds=seconds, planning=planning
         )
+        # Another lane may have stored the rules of a new plan meanwhile, and only a plan may replace those.
+        if planning is not None or warm_start.get(name, b"") is before:
+            warm_start[name] = after
         return value
 
     def bring_up_to_date(self, lease: Lease, result: Result | None = None) -> snapshot.View:
@@ -159,7 +162,8 @@ class Reviewer:
 def _headline(event: Event) -> dict[str, object]:
     data = event.data
     if isinstance(data, Assessment):
-        return {"robust": data.robust, "theta": data.theta}
+        undecided = [period.period for period in data.periods if period.danger == "undecided"]
+        return {"robust": data.robust, "theta": data.theta} | ({"undecided": undecided} if undecided else {})
     if isinstance(data, Recommendation):
         return {
             "revision": data.revision,
