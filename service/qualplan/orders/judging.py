@@ -129,7 +129,8 @@ def _revalidate(ledger: Ledger, problem: PlanningProblem, verdict: Assessment, c
     covered = Goal.robust(center).is_met(center.with_orders(book.proposed), context, failing)
     if covered and not problem.errors:
         ledger.set(status="feasible" if book.proposed else "optimal")
-    if not (covered and _can_stay(problem, book)) or (book.proposed and not failing):
+    may_go = book.proposed and (not failing or book.solved_split != problem.options.split)
+    if not (covered and _can_stay(problem, book)) or may_go:
         ask(ledger, "solve")
     elif book.open_orders:
         ask(ledger, "review")

@@ -190,6 +190,7 @@ def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: Plan
         expiring=effects.expiring or held,
         solved_digest=problem.input_digest,
         solved_on=problem.today,
+        solved_split=problem.options.split if found.reviewed else ledger.book.solved_split,
         supply=supply_of(problem.center.with_orders(plan.orders)),
         overtaken_plan=None,
     )

@@ -1,6 +1,7 @@
 """Accepted work that has not started moves with its need. That is free, so it comes before new orders."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import Order
+from qualplan.fab.run import OutOfTime
 from qualplan.fab.tables import Pair
 from qualplan.orders.lifecycle.accepted import soonest_ready, terms_for
 from qualplan.orders.replanning.problem import PlanningProblem
@@ -17,6 +19,8 @@ from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal, machine_counts, without_pair
 
 Moves = dict[Pair, Order]
+
+_PUT_OFF_SHARE = 0.2  # of a review's time
 
 
 class Rescheduled(NamedTuple):
@@ -42,7 +46,7 @@ def reschedule(
         best = schedule.at_the_soonest(schedule.planned, short)
         limited = not schedule.bring_forward(Goal.reached_by(best, 0, context), short)
     if not problem.errors:  # missing rows may hide the need
-        schedule.put_off()
+        schedule.put_off(_PUT_OFF_SHARE * problem.policy.review_seconds)
     return schedule.result(limited)
 
 
@@ -104,7 +108,15 @@ class _Schedule:
             self._moves = moves
         return reached
 
-    def put_off(self) -> None:
+    def put_off(self, seconds: float) -> None:
+        """Under the adaptive split each order takes several solves, so those that time leaves out stay."""
+        if not self.planned.adaptive:
+            self._put_off(self._context)
+            return
+        with suppress(OutOfTime):
+            self._put_off(self._context.within(seconds))
+
+    def _put_off(self, context: SolveContext) -> None:
         """Only over periods that have hours to spare without it, and without any proposal."""
         center, problem = self._problem.center, self._problem
         for pair, order in self._accepted.items():
@@ -117,7 +129,7 @@ class _Schedule:
             without = without_pair(now, center.pair_index[pair])
             later = range(ready, len(center.periods))
             # An order that no period needs stays as it is, and an alert says so.
-            needed = next((t for t in later if not bar.is_met(without, self._context, [t])), ready)
+            needed = next((t for t in later if not bar.is_met(without, context, [t])), ready)
             starts = (terms for t in range(needed, ready, -1) for terms in self._terms(pair, t))
             better = (terms for terms in starts if self._is_better(terms, order, now))
             self._moves = next(self._lawful(self._moves, pair, better), self._moves)

@@ -5,6 +5,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import Literal, get_args
 
+from qualplan.fab.options import Split
 from qualplan.fab.results import Order, PeriodCheck, Status
 from qualplan.fab.tables import Pair
 from qualplan.orders.state.events import Assessment, Change, Event, Recommendation
@@ -119,6 +120,7 @@ class Book:
     input_digest: str = field(default="", metadata={"alias": "basis"})
     solved_digest: str = field(default="", metadata={"alias": "solved"})
     solved_on: date | None = None  # the day of that choice
+    solved_split: Split = "fixed"  # under which they were last compared with the cheapest plan
     supply: Supply = ()  # with the proposals in place, then
     shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them, less their demands
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed
