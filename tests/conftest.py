@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import hypothesis
 import pytest
 
-pytest_plugins = ["tests.support.services"]
+pytest_plugins = ["tests.support.services", "tests.support.proofs"]
 
 _LONGEST = ("faults", "install", "worker", "year")  # these go first, so that parallel runs end together
 

@@ -96,6 +96,13 @@ class Desk:
         self.facts = replace(self.facts, today=today)
         self.settle()
 
+    def restart(self, settle=True, **options):
+        """The warm start is lost, and these options may be new."""
+        self.warm_start = WarmStart()
+        self.facts = replace(self.facts, options=replace(self.facts.options, **options))
+        if settle:
+            self.settle()
+
     def wait(self, days):
         self.go_to(self.facts.today + timedelta(days))
 

@@ -56,6 +56,25 @@ def small_fab(demand, pairs=None, hours=None, routes=None, families=None, discou
     return Fab(**{name: tuple(rows) for name, rows in (defaults | tables).items()})
 
 
+def shared_machine(hours=42, cells=1, demand=(50, 50)):
+    """A runs on E1 and E2, and B on E2 and E3. They are one family, so one rises only if the other falls.
+
+    At theta 0.2 a fixed split needs 50 `hours` on E2, and the adaptive one 40. E4 could take A's work.
+    Each further cell is a copy with a quote after each name.
+    """
+    series, pairs, machines, routes, families = {}, [], {}, {}, {}
+    for mark in ("'" * cell for cell in range(cells)):
+        names = "A", "B", "etch", "clean", "E1", "E2", "E3", "E4"
+        a, b, etch, clean, e1, e2, e3, e4 = (name + mark for name in names)
+        series |= {a: [demand[0]] * 2, b: [demand[1]] * 2}
+        pairs += [qualified(etch, e1), qualified(etch, e2), qualified(clean, e2), qualified(clean, e3)]
+        pairs.append(qualifiable(etch, e4))
+        machines |= {e1: 30, e2: hours, e3: 30, e4: 30}
+        routes |= {a: {etch: 1}, b: {clean: 1}}
+        families["F" + mark] = [a, b]
+    return small_fab(series, pairs, machines, routes, families)
+
+
 def random_fab(seed, qualifiable_pairs=5, dates=True):
     """One work center, small enough for brute force, and legal for any theta.
 

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -356,10 +357,10 @@ def test_the_first_recommendation_costs_what_plan_gives(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_whatever_happens_status_and_bound_are_true_of_the_fab_as_planned(seed):
+@pytest.mark.parametrize(("seed", "split"), [*product(range(8), ["fixed"]), (8, "adaptive"), (9, "adaptive")])
+def test_whatever_happens_status_and_bound_are_true_of_the_fab_as_planned(seed, split):
     rng = random.Random(seed)
-    options = Options(theta=0.3, max_starts_per_period=rng.choice([None, None, 2]))
+    options = Options(theta=0.3, split=split, max_starts_per_period=rng.choice([None, None, 2]))
     desk, revision = Desk(random_fab(seed), options, today=day(1, 1)), 0
     for _ in range(7):
         happen(desk, rng)
