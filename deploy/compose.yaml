@@ -15,6 +15,8 @@ x-qualplan: &qualplan
   environment:
     QUALPLAN_BROKER_URL: amqp://qualplan:${RABBITMQ_PASSWORD:?run make-env.sh}@rabbitmq:5672/%2F
     QUALPLAN_DATABASE_URL: postgresql://qualplan:${POSTGRES_PASSWORD:?run make-env.sh}@postgres:5432/qualplan
+    # Use fixed where the dispatcher cannot move work between machines.
+    QUALPLAN_SPLIT: ${QUALPLAN_SPLIT:-adaptive}
 
 services:
   worker:

@@ -18,7 +18,7 @@ tests:
         exp_alerts:
           - exp_labels: {job: fab, work_center: etch, kind: robustness-lost, severity: warning, team: capacity}
             exp_annotations:
-              summary: "etch: some plausible demand is no longer covered."
+              summary: "etch: not every plausible demand is proved to be covered."
               runbook: docs/runbook.md#qualplanrobustnesslost
       - {alertname: QualplanRobustnessLost, eval_time: 5m, exp_alerts: []}
 
@@ -58,7 +58,7 @@ tests:
         exp_alerts:
           - exp_labels: {job: fab, work_center: etch, kind: no-plan, severity: warning, team: capacity}
             exp_annotations:
-              summary: "etch: no set of new qualifications covers every period."
+              summary: "etch: no set of new qualifications is known to cover every period."
               runbook: docs/runbook.md#qualplannoplan
       - {alertname: QualplanNoPlan, eval_time: 5m, exp_alerts: []}
 
@@ -275,7 +275,7 @@ tests:
         exp_alerts:
           - exp_labels: {job: fab, work_center: etch, kind: robustness-lost, severity: critical, team: capacity}
             exp_annotations:
-              summary: "etch: some plausible demand is no longer covered."
+              summary: "etch: not every plausible demand is proved to be covered."
               runbook: docs/runbook.md#qualplanrobustnesslost
 
   - name: An outage does not resolve a finding
@@ -291,14 +291,14 @@ tests:
         exp_alerts:
           - exp_labels: {job: fab, work_center: etch, kind: robustness-lost, severity: critical, team: capacity}
             exp_annotations:
-              summary: "etch: some plausible demand is no longer covered."
+              summary: "etch: not every plausible demand is proved to be covered."
               runbook: docs/runbook.md#qualplanrobustnesslost
       - alertname: QualplanRobustnessLost
         eval_time: 30m
         exp_alerts:
           - exp_labels: {job: fab, work_center: etch, kind: robustness-lost, severity: critical, team: capacity}
             exp_annotations:
-              summary: "etch: some plausible demand is no longer covered."
+              summary: "etch: not every plausible demand is proved to be covered."
               runbook: docs/runbook.md#qualplanrobustnesslost
       - {alertname: QualplanRobustnessLost, eval_time: 35m, exp_alerts: []}
 

@@ -19,7 +19,7 @@ groups:
         expr: work_center:qualplan_open_alerts:max{kind="robustness-lost"} > 0
         labels: {team: capacity}
         annotations:
-          summary: "{{ $labels.work_center }}: some plausible demand is no longer covered."
+          summary: "{{ $labels.work_center }}: not every plausible demand is proved to be covered."
           runbook: docs/runbook.md#qualplanrobustnesslost
 
       - alert: QualplanNominalOverload
@@ -33,7 +33,7 @@ groups:
         expr: work_center:qualplan_open_alerts:max{kind="no-plan"} > 0
         labels: {team: capacity}
         annotations:
-          summary: "{{ $labels.work_center }}: no set of new qualifications covers every period."
+          summary: "{{ $labels.work_center }}: no set of new qualifications is known to cover every period."
           runbook: docs/runbook.md#qualplannoplan
 
       - alert: QualplanStartNear

@@ -85,7 +85,7 @@ def test_pods_find_their_settings_and_secrets(rendered, tmp_path, monkeypatch):
 
     assert settings.broker_url.get_secret_value() == secret["stringData"]["broker-url"]
     assert settings.database_url.get_secret_value() == secret["stringData"]["database-url"]
-    assert "theta" in settings.model_fields_set
+    assert {"split", "theta"} <= settings.model_fields_set
 
 
 def test_images_carry_the_package_version(rendered):

@@ -85,8 +85,15 @@ EXAMPLES: dict[str, object] = {
         as_of=_TODAY,
         periods=(
             PeriodAssessment("2027-01", True, 0.667, 0.667, "ETCH-1"),
-            PeriodAssessment("2027-02", False, 1.2, 1.2, "ETCH-1"),
+            replace(
+                PeriodAssessment("2027-02", False, 1.2, 1.2, "ETCH-1"),
+                danger="confirmed",
+                demand={"sensor": 3600.0},
+                products_up=("sensor",),
+                overloaded_machines=("ETCH-1",),
+            ),
         ),
+        split="adaptive",
     ),
     "orders.recommended": Recommendation(
         work_center="etch",
