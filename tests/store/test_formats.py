@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import MetaData, create_engine, text
 
+from qualplan.fab.options import Options
 from qualplan.orders import steps
 from qualplan.orders.state.facts import Facts
 from qualplan.store.database import formats
@@ -66,6 +67,11 @@ def test_it_opens_whole_and_goes_on_where_it_stopped(specimen, format):
     view = snapshot.read_center(specimen, "implant")
     assert {2601, 2602} <= {row.quantity for row in view.fab.demand}
     book = steps.assess(Facts(view.fab, TODAY, started=view.started), view.book).book
+    adaptive = Facts(view.fab, TODAY, Options(split="adaptive"), started=view.started)
+    assert (view.book.solved_split, steps.assess(adaptive, view.book).book.assessment.split) == (
+        "fixed",
+        "adaptive",
+    )
     assert {"rejected", "in_progress"} <= {order.state for order in book.orders}
     assert [order.order_id for order in book.orders] == [order.order_id for order in view.book.orders]
 

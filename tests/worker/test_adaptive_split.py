@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from qualplan.broker.memory import MemoryBroker
 from qualplan.engine.period import verdict
 from qualplan.messages.sending import snapshot_of
 from qualplan.store.database.connection import Database
@@ -12,12 +13,14 @@ from qualplan.store.queries.status import read_status
 from qualplan.worker.config.recorded import record_of
 from qualplan.worker.config.settings import Settings
 from qualplan.worker.planning.review import LaneCache, Reviewer
+from qualplan.worker.service import Worker
 from qualplan.worker.stored_problem import load_problem
 from tests.support.fabs import shared_machine
 from tests.support.in_process import InProcessWorker
+from tests.support.services import wait_until
 from tests.worker.monitoring.test_metrics import from_store
 
-TODAY = date(2027, 1, 4)
+TODAY, TOMORROW = date(2027, 1, 4), date(2027, 1, 5)
 
 
 @pytest.fixture
@@ -46,7 +49,7 @@ def test_the_verdict_carries_the_demand_that_overloads_also_when_it_is_sent_agai
     february = first["periods"][1]
     assert (first["split"], february["danger"], february["products_up"]) == ("adaptive", "confirmed", ["A"])
     assert february["demand"] == pytest.approx({"A": 76, "B": 24})
-    again = InProcessWorker(database, date(2027, 1, 5), split="adaptive").settle()
+    again = InProcessWorker(database, TOMORROW, split="adaptive").settle()
     assert again == [("robustness.assessed", first | {"as_of": "2027-01-05"})]
 
 
@@ -96,9 +99,12 @@ def test_an_adaptive_verdict_stops_counting_as_soon_as_a_worker_starts_with_the_
     assert [order["machine"] for order in last(events, "orders.recommended")["orders"]] == ["E4"]
 
 
-def test_a_worker_whose_settings_were_superseded_leaves_its_verdicts_to_be_judged_again(database):
+def test_an_old_worker_in_a_rolling_update_leaves_its_verdicts_to_be_judged_again(database, sqlite_url):
     loaded(database, shared_machine(), split="adaptive").settle()
-    assert not conditions.hand_over(database, record_of(Settings(split="adaptive")))
-    assert center_status(database).dirty_since is None
-    assert conditions.hand_over(database, record_of(Settings()))
-    assert read_status(database).untraced_since is not None
+    old = Settings(database_url=sqlite_url, http_port=0, solvers=1, split="adaptive")
+    assert not conditions.hand_over(database, record_of(old))
+    with Worker(old, MemoryBroker(), lambda: TOMORROW):
+        wait_until(lambda: read_status(database).today == TOMORROW, "it to record its settings")
+        conditions.record(database, TOMORROW, record_of(Settings()))
+        wait_until(lambda: read_status(database).settled, "it to judge by its own settings")
+    assert not read_status(database).settled

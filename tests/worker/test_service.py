@@ -108,7 +108,7 @@ def test_each_work_center_starts_from_the_splits_of_its_last_verdict(run, outsid
     for center in work_centers(fab, Options()):
         first, second = given[center.name]
         assert first == b""
-        assert pickle.loads(second).certificate(center, 1).split.sum() == pytest.approx(
+        assert pickle.loads(second).certificate(center, 1).policy.sum() == pytest.approx(
             len(center.operations)
         )
 
