@@ -14,9 +14,9 @@ from qualplan.orders.lifecycle.proposals import retime
 from qualplan.orders.lifecycle.recommending import COVERING, list_changed, recommend
 from qualplan.orders.lifecycle.work import overdue_but_counted, write_off
 from qualplan.orders.replanning.fallback import irreplaceable
+from qualplan.orders.replanning.kept_rules import aside, rules_kept
 from qualplan.orders.replanning.measuring import assessment, cover_of, sharpened
 from qualplan.orders.replanning.problem import PlanningProblem, build_problem
-from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.replanning.releasing import needs_second_look
 from qualplan.orders.replanning.rescheduling import bring_forward
 from qualplan.orders.state.book import TASKS, Book, Task

@@ -28,9 +28,9 @@ from qualplan.orders.lifecycle.proposals import adopt
 from qualplan.orders.lifecycle.recommending import recommend
 from qualplan.orders.replanning.drafting import draft, recheck
 from qualplan.orders.replanning.fallback import find_fallback
+from qualplan.orders.replanning.kept_rules import aside, rules_kept
 from qualplan.orders.replanning.measuring import diagnosis, lacks_a_plan, with_theta
 from qualplan.orders.replanning.problem import PlanningProblem, supply_of
-from qualplan.orders.replanning.proving import Persistent, aside, rules_kept
 from qualplan.orders.replanning.results import (
     Diagnosed,
     Draft,
@@ -81,7 +81,7 @@ def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run
     """Follow the MES and the calendar, publish the verdict, and list the slow work that is now pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, context = Ledger(book, facts.today), Persistent(warm_start, run)
+    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
     judge(ledger, mend_dates(ledger, facts, todays_problem(ledger, facts), context), context)
     return ledger.close()
 
@@ -94,7 +94,7 @@ def work(
         return Measurement(task, "", None)
     ledger = Ledger(book, facts.today)
     problem = todays_problem(ledger, facts)
-    context, seconds = Persistent(warm_start, run), facts.policy.analysis_seconds
+    context, seconds = SolveContext(warm_start, run), facts.policy.analysis_seconds
     planning = planning_seconds(task, facts)
     if not problem.can_plan or (planning is not None and proof_is_lost(problem, ledger.book, context)):
         return Measurement(task, problem.input_digest, None)
@@ -116,7 +116,7 @@ def apply(
     """Publish what holds for the newest facts. A task whose result is of no use stays pending."""
     if facts.suspect:
         return withhold(facts, book)
-    ledger, context = Ledger(book, facts.today), Persistent(warm_start, run)
+    ledger, context = Ledger(book, facts.today), SolveContext(warm_start, run)
     problem = _judged(ledger, facts, context)
     clear_alert(ledger, "solver-failed")
     if isinstance(result, Draft):

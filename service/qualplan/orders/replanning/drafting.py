@@ -10,9 +10,9 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import CenterPlan, Order, Reason
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING, list_changed
+from qualplan.orders.replanning.kept_rules import aside, rules_kept
 from qualplan.orders.replanning.measuring import diagnosis, lacks_a_plan, measured_cover
 from qualplan.orders.replanning.problem import PlanningProblem
-from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.replanning.releasing import needed_expiries, release, spare_proposals, spare_work
 from qualplan.orders.replanning.rescheduling import hastened, reschedule
 from qualplan.orders.replanning.results import PLAN_CHOSEN, Draft, PlanEffects

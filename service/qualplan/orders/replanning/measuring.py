@@ -9,13 +9,13 @@ from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import PeriodCheck, Status
 from qualplan.fab.run import OutOfTime
+from qualplan.orders.replanning.kept_rules import aside
 from qualplan.orders.replanning.problem import PlanningProblem
-from qualplan.orders.replanning.proving import aside
 from qualplan.orders.state.book import Finding
 from qualplan.orders.state.events import Assessment, Cover, PeriodAssessment
 from qualplan.solving.context import SolveContext
 from qualplan.solving.measures.theta import center_theta
-from qualplan.solving.verdict import CHECK_GAP, check_center, period_check
+from qualplan.solving.verdict import CHECK_GAP, check_center
 
 _MOST_PROBLEMS = 20
 
@@ -33,12 +33,8 @@ def assessment(problem: PlanningProblem, context: SolveContext, gap: float | Non
     )
 
 
-def _checks(center: WorkCenter, context: SolveContext, gap: float | None) -> list[PeriodCheck]:
-    checks = check_center(center, gap=gap, warm_start=context.warm_start, run=context.run).periods
-    return [
-        period_check(center, t, context.prove(center, t)) if check.danger == "undecided" else check
-        for t, check in enumerate(checks)
-    ]
+def _checks(center: WorkCenter, context: SolveContext, gap: float | None) -> tuple[PeriodCheck, ...]:
+    return check_center(center, gap=gap, warm_start=context.warm_start, run=context.run).periods
 
 
 def with_theta(problem: PlanningProblem, context: SolveContext) -> Assessment | None:

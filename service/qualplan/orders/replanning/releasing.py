@@ -10,8 +10,8 @@ from qualplan.fab.results import Order
 from qualplan.fab.run import OutOfTime
 from qualplan.fab.tables import Pair
 from qualplan.orders.lifecycle.work import is_overdue
+from qualplan.orders.replanning.kept_rules import aside, rules_kept
 from qualplan.orders.replanning.problem import PlanningProblem, supply_changed, supply_of
-from qualplan.orders.replanning.proving import aside, rules_kept
 from qualplan.orders.state.book import Book
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.solving.context import SolveContext
@@ -61,7 +61,7 @@ def release(
         for pair in sorted(chosen, key=lambda pair: (pair in proposed, -chosen[pair].cost, pair)):
             old, bar = proposed.get(pair), goal
             if old is not None and not is_calm(old.spare_since, problem):
-                # Only a forecast hovers. A need that new hours, pairs or another split end, has ended.
+                # Only a forecast hovers. Where new hours, pairs or a new split end the need, it has ended.
                 periods = [relief.period for relief in old.reason.periods]
                 if old.spare_since is not None or not supply_changed(book.supply, supply, periods):
                     bar = headroom(goal, problem, old)

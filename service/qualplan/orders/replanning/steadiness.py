@@ -11,8 +11,8 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.lifecycle.recommending import COVERING
+from qualplan.orders.replanning.kept_rules import rules_kept
 from qualplan.orders.replanning.problem import PlanningProblem
-from qualplan.orders.replanning.proving import rules_kept
 from qualplan.orders.replanning.releasing import came_near, headroom, is_near, release, start_late
 from qualplan.orders.replanning.swapping import with_most_spare
 from qualplan.orders.state.book import Book, Replanning

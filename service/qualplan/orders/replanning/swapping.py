@@ -10,7 +10,7 @@ from qualplan.fab.center import WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT, Order
 from qualplan.fab.run import OutOfTime
-from qualplan.orders.replanning.proving import aside, rules_kept
+from qualplan.orders.replanning.kept_rules import aside, rules_kept
 from qualplan.proof.prices import cheapest_open, pair_prices
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal

@@ -1,4 +1,4 @@
-"""Finding and keeping the proofs of the adaptive split, where one that is lost may not be found again.
+"""Keeping the proofs of the adaptive split, where one that is lost may not be found again.
 
 The warm start holds a few certificates a period, and each question replaces one. Those of the verdict and of
 the plan must outlast all side questions, since they are what the next update is checked against.
@@ -9,28 +9,9 @@ from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 
-from qualplan.engine import PeriodProof
 from qualplan.fab.center import WorkCenter
 from qualplan.proof.policy import policy_loads
-from qualplan.solving.bottleneck import is_undecided
 from qualplan.solving.context import SolveContext
-
-_MORE_TRIES = 3
-_LEAST_GAIN = 1e-4  # in the peak load, for another try to be worth its time
-
-
-class Persistent(SolveContext):
-    """Tries an undecided period again from the best rule so far, since it would cost an alert or an order."""
-
-    def prove(self, center: WorkCenter, t: int, gap: float | None = None) -> PeriodProof:
-        proof = super().prove(center, t, gap)
-        for _ in range(_MORE_TRIES):
-            if self.warm_start is None or not is_undecided(center, proof):
-                break
-            peak, proof = proof.peak, super().prove(center, t, gap)
-            if proof.peak > peak - _LEAST_GAIN:
-                break
-        return proof
 
 
 def aside(context: SolveContext, center: WorkCenter) -> SolveContext:
