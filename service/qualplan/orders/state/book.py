@@ -5,6 +5,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import Literal, get_args
 
+from qualplan.fab.options import Split
 from qualplan.fab.results import Order, PeriodCheck, Status
 from qualplan.fab.tables import Pair
 from qualplan.orders.state.events import Assessment, Change, Event, Recommendation
@@ -15,7 +16,7 @@ WHOLE_FAB = "_fab"  # the name of the book that holds the alerts of no single wo
 # Slow work that a book can ask for, most urgent first. A review is a short search for a saving.
 Task = Literal["solve", "fallback", "theta", "diagnose", "review"]
 TASKS: tuple[Task, ...] = get_args(Task)
-Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours and usable pairs
+Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours, pairs and split
 
 
 class Replanning(Enum):
@@ -119,8 +120,9 @@ class Book:
     input_digest: str = field(default="", metadata={"alias": "basis"})
     solved_digest: str = field(default="", metadata={"alias": "solved"})
     solved_on: date | None = None  # the day of that choice
+    solved_split: Split = "fixed"  # under which they were last compared with the cheapest plan
     supply: Supply = ()  # with the proposals in place, then
-    shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them
+    shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them, less their demands
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed
     # What is left of a solve that newer data overtook. Read it through `replanning`.
     overtaken_plan: tuple[Order, ...] | None = field(default=None, metadata={"alias": "shelved"})
