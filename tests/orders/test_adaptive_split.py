@@ -162,7 +162,7 @@ def test_a_small_change_is_checked_against_the_kept_rules_without_a_solve(monkey
         desk.take(decide(desk.book, order.order_id, "accepted", desk.facts.policy, desk.facts.today).step)
     desk.forecast(A=[50, 50.1])  # theta, the reasons and a review ask many other questions
     desk.forecast(settle=False, A=[50, 49.9])
-    monkeypatch.setattr(verdict, "_adaptive", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr(verdict, "_bracket", lambda *_: pytest.fail("it solved"))
     desk.assess()
     assert (desk.book.assessment.robust, len(desk.book.open_orders)) == (accepted, 4)
     assert "solve" not in desk.book.pending

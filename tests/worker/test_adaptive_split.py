@@ -56,7 +56,7 @@ def test_the_verdict_carries_the_demand_that_overloads_also_when_it_is_sent_agai
 def test_the_rules_last_from_one_message_to_the_next(database, monkeypatch):
     worker = loaded(database, shared_machine(cells=4), split="adaptive")
     worker.settle()
-    monkeypatch.setattr(verdict, "_adaptive", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr(verdict, "_bracket", lambda *_: pytest.fail("it solved"))
     worker.send("demand.update", demand=[{"product": "A", "period": "2027-02", "quantity": 50.2}])
     assert last(worker.settle(), "robustness.assessed")["robust"]
 

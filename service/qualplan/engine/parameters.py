@@ -116,6 +116,8 @@ class AdaptiveParameters:
     """A large rule is given up when its sweeps have visited this many entries."""
     time_share: float = 0.25
     """The share of the time left after which a period keeps its bracket, so that the others get theirs."""
+    sweeps_a_half: int = 600
+    """The most sweeps on the rule for a half of the demand set."""
     most_peak_to_halve: float = 1.04
     """Halving the demand set will not bring a rule with a higher peak load within the limit."""
     spare_load: float = 0.005
@@ -276,7 +278,7 @@ ADAPTIVE = AdaptiveParameters()
 # A check tries harder than the search, so that it can prove the search's plans again.
 FULL_EFFORT = Effort(sweeps=4000, restarts=8, halvings=24, spare_sweeps=60)
 EXACT_EFFORT = Effort(sweeps=400, restarts=6, halvings=6)  # on a plan that the bound depends on
-QUICK_EFFORT = Effort(sweeps=150, restarts=1, halvings=0)  # on a heuristic's plan
+QUICK_EFFORT = Effort(sweeps=150, restarts=1, halvings=0)  # on a heuristic's plan, or one theta of many
 MASTER = MasterParameters()
 RELAXATION = RelaxationParameters()
 ANNEALING = AnnealingParameters()

@@ -157,7 +157,7 @@ class Bracket:
             parts.append(Bracket(half, self._t, loads, start, self._share))
             parts[-1]._share = self._share
             if len(loads.entry_cell):
-                parts[-1]._by_rule(math.inf, effort._replace(restarts=0, spare_sweeps=0))
+                parts[-1]._by_rule(math.inf, Effort(min(effort.sweeps, ADAPTIVE.sweeps_a_half), 0, 0))
         for part in sorted(parts, key=lambda part: -part.proof.peak):
             if not part._enough(math.inf):
                 part._by_halves(effort, allowance)

@@ -60,6 +60,7 @@ class SearchThread:
 
         With `thorough`, the other periods are solved even after one fails. With `exact`, a close call is
         decided, where otherwise it counts as a failure. A plan that fails is then sure to be cut off.
+        Under the adaptive split, a plan that breaks a rule passes unless a demand is found that overloads it.
         """
         policies, undecided, failed = {}, [], False
         for separator in list(self._checking_order):
@@ -72,6 +73,8 @@ class SearchThread:
                 failed = self._failed(separator)
                 if not thorough:
                     break
+        if self.problem.adapts and not self.problem.keeps_rules(chosen):
+            return not failed  # It is no answer either way, so it is no reason to freeze the bound.
         effort = EXACT_EFFORT if exact else QUICK_EFFORT
         for separator in undecided:
             if not failed and (policy := self._decide(separator, chosen, effort)) is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from qualplan.engine import selection
 from qualplan.engine.adaptive.bracket import Bracket
-from qualplan.engine.parameters import ADAPTIVE
+from qualplan.engine.parameters import ADAPTIVE, FULL_EFFORT, QUICK_EFFORT
 from qualplan.engine.period.exact_lp import least_peak
 from qualplan.engine.period.loads import Loads, Point, period_loads
 from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enough
@@ -30,11 +30,13 @@ def prove(
     gap: float | None = None,
     warm_start: WarmStart | None = None,
     run: Run = _UNLIMITED,
+    quick: bool = False,
 ) -> PeriodProof:
     """Judge period t exactly. With `gap`, also bring peak and bound within that share of each other.
 
     A gap of 0 asks for the exact LP, which at the paper's size costs a hundred times a verdict.
     Under the adaptive split the gap is only an aim, and a large period near the limit may stay undecided.
+    With `quick` it does so sooner, which suits a search that closes in on the limit.
     """
     lacking = center.uncovered(t)
     if len(lacking):
@@ -53,8 +55,8 @@ def prove(
         loads = period_loads(center, t, center.qualified[t])
         if center.adaptive and len(loads.entry_cell):
             share = run.part(ADAPTIVE.time_share)
-            proof = _adaptive(center, t, loads, gap, proof, run)
-            if warm_start and not enough(proof.bound, proof.peak, kept_gap) and share.remaining() > 0:
+            proof = _bracket(center, t, loads, proof, run).narrow(gap, QUICK_EFFORT if quick else FULL_EFFORT)
+            if warm_start and not enough(proof.bound, proof.peak, kept_gap) and share.remaining() > 0 and not quick:
                 warm_start.give_up(center, t, gap, proof)
         else:
             proof = _fixed(center, t, loads, gap, kept, run)
@@ -79,12 +81,10 @@ def _is_large(center: WorkCenter, t: int) -> bool:
     return int(np.count_nonzero(center.qualified[t])) > _FEWEST_PAIRS_TO_KEEP
 
 
-def _adaptive(
-    center: WorkCenter, t: int, loads: Loads, gap: float, kept: PeriodProof | None, run: Run
-) -> PeriodProof:
+def _bracket(center: WorkCenter, t: int, loads: Loads, kept: PeriodProof | None, run: Run) -> Bracket:
     """Go on from a kept policy that is nearly good enough, and else from the best fixed split."""
     if kept is not None and kept.peak <= kept.bound * (1 + _NEARLY):
-        return Bracket(center, t, loads, kept.certificate, run).narrow(gap)
+        return Bracket(center, t, loads, kept.certificate, run)
     if selection.by_kernels(loads):
         from qualplan.engine.saddle.solver import SaddleSolver  # Numba takes half a second to load
 
@@ -96,7 +96,7 @@ def _adaptive(
     else:
         point = least_peak(loads, run)
     start = Certificate.at(point, center, loads)
-    return Bracket(center, t, loads, start, run, kept).narrow(gap)
+    return Bracket(center, t, loads, start, run, kept)
 
 
 def _fixed(

@@ -51,7 +51,7 @@ def common_step(center: WorkCenter, safe: int, warm_start: WarmStart, run: Run) 
     uncertain = [t for t in range(len(center.periods)) if center.theta_base[t].any()]
     widest = center.at_theta(1)
     # With the likely limit first, each other period needs only one easy verdict.
-    uncertain.sort(key=lambda t: -prove(widest, t, gap=0.02, warm_start=warm_start, run=run).peak)
+    uncertain.sort(key=lambda t: -prove(widest, t, gap=0.02, warm_start=warm_start, run=run, quick=True).peak)
     step, limiting = STEPS, None
     for t in uncertain:
         reached = _largest_step(center, t, safe, step, warm_start, run)
@@ -74,7 +74,7 @@ def brackets(
     while unsafe - safe > 1:
         run.require_time()
         probe = center.at_theta(step / STEPS)
-        proof = prove(probe, t, warm_start=warm_start, run=run)
+        proof = prove(probe, t, warm_start=warm_start, run=run, quick=True)
         safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
         safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
         undecided = undecided if proof.robust or proof.overloaded or not center.adaptive else step
