@@ -97,14 +97,15 @@ class Bench:
 
     def warm(self, cases: Sequence[Case]) -> None:
         title = f"After {PRODUCTS_CHANGED} products rise by 1%, mean of {self.repeats} changes"
-        heading(title, "case", "from kept rules (ms)", "anew (ms)", "ratio")
+        heading(title, "case", "from kept rules (ms)", "anew (ms)", "ratio", "median ratio")
         for case in cases:
             arguments = case.folder(), case.theta, self.repeats, self.limit
             with closing(SolverProcess()) as solver:
                 races = solver.call(revalidations, *arguments, threads=available_cores())
             warm = statistics.mean(race.warm_seconds for race in races)
             cold = statistics.mean(race.cold_seconds for race in races)
-            row(case.name, f"{1e3 * warm:.1f}", f"{1e3 * cold:.0f}", f"{cold / warm:.1f}×")
+            median = statistics.median(race.cold_seconds / race.warm_seconds for race in races)
+            row(case.name, f"{1e3 * warm:.1f}", f"{1e3 * cold:.0f}", f"{cold / warm:.1f}×", f"{median:.1f}×")
             self.scores.add(f"{case.name}: revalidating 20× faster", f"{cold / warm:.1f}×", cold / warm >= 20)
             if not all(race.agree for race in races):
                 self.scores.contradictions.append(f"{case.name}: kept rules give another verdict.")

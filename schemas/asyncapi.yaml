@@ -1520,6 +1520,12 @@ components:
                 items:
                   type: string
                 type: array
+              split:
+                default: fixed
+                enum:
+                - fixed
+                - adaptive
+                type: string
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -1582,16 +1588,20 @@ components:
               peak_load_bound: 1.2
               fullest_machine: ETCH-1
               uncovered_operations: []
-              danger: null
-              demand: {}
-              products_up: []
+              danger: confirmed
+              demand:
+                sensor: 3600.0
+              products_up:
+              - sensor
               products_down: []
-              overloaded_machines: []
+              overloaded_machines:
+              - ETCH-1
               theta: null
             as_of: '2027-01-04'
             theta: null
             theta_measured: false
             data_problems: []
+            split: adaptive
     orders.recommended:
       name: qualplan.orders.recommended
       summary: All orders that are now proposed for a work center.
@@ -1842,6 +1852,11 @@ components:
                   theta_measured:
                     default: false
                     type: boolean
+                  undecided_periods:
+                    default: []
+                    items:
+                      type: string
+                    type: array
                 required:
                 - robust
                 - peak_load
@@ -1868,6 +1883,11 @@ components:
                   theta_measured:
                     default: false
                     type: boolean
+                  undecided_periods:
+                    default: []
+                    items:
+                      type: string
+                    type: array
                 required:
                 - robust
                 - peak_load
@@ -1976,12 +1996,14 @@ components:
               - 2027-02
               theta: null
               theta_measured: false
+              undecided_periods: []
             after:
               robust: true
               peak_load: 0.667
               failing_periods: []
               theta: null
               theta_measured: false
+              undecided_periods: []
             as_of: '2027-01-04'
     order.changed:
       name: qualplan.order.changed
@@ -2369,6 +2391,31 @@ components:
               update:
                 default: 0
                 type: integer
+              peak_load_bound:
+                anyOf:
+                - type: number
+                - type: 'null'
+                default: null
+              undecided_periods:
+                default: []
+                items:
+                  type: string
+                type: array
+              products_up:
+                default: []
+                items:
+                  type: string
+                type: array
+              products_down:
+                default: []
+                items:
+                  type: string
+                type: array
+              overloaded_machines:
+                default: []
+                items:
+                  type: string
+                type: array
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -2429,6 +2476,11 @@ components:
             ways_out: []
             details: []
             update: 0
+            peak_load_bound: null
+            undecided_periods: []
+            products_up: []
+            products_down: []
+            overloaded_machines: []
     alert.cleared:
       name: qualplan.alert.cleared
       summary: An alert no longer holds.
@@ -2550,6 +2602,31 @@ components:
               update:
                 default: 0
                 type: integer
+              peak_load_bound:
+                anyOf:
+                - type: number
+                - type: 'null'
+                default: null
+              undecided_periods:
+                default: []
+                items:
+                  type: string
+                type: array
+              products_up:
+                default: []
+                items:
+                  type: string
+                type: array
+              products_down:
+                default: []
+                items:
+                  type: string
+                type: array
+              overloaded_machines:
+                default: []
+                items:
+                  type: string
+                type: array
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -2609,6 +2686,11 @@ components:
             ways_out: []
             details: []
             update: 0
+            peak_load_bound: null
+            undecided_periods: []
+            products_up: []
+            products_down: []
+            overloaded_machines: []
     message.rejected:
       name: qualplan.message.rejected
       summary: A message was refused, and is kept in the rejected queue.

@@ -56,7 +56,12 @@ def prove(
         if center.adaptive and len(loads.entry_cell):
             share = run.part(ADAPTIVE.time_share)
             proof = _bracket(center, t, loads, proof, run).narrow(gap, QUICK_EFFORT if quick else FULL_EFFORT)
-            if warm_start and not enough(proof.bound, proof.peak, kept_gap) and share.remaining() > 0 and not quick:
+            if (
+                warm_start
+                and not enough(proof.bound, proof.peak, kept_gap)
+                and share.remaining() > 0
+                and not quick
+            ):
                 warm_start.give_up(center, t, gap, proof)
         else:
             proof = _fixed(center, t, loads, gap, kept, run)
