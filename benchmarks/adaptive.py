@@ -26,16 +26,13 @@ from benchmarks.adaptive_baseline import plain_generation
 from benchmarks.adaptive_warm import revalidations
 from benchmarks.engine_cases import Case, Known, adaptive_cases
 from benchmarks.engine_commands import Outcome, run_command
-from benchmarks.engine_parts import figures, listed
+from benchmarks.engine_parts import EXIT_SECONDS, FIGURES, ROUNDING, cross_check, figures, listed
 from benchmarks.engine_report import Scores, heading, row
 from benchmarks.engine_warm import PRODUCTS_CHANGED
 from qualplan.solving.processes.cores import available_cores
 from qualplan.solving.processes.process import SolverProcess
 
 _PARTS = "plans", "fab", "warm", "large"
-_FIGURES = "status", "cost", "bound", "seconds", "MB"
-_ROUNDING = 1 + 1e-9
-_EXIT_SECONDS = 1.5  # a command that must end within some time gets that much less as its limit
 _KNOWN_ORDERS = {"smt2020-fab": 24}  # for the work centers that orders can cover
 
 
@@ -48,25 +45,25 @@ class Bench:
 
     def plans(self, cases: Sequence[Case]) -> None:
         others = "known", "fixed: orders", "fixed: seconds", "plain: orders", "plain: seconds"
-        heading("Paper-size cases", "case", *_FIGURES, *others)
+        heading("Paper-size cases", "case", *FIGURES, *others)
         ours, fixed = {}, {}
         for case in cases:
             ours[case.name] = outcome = self._plan(case, self.limit)
             fixed[case.name] = rival = run_command("plan", case, self.limit, "--split=fixed")
-            self._cross_check(case, outcome, Known(rival.cost, 0.0), "the fixed split")
+            cross_check(self.scores, case.name, outcome, Known(rival.cost, 0.0), "the fixed split")
             compared = listed(case.known), listed(Known(rival.cost, rival.bound)), f"{rival.seconds:.2f}"
             row(case.name, *figures(outcome), *compared, *self._baseline(case, outcome))
         known = {case.name: case.known for case in cases if case.known}
-        same = [n for n, o in fixed.items() if o.status == "optimal" and o.cost <= ours[n].cost * _ROUNDING]
+        same = [n for n, o in fixed.items() if o.status == "optimal" and o.cost <= ours[n].cost * ROUNDING]
         score = self.scores.add_each
-        score("No dearer plan than listed", {n: ours[n].cost <= k.cost * _ROUNDING for n, k in known.items()})
+        score("No dearer plan than listed", {n: ours[n].cost <= k.cost * ROUNDING for n, k in known.items()})
         score(
-            "No weaker bound than listed", {n: ours[n].bound * _ROUNDING >= k.bound for n, k in known.items()}
+            "No weaker bound than listed", {n: ours[n].bound * ROUNDING >= k.bound for n, k in known.items()}
         )
         score("Aim: proved in 10 s", {n: o.status == "optimal" and o.seconds <= 10 for n, o in ours.items()})
         score(
             "No dearer than the fixed split",
-            {n: o.cost <= fixed[n].cost * _ROUNDING for n, o in ours.items()},
+            {n: o.cost <= fixed[n].cost * ROUNDING for n, o in ours.items()},
         )
         score("Same optimum: at most 3× its time", {n: ours[n].seconds <= 3 * fixed[n].seconds for n in same})
         peak = max(outcome.megabytes for outcome in ours.values())
@@ -77,7 +74,7 @@ class Bench:
             "A whole fab", "case", "split", "work centers with a plan", "orders", "bound", "seconds", "MB"
         )
         for case in cases:
-            orders, limit = {}, min(30 - _EXIT_SECONDS, self.limit)
+            orders, limit = {}, min(30 - EXIT_SECONDS, self.limit)
             for split in ("fixed", "adaptive"):
                 outcome = run_command("plan", case, limit, f"--split={split}")
                 centers = outcome.answer.get("work_centers", [])
@@ -111,9 +108,9 @@ class Bench:
                 self.scores.contradictions.append(f"{case.name}: kept rules give another verdict.")
 
     def large(self, cases: Sequence[Case]) -> None:
-        heading("Ten times the paper's size", "case", *_FIGURES)
+        heading("Ten times the paper's size", "case", *FIGURES)
         for case in cases:
-            outcome = self._plan(case, min(120 - _EXIT_SECONDS, 2 * self.limit))
+            outcome = self._plan(case, min(120 - EXIT_SECONDS, 2 * self.limit))
             row(case.name, *figures(outcome))
             measured = f"{outcome.status}, {outcome.seconds:.1f} s"
             met = outcome.has_plan and outcome.seconds <= 120
@@ -125,7 +122,7 @@ class Bench:
     def _plan(self, case: Case, limit: float) -> Outcome:
         outcome = run_command("plan", case, limit, "--split=adaptive")
         if case.known:
-            self._cross_check(case, outcome, case.known, "the listed result")
+            cross_check(self.scores, case.name, outcome, case.known, "the listed result")
         return outcome
 
     def _baseline(self, case: Case, ours: Outcome) -> tuple[str, str]:
@@ -135,15 +132,8 @@ class Bench:
             cost, bound, seconds = solver.call(
                 plain_generation, case.folder(), case.theta, self.baseline_limit
             )
-        self._cross_check(case, ours, Known(cost, bound), "the plain method")
+        cross_check(self.scores, case.name, ours, Known(cost, bound), "the plain method")
         return listed(Known(cost, bound)), f"{seconds:.1f}"
-
-    def _cross_check(self, case: Case, ours: Outcome, other: Known, source: str) -> None:
-        if ours.bound > other.cost * _ROUNDING or other.bound > ours.cost * _ROUNDING:
-            found = listed(Known(ours.cost, ours.bound))
-            self.scores.contradictions.append(
-                f"{case.name}: the engine has {found}, {source} {listed(other)}."
-            )
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
-from qualplan.proof.packing import into_set
+from qualplan.proof.packing import plausible_demand
 from qualplan.reading.inspection import read_fab
 
 
@@ -58,8 +58,7 @@ def plain_generation(folder: Path, theta: float, limit: float, *, run: Run) -> B
 def _add_demand(
     master: Program, take: Ints, center: WorkCenter, candidates: Candidates, t: int, demand: Floats
 ) -> None:
-    demands = center.demand_set(t)
-    demand = demands.low + into_set(demands, (demand - demands.low)[None])[0]
+    demand = plausible_demand(center.demand_set(t), demand)
     loads = period_loads(center, t, center.ideal().qualified[t]).at_demand(demand)
     split = add_counterpart(master, loads, limit=ROBUST_LIMIT).split
     new = np.flatnonzero(~center.qualified[t, loads.pairs])

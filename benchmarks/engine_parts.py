@@ -18,10 +18,10 @@ from qualplan.solving.processes.process import SolverProcess
 
 DEFAULT_LIMIT = Options().time_limit
 PAPER_MEGABYTES, LARGE_MEGABYTES = 500, 2000
-_EXIT_SECONDS = 1.5  # a command that must end within some time gets that much less as its limit
+EXIT_SECONDS = 1.5  # a command that must end within some time gets that much less as its limit
 _STEADY_SECONDS = 30  # a longer reference solve is not repeated
-_ROUNDING = 1 + 1e-9
-_FIGURES = "status", "cost", "bound", "seconds", "MB"
+ROUNDING = 1 + 1e-9
+FIGURES = "status", "cost", "bound", "seconds", "MB"
 
 
 @dataclass
@@ -54,8 +54,8 @@ class Bench:
         self.paper_megabytes |= {name: outcome.megabytes for name, outcome in ours.items()}
         rivals = {name: Known(o.cost, o.bound) for name, o in self._reference_table(cases, ours).items()}
         rivals |= {case.name: case.known for case in cases if case.known}
-        cheap = {n: ours[n].has_plan and ours[n].cost <= k.cost * _ROUNDING for n, k in rivals.items()}
-        strong = {n: ours[n].bound * _ROUNDING >= k.bound for n, k in rivals.items()}
+        cheap = {n: ours[n].has_plan and ours[n].cost <= k.cost * ROUNDING for n, k in rivals.items()}
+        strong = {n: ours[n].bound * ROUNDING >= k.bound for n, k in rivals.items()}
         self.scores.add_each("No dearer plan than listed, or else than the reference's", cheap)
         self.scores.add_each("No weaker bound than listed, or else than the reference's", strong)
         self.scores.add_each("Aim: a gap under 10%", {name: _gap(o) < 0.1 for name, o in ours.items()})
@@ -63,7 +63,7 @@ class Bench:
     def small(self, cases: Sequence[Case]) -> None:
         """Times are short and close, so the methods take turns and never run beside anything."""
         title = f"Nominal and small problems, median of {self.repeats}"
-        heading(title, "case", *_FIGURES, "reference: seconds", "share of that", "verdict")
+        heading(title, "case", *FIGURES, "reference: seconds", "share of that", "verdict")
         met = {}
         for case in cases:
             ours: list[Outcome] = []
@@ -73,11 +73,11 @@ class Bench:
                 steady = any(earlier.seconds > _STEADY_SECONDS for earlier in theirs)
                 if case.part in self.reference_parts and not steady:
                     theirs.append(self._reference(case, ours[-1]))
-            outcome, compared = median(ours), ["-", "-"]
+            outcome, compared = _median(ours), ["-", "-"]
             if theirs and all(entry.answer for entry in theirs):
-                share = outcome.seconds / median(theirs).counted_seconds
+                share = outcome.seconds / _median(theirs).counted_seconds
                 met[case.name] = outcome.finished and share <= 1.2
-                compared = [f"{median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
+                compared = [f"{_median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
             row(case.name, *figures(outcome), *compared, verdict(met.get(case.name)))
         self.scores.add_each("Nominal and small: at most 1.2× the reference's time", met)
 
@@ -95,27 +95,29 @@ class Bench:
 
     def fab(self, cases: Sequence[Case]) -> None:
         for case in cases:
-            outcome = self._engine(case, 30 - _EXIT_SECONDS)
+            outcome = self._engine(case, 30 - EXIT_SECONDS)
             centers = {entry["work_center"]: entry for entry in outcome.answer.get("work_centers", ())}
             found = {name: Outcome(0, 0, 0, entry) for name, entry in centers.items()}
             counts = Counter(entry.status for entry in found.values())
             heading("A whole fab", "case", "limit (s)", "seconds", "MB", "work centers")
             tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
             row(case.name, f"{outcome.limit:g}", *figures(outcome)[-2:], tally)
-            heading("Its work centers that are not robust", "work center", *_FIGURES[:3], "known")
+            heading("Its work centers that are not robust", "work center", *FIGURES[:3], "known")
             for name, entry in found.items():
                 known = case.known_by_center.get(name)
                 if entry.cost:
                     row(name, *figures(entry)[:3], listed(known))
                 if name in case.known_by_center:
-                    self._cross_check(name, entry, known or Known(math.inf, math.inf), "the listed result")
+                    cross_check(
+                        self.scores, name, entry, known or Known(math.inf, math.inf), "the listed result"
+                    )
             answered = bool(found) and not counts["unknown"]
             measured = f"{outcome.seconds:.1f} s, {counts['unknown']} unknown"
             self.scores.add(f"{case.name}: all within 30 s", measured, answered and outcome.seconds <= 30)
             self.scores.add_each(
                 f"{case.name}: no plan dearer than known",
                 {
-                    name: name in found and found[name].cost <= known.cost * _ROUNDING
+                    name: name in found and found[name].cost <= known.cost * ROUNDING
                     for name, known in case.known_by_center.items()
                     if known
                 },
@@ -138,9 +140,9 @@ class Bench:
 
     def large(self, cases: Sequence[Case]) -> None:
         for case in cases:
-            heading("Ten times the paper's size", "command", "case", "limit (s)", *_FIGURES)
+            heading("Ten times the paper's size", "command", "case", "limit (s)", *FIGURES)
             checks = [self._check(each) for each in (case.baseline, case) if each]
-            plan = self._engine(case, 120 - _EXIT_SECONDS)
+            plan = self._engine(case, 120 - EXIT_SECONDS)
             row("plan", case.name, f"{plan.limit:g}", *figures(plan))
             ratio = checks[1].seconds / checks[0].seconds
             self.scores.add(
@@ -166,7 +168,7 @@ class Bench:
 
     def _check(self, case: Case) -> Outcome:
         limit = min(120, self.engine_limit)
-        outcome = median([run_command("check", case, limit) for _ in range(self.repeats)])
+        outcome = _median([run_command("check", case, limit) for _ in range(self.repeats)])
         status = {True: "robust", False: "not robust", None: "failed"}[outcome.answer.get("robust")]
         row("check", case.name, f"{limit:g}", status, "-", "-", *figures(outcome)[-2:])
         return outcome
@@ -187,22 +189,16 @@ class Bench:
     def _engine(self, case: Case, limit: float = DEFAULT_LIMIT) -> Outcome:
         outcome = run_command("plan", case, min(limit, self.engine_limit))
         if case.known:
-            self._cross_check(case.name, outcome, case.known, "the listed result")
+            cross_check(self.scores, case.name, outcome, case.known, "the listed result")
         return outcome
 
     def _reference(self, case: Case, ours: Outcome) -> Outcome:
         outcome = run_command("plan", case, self.reference_limit, "--method=reference")
-        self._cross_check(case.name, ours, Known(outcome.cost, outcome.bound), "the reference")
+        cross_check(self.scores, case.name, ours, Known(outcome.cost, outcome.bound), "the reference")
         return outcome
 
-    def _cross_check(self, name: str, ours: Outcome, other: Known, source: str) -> None:
-        if ours.bound > other.cost * _ROUNDING or other.bound > ours.cost * _ROUNDING:
-            self.scores.contradictions.append(
-                f"{name}: the engine has {listed(Known(ours.cost, ours.bound))}, {source} {listed(other)}."
-            )
-
     def _engine_table(self, title: str, cases: Sequence[Case]) -> dict[str, Outcome]:
-        heading(title, "case", *_FIGURES, "gap", "known")
+        heading(title, "case", *FIGURES, "gap", "known")
         outcomes = {}
         for case in cases:
             outcomes[case.name] = outcome = self._engine(case)
@@ -214,7 +210,7 @@ class Bench:
         if cases[0].part not in self.reference_parts:
             return {}
         title = f"The reference on these, {self.jobs} at a time, stopped at {self.reference_limit:g} s"
-        heading(title, "case", *_FIGURES, "counted seconds", "over the engine's")
+        heading(title, "case", *FIGURES, "counted seconds", "over the engine's")
 
         def solve(case: Case) -> Outcome:
             outcome = self._reference(case, ours[case.name])
@@ -239,6 +235,13 @@ PARTS: dict[str, Callable[[Bench, Sequence[Case]], None]] = {
 }
 
 
+def cross_check(scores: Scores, name: str, ours: Outcome, other: Known, source: str) -> None:
+    if ours.bound > other.cost * ROUNDING or other.bound > ours.cost * ROUNDING:
+        scores.contradictions.append(
+            f"{name}: the engine has {listed(Known(ours.cost, ours.bound))}, {source} {listed(other)}."
+        )
+
+
 def figures(outcome: Outcome) -> list[str]:
     cost, bound = (amount(outcome.answer.get(name)) for name in ("cost", "bound"))
     return [outcome.status, cost, bound, f"{outcome.seconds:.2f}", f"{outcome.megabytes:.0f}"]
@@ -256,5 +259,5 @@ def _gap(outcome: Outcome) -> float:
     return 1 - outcome.bound / outcome.cost if outcome.cost else 0.0
 
 
-def median(outcomes: Sequence[Outcome]) -> Outcome:
+def _median(outcomes: Sequence[Outcome]) -> Outcome:
     return sorted(outcomes, key=lambda outcome: outcome.seconds)[len(outcomes) // 2]

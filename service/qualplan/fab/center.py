@@ -121,6 +121,20 @@ class WorkCenter:
         units = self.route_visits * demand[self.route_product]
         return np.bincount(self.route_operation, units, len(self.operations)).astype(np.float64)
 
+    def visitors(self, operations: Flags) -> Flags:
+        """P: the products whose routes come to these operations (R)."""
+        products = self.route_product[operations[self.route_operation]]
+        return np.bincount(products, minlength=len(self.products)) > 0
+
+    def visits_to(self, operations: Ints) -> Floats:
+        """P: how often a unit of each product comes to the operations with these indices."""
+        visits = self.route_visits * np.isin(self.route_operation, operations)
+        return np.bincount(self.route_product, visits, len(self.products)).astype(np.float64)
+
+    def by_product(self, demand: Floats) -> dict[str, float]:
+        """The demand (P) by name, without the products that have none."""
+        return {self.products[p]: float(demand[p]) for p in np.flatnonzero(demand)}
+
     def needed(self, t: int) -> Flags:
         """R: the operations that must have a machine in period t, the condition of (15)."""
         if t not in self._needed:

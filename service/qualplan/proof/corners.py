@@ -32,9 +32,8 @@ class Corners(NamedTuple):
 
 def period_corners(center: WorkCenter, t: int, most: int = _MOST_IN_A_PROOF) -> Corners | None:
     """All top corners of period t at once; None if there are more than about `most`."""
-    demand_set, matters = center.demand_set(t), np.zeros(len(center.products), dtype=bool)
-    matters[center.route_product[center.needed(t)[center.route_operation]]] = True
-    return _listed(_Question(demand_set, matters, min(most, _MOST_IN_A_PROOF)))
+    matters = center.visitors(center.needed(t))
+    return _listed(_Question(center.demand_set(t), matters, min(most, _MOST_IN_A_PROOF)))
 
 
 class _Question:
@@ -72,6 +71,7 @@ def top_corners(demand_set: DemandSet, matters: Flags, most: int = _MOST_CORNERS
     shared = np.flatnonzero(unsure & member[binding].any(axis=0))
     base = np.where(unsure, high, low)
     inside = member[binding][:, shared]
+    # SciPy would find these connected components too, but `plan` comes here and SciPy is slow to load.
     linked = inside @ inside.T  # families that share a product, and then those that others link
     for _ in range(len(linked).bit_length()):
         linked = linked @ linked

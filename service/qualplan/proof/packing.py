@@ -51,6 +51,12 @@ def into_set(demands: DemandSet, rise: Floats) -> Floats:
     return rise
 
 
+def plausible_demand(demands: DemandSet, demand: Floats) -> Floats:
+    """The demand (P) within each product's range, and lowered evenly in the families that are over budget."""
+    inside: Floats = demands.low + into_set(demands, (demand - demands.low)[None])[0]
+    return inside
+
+
 def _overlap(demands: DemandSet) -> Flags:
     shared: Flags = (demands.member.sum(axis=0) > 1) & (demands.high > demands.low)
     return shared

@@ -8,7 +8,7 @@ same demand, since each demand may have a split of its own.
 import numpy as np
 
 from qualplan.fab.center import Floats, WorkCenter
-from qualplan.proof.packing import into_set
+from qualplan.proof.packing import into_set, plausible_demand
 
 
 def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> Floats:
@@ -36,9 +36,7 @@ def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) ->
 
 def common_demand(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> Floats:
     """P: the demand of the machine with the most weight, cut back into the period's set."""
-    plausible = center.demand_set(t)
-    demand: Floats = plausible.low + into_set(plausible, demands[[weights.argmax()]] - plausible.low)[0]
-    return demand
+    return plausible_demand(center.demand_set(t), demands[weights.argmax()])
 
 
 def cheapest_open(center: WorkCenter, t: int, prices: Floats) -> Floats:

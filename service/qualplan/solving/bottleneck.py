@@ -47,7 +47,7 @@ def with_danger(check: PeriodCheck, center: WorkCenter, t: int, proof: PeriodPro
     return replace(
         check,
         danger="confirmed",
-        demand={center.products[p]: float(demand[p]) for p in np.flatnonzero(demand)},
+        demand=center.by_product(demand),
         products_up=_largest(center, up),
         products_down=_largest(center, down),
         overloaded_machines=bottleneck(center, proof),

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qualplan.fab.center import NO_ORDER, DemandSet, Flags, Floats, WorkCenter
+from qualplan.fab.center import NO_ORDER, Flags, Floats, WorkCenter
 from qualplan.fab.results import Order
-from qualplan.proof.packing import into_set
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -31,14 +30,6 @@ def open_pairs(center: WorkCenter, t: int) -> Flags:
 def served(center: WorkCenter, pairs: Flags) -> Flags:
     """R: the operations that have one of these pairs (K)."""
     return np.bincount(center.pair_operation[pairs], minlength=len(center.operations)) > 0
-
-
-def visitors(center: WorkCenter, operations: Flags) -> Flags:
-    """P: the products whose routes come to these operations (R)."""
-    return (
-        np.bincount(center.route_product[operations[center.route_operation]], minlength=len(center.products))
-        > 0
-    )
 
 
 def facing(center: WorkCenter, demand: Floats) -> WorkCenter:
@@ -84,12 +75,6 @@ def with_fixed_theta(center: WorkCenter, products: Flags, theta: float) -> WorkC
     return replace(center, given_deviation=given, theta_base=center.theta_base - fixed)
 
 
-def plausible_forecast(demand_set: DemandSet, forecast: Floats) -> Floats:
-    """The forecast (P), lowered evenly in the families whose budget is below it."""
-    inside: Floats = demand_set.low + into_set(demand_set, (forecast - demand_set.low)[None])[0]
-    return inside
-
-
 def raised_budgets(center: WorkCenter) -> Flags:
     """T × F: where a budget is below its family's least demand, and so counts as that demand."""
     least = (center.nominal - center.deviation) @ center.member.T
@@ -127,6 +112,6 @@ def own_orders(center: WorkCenter, orders: Iterable[Order]) -> tuple[Order, ...]
 
 def related_products(center: WorkCenter) -> Flags:
     """P: the products that come to the work center, or share a budget with one that does."""
-    visiting = visitors(center, np.ones(len(center.operations), dtype=bool))
+    visiting = center.visitors(np.ones(len(center.operations), dtype=bool))
     related: Flags = visiting | center.member[center.member @ visiting].any(axis=0)
     return related

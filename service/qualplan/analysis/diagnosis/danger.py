@@ -17,8 +17,9 @@ from qualplan.analysis.simulation.overtime import overtime_by_lp
 from qualplan.engine import PeriodProof, WarmStart, prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.run import OutOfTime, Progress, Run
+from qualplan.proof.packing import plausible_demand
 from qualplan.solving.measures.flows import Flows
-from qualplan.solving.variants import covered_part, facing, plausible_forecast
+from qualplan.solving.variants import covered_part, facing
 from qualplan.solving.verdict import period_check
 
 Verdict = Literal["confirmed", "disproved", "undecided"]
@@ -79,13 +80,11 @@ def _overall(found: dict[int, PeriodDanger]) -> Danger:
 def _judged(center: WorkCenter, t: int, proof: PeriodProof, run: Run) -> PeriodDanger:
     """`proof` is the one by which the period failed."""
     label, covered = center.periods[t].period, replace(covered_part(center, t), adaptive=True)
-    forecast = plausible_forecast(center.demand_set(t), center.nominal[t])
+    forecast = plausible_demand(center.demand_set(t), center.nominal[t])
     # Only a budget that holds its products at 0 leaves a needed operation idle in a plausible forecast.
     if names := [center.operations[r] for r in proof.uncovered[center.volume(forecast)[proof.uncovered] > 0]]:
         summary = f"There is demand for {listed(names)}, and no machine that can run it."
-        return PeriodDanger(
-            label, "confirmed", summary, None, (), tuple(names), _by_product(center, forecast)
-        )
+        return PeriodDanger(label, "confirmed", summary, None, (), tuple(names), center.by_product(forecast))
     run.require_time()
     if not prove(facing(covered, forecast), t, run=run).robust:
         return replace(_confirmed(covered, t, forecast, "Even the forecast", run), demands_checked=1)
@@ -109,8 +108,4 @@ def _confirmed(center: WorkCenter, t: int, demand: Floats, subject: str, run: Ru
         return PeriodDanger(label, "undecided", _UNDECIDED)
     machines = tuple(center.machines[m] for m in np.flatnonzero(overtime > 1e-9 * hours))
     summary = f"{subject} overloads under every split of the work, by {amount(hours)} hours in all."
-    return PeriodDanger(label, "confirmed", summary, hours, machines, demand=_by_product(center, demand))
-
-
-def _by_product(center: WorkCenter, demand: Floats) -> dict[str, float]:
-    return {center.products[p]: float(demand[p]) for p in np.flatnonzero(demand)}
+    return PeriodDanger(label, "confirmed", summary, hours, machines, demand=center.by_product(demand))

@@ -25,7 +25,7 @@ from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
 from qualplan.proof.split import unit_loads, worst_loads
 from qualplan.solving.bottleneck import product_prices
-from qualplan.solving.variants import only_operations, open_pairs, route_matrix, served, visitors
+from qualplan.solving.variants import only_operations, open_pairs, route_matrix, served
 
 _MOST_ROUNDS, _WORTH_A_ROUND = 8, 0.005
 _MOST_PRICES, _WORTH_A_PRICE = 40, 0.5
@@ -35,7 +35,7 @@ _FIRST_SPARE, _MOST_SPARE = 0.001, 0.5  # shares of a machine's hours
 def smallest_cut(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
     """P: units to take off each forecast. Once `enough` ends, any cut that is proved will do."""
     t = balance.t
-    most = center.nominal[t] * ~visitors(center, ~served(center, open_pairs(center, t)))
+    most = center.nominal[t] * ~center.visitors(~served(center, open_pairs(center, t)))
     if center.adapts(t):
         return _by_prices(center, t, most, run, enough)
     return _by_splits(center, balance.overloads[0], most, run, enough)

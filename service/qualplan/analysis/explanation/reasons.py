@@ -178,8 +178,7 @@ def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ..
     worst: Floats
     if len(proof.uncovered):
         worst = center.demand_set(t).high
-        visits = center.route_visits * np.isin(center.route_operation, proof.uncovered)
-        load = np.bincount(center.route_product, visits, len(center.products)) * worst
+        load = center.visits_to(proof.uncovered) * worst
     elif center.adaptive:
         worst = proof.demands[0]
         load = product_prices(center, t, proof.weights) * worst

@@ -21,7 +21,7 @@ from qualplan.solving.bottleneck import product_prices
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.plans import keeps_alpha
 from qualplan.solving.processes.pool import Interrupted, PerCenter
-from qualplan.solving.variants import facing, visitors
+from qualplan.solving.variants import facing
 
 _MOST_ORDERS = 8  # that are tried in one work center
 _MOST_DEMANDS = 3  # that are tried in one period
@@ -70,7 +70,7 @@ def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *
 def _mix_moves(center: WorkCenter, t: int) -> bool:
     """Unless a budget binds, one demand is the worst for all machines, and both splits are the same."""
     demands = center.demand_set(t)
-    width = (demands.high - demands.low) * visitors(center, center.needed(t))
+    width = (demands.high - demands.low) * center.visitors(center.needed(t))
     return bool((demands.member @ width > demands.room).any())
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from qualplan.analysis.knapsacks import best_demands
 from qualplan.fab.center import DemandSet, Floats, WorkCenter
+from qualplan.proof.packing import plausible_demand
 from qualplan.proof.split import worst_demand
-from qualplan.solving.variants import plausible_forecast, route_matrix
+from qualplan.solving.variants import route_matrix
 
 
 class Scenarios:
@@ -44,5 +45,5 @@ def extreme_demands(demand_set: DemandSet, weights: Floats) -> Floats:
 def _at_forecast_totals(center: WorkCenter, t: int) -> DemandSet:
     """The paper's η: each family's nominal total, or its budget where that is lower."""
     demand_set = center.demand_set(t)
-    rise = plausible_forecast(demand_set, center.nominal[t]) - demand_set.low
+    rise = plausible_demand(demand_set, center.nominal[t]) - demand_set.low
     return replace(demand_set, room=demand_set.member @ rise)

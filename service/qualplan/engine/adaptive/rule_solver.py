@@ -30,13 +30,13 @@ class RuleSolver:
         self._rises = rises = _by_rise(loads, self._products)
         first = choices_of(start.policy)[0]
         rule = first if isinstance(first, DecisionRule) else None
-        self._pair_count = len(first.steady if isinstance(first, DecisionRule) else first)
+        steady = first.steady if isinstance(first, DecisionRule) else first
+        self._pair_count = len(steady)
         self._slot_of = np.full(self._pair_count + 1, -1)  # The last place is for a pair that is gone.
         self._slot_of[loads.pairs] = np.arange(len(loads.pairs))
         self._column_of = np.full(len(loads.demands.low) + 1, -1)
         self._column_of[self._products] = np.arange(len(self._products))
-        steady = (first.steady if isinstance(first, DecisionRule) else first)[loads.pairs]
-        self._least = _least(loads, len(self._products), steady, self._in_play(rule))
+        self._least = _least(loads, len(self._products), steady[loads.pairs], self._in_play(rule))
         split = self._least.steady[rises.pairs] if rule is None else self._rise_shares(rule.rises)
 
         network = network_of([rises])

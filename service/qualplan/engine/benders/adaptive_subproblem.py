@@ -11,7 +11,7 @@ from qualplan.engine.saddle.brackets import pair_loads
 from qualplan.engine.saddle.network import network_of
 from qualplan.engine.warm_start import Prices
 from qualplan.fab.center import Flags, Floats, WorkCenter
-from qualplan.proof.packing import into_set
+from qualplan.proof.packing import plausible_demand
 
 
 class AdaptiveSubproblem(Subproblem):
@@ -21,13 +21,8 @@ class AdaptiveSubproblem(Subproblem):
         super().__init__(center, t, candidates)
         self.pricing = DemandPricing(self.loads)
 
-    def plausible(self, demand: Floats) -> Floats:
-        demands = self.loads.demands
-        inside: Floats = demands.low + into_set(demands, (demand - demands.low)[None])[0]
-        return inside
-
     def _facing(self, use: Floats) -> tuple[Floats, Floats, Floats]:
-        demand = self.plausible(use)
+        demand = plausible_demand(self.loads.demands, use)
         whole = self.pricing.pair_loads(demand)
         return demand, whole, shares_that_fit(whole)
 
@@ -57,7 +52,7 @@ class Scenario(Subproblem):
 
     def __init__(self, period: AdaptiveSubproblem, demand: Floats) -> None:
         vars(self).update(vars(period))
-        self._period, self._demand = period, period.plausible(demand)
+        self._period, self._demand = period, plausible_demand(period.loads.demands, demand)
         self.loads = period.loads.at_demand(self._demand)
         self.network, self.shares = network_of([self.loads]), shares_that_fit(self.loads.base)
 

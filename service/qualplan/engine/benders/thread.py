@@ -70,19 +70,19 @@ class SearchThread:
             elif not cuts and (exact or isinstance(separator, AdaptiveSeparator)):
                 undecided.append(separator)  # To decide is dear, and needless if another period fails.
             else:
-                failed = self._failed(separator)
+                self._check_first(separator)
+                failed = True
                 if not thorough:
                     break
-        if self.problem.adapts and not self.problem.keeps_rules(chosen):
-            return not failed  # It is no answer either way, so it is no reason to freeze the bound.
-        effort = EXACT_EFFORT if exact else QUICK_EFFORT
-        for separator in undecided:
-            if not failed and (policy := self._decide(separator, chosen, effort)) is not None:
-                policies[separator.subproblem.t] = policy
-            else:
-                failed = failed or self._failed(separator)
         if failed:
             return False
+        if self.problem.adapts and not self.problem.keeps_rules(chosen):
+            return True  # It is no answer either way, so it is no reason to freeze the bound.
+        for separator in undecided:
+            if (policy := self._decide(separator, chosen, EXACT_EFFORT if exact else QUICK_EFFORT)) is None:
+                self._check_first(separator)
+                return False
+            policies[separator.subproblem.t] = policy
         if (cost := self.problem.cost(chosen)) < self.cost and self.problem.keeps_rules(chosen):
             self.plan, self.cost, self.policies = chosen.copy(), cost, policies
         return True
@@ -98,9 +98,8 @@ class SearchThread:
         policy, cuts, _ = self._separate(separator, chosen, exact=True)
         return self._decide(separator, chosen, QUICK_EFFORT) if policy is None and not cuts else policy
 
-    def _failed(self, separator: Separator) -> bool:
+    def _check_first(self, separator: Separator) -> None:
         self._checking_order.sort(key=lambda other: other is not separator)
-        return True
 
     def _separate(self, separator: Separator, chosen: Flags, exact: bool) -> Separation:
         most_sweeps = SUBPROBLEM.most_sweeps_if_exact if exact else SUBPROBLEM.most_sweeps

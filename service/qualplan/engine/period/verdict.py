@@ -13,7 +13,7 @@ from qualplan.engine.period.proof import Certificate, PeriodProof, checked, enou
 from qualplan.engine.warm_start import WarmStart
 from qualplan.fab.center import Floats, Ints, WorkCenter
 from qualplan.fab.run import Run
-from qualplan.proof.prices import common_demand
+from qualplan.proof.packing import plausible_demand
 from qualplan.proof.split import worst_demand
 
 _UNLIMITED = Run()
@@ -72,13 +72,10 @@ def prove(
 
 def _demand_for(center: WorkCenter, t: int, operations: Ints) -> Floats:
     """The forecast, within the budgets. If that leaves these operations idle, the most demand for them."""
-    forecast = common_demand(center, t, np.ones(1), center.nominal[t, None])
+    forecast = plausible_demand(center.demand_set(t), center.nominal[t])
     if center.volume(forecast)[operations].any():
         return forecast
-    visits = center.route_visits * np.isin(center.route_operation, operations)
-    return worst_demand(
-        center.demand_set(t), np.bincount(center.route_product, visits, len(forecast)).astype(float)
-    )
+    return worst_demand(center.demand_set(t), center.visits_to(operations))
 
 
 def _is_large(center: WorkCenter, t: int) -> bool:

@@ -20,6 +20,7 @@ from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.proof.policy import policy_loads
 from qualplan.proof.prices import price_bound
+from qualplan.solving.bottleneck import is_undecided
 
 STEPS = 10_000  # in a theta of 1
 _UNDECIDED_STEPS = 20  # So near to an undecided theta, more solves would take long and gain nothing.
@@ -77,7 +78,7 @@ def brackets(
         proof = prove(probe, t, warm_start=warm_start, run=run, quick=True)
         safe, unsafe = (step, unsafe) if proof.robust else (safe, step)
         safe, unsafe = _narrowed(probe, t, proof, safe, unsafe)
-        undecided = undecided if proof.robust or proof.overloaded or not center.adaptive else step
+        undecided = step if is_undecided(center, proof) else undecided
         if unsafe == undecided and unsafe - safe <= _UNDECIDED_STEPS:
             unsafe = safe + 1
         step = (safe + unsafe) // 2
