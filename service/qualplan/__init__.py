@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         Period,
         Qualification,
         Route,
+        Wip,
     )
     from qualplan.files.style import Style
     from qualplan.files.tables.history import History, read_history
@@ -65,6 +66,7 @@ _HOMES = {
         "Period",
         "Qualification",
         "Route",
+        "Wip",
     ),
     "files.tables.history": ("History", "read_history"),
     "reading.inspection": ("read_fab",),
@@ -111,6 +113,7 @@ __all__ = [
     "Simulation",
     "Style",
     "WhatIf",
+    "Wip",
     "calibrate",
     "check",
     "diagnose",

@@ -26,6 +26,12 @@ class Options(Declared):
         "One split of the work serves every plausible demand (fixed), or each may have its own (adaptive).",
         shapes_verdict=True,
     )
+    outage: float = option(
+        0.0,
+        "Share of its hours that any one machine may lose in a period after the firm ones.",
+        high=1,
+        shapes_verdict=True,
+    )
     time_limit: float = option(
         60.0,
         "Seconds for a whole command or call; in the worker, for one solve of one work center.",

@@ -11,7 +11,7 @@ ROBUST_LIMIT = 1 + 1e-6  # the peak load up to which a period is robust
 
 @dataclass(frozen=True)
 class Order:
-    """Start qualifying an operation on a machine."""
+    """Start qualifying an operation on a machine, or all the operations of a qualification group."""
 
     work_center: str
     operation: str
@@ -22,6 +22,17 @@ class Order:
     # The dates follow from the rest and from the fab, so they do not tell two orders apart.
     start_on: date | None = field(default=None, compare=False, kw_only=True)  # the advice
     start_by: date | None = field(default=None, compare=False, kw_only=True)  # the last day that does the job
+    # All that it qualifies, by name. `operation` is the first, and tells the order from others.
+    operations: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        listed = tuple(self.operations) if self.operation in self.operations else (self.operation,)
+        object.__setattr__(self, "operations", listed)
+
+    @property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        """The (operation, machine) pairs that it opens."""
+        return tuple((operation, self.machine) for operation in self.operations)
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,18 @@ class PeriodCheck:
     products_up: tuple[str, ...] = field(default=(), kw_only=True)  # the few that matter most, those first
     products_down: tuple[str, ...] = field(default=(), kw_only=True)
     overloaded_machines: tuple[str, ...] = field(default=(), kw_only=True)
+    # With outages, the machine whose loss hurts most. The figures above are then those of that outage.
+    machine_down: str | None = field(default=None, kw_only=True)
+    critical_outages: tuple[str, ...] = field(default=(), kw_only=True)  # all that fail, the worst first
+
+
+@dataclass(frozen=True)
+class SingleMachine:
+    """An operation that hangs on one machine, in the periods in which it has work and no other."""
+
+    operation: str
+    machine: str
+    periods: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -45,6 +68,7 @@ class CenterCheck:
     work_center: str
     robust: bool
     periods: tuple[PeriodCheck, ...]
+    single_machine_operations: tuple[SingleMachine, ...] = field(default=(), kw_only=True)  # with outages
 
 
 @dataclass(frozen=True)
@@ -80,6 +104,7 @@ class Relief:
     period: str
     load_with: float | None  # None where an operation has no machine
     load_without: float | None
+    machine_down: str | None = field(default=None, kw_only=True)  # the outage that both loads are for
 
 
 @dataclass(frozen=True)
@@ -92,3 +117,4 @@ class Reason:
     load_with: float | None = None  # in the period that is worst off without it
     load_without: float | None = None
     timing: str = ""  # why it must start by then
+    machine_down: str | None = field(default=None, kw_only=True)  # whose loss hurts most without the order

@@ -1,12 +1,15 @@
 """The tables that describe a fab: one vocabulary for files, messages and the store.
 
-Rows are named tuples because a large fab has 200,000 of them. `None` is a blank cell.
+Rows are named tuples because a large fab has 200,000 of them. `None` is a blank cell. The length of a
+released row is fixed, so its later columns are `AddedColumns`. `Table.columns` lists them all.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
+
+from qualplan.fab.added_columns import AddedColumns
 
 State = Literal["qualified", "qualifiable", "in_progress", "blocked", "held"]
 Pair = tuple[str, str]  # operation, machine
@@ -20,7 +23,7 @@ class Period(NamedTuple):
     discount: float | None = None
 
 
-class Capacity(NamedTuple):
+class _Capacity(NamedTuple):
     machine: str
     hours: float | None = None  # blank only where the machine's row without a period gives it
     work_center: str | None = None
@@ -28,7 +31,24 @@ class Capacity(NamedTuple):
     max_utilization: float | None = None
 
 
-class Qualification(NamedTuple):
+class Capacity(AddedColumns, _Capacity):
+    outage_share: float | None = None  # this machine's own value of the option `outage`
+    _added = ("outage_share",)
+
+    def __new__(
+        cls,
+        machine: str,
+        hours: float | None = None,
+        work_center: str | None = None,
+        period: str | None = None,
+        max_utilization: float | None = None,
+        *,
+        outage_share: float | None = None,
+    ) -> Self:
+        return cls._filled((machine, hours, work_center, period, max_utilization), outage_share)
+
+
+class _Qualification(NamedTuple):
     operation: str
     machine: str
     state: State
@@ -40,6 +60,30 @@ class Qualification(NamedTuple):
     expires: date | str | None = None
 
 
+class Qualification(AddedColumns, _Qualification):
+    qualification_group: str | None = None  # one order opens the pairs of a machine that share it
+    upkeep_cost: float | None = None  # of keeping the pair qualified for a period
+    _added = ("qualification_group", "upkeep_cost")
+
+    def __new__(
+        cls,
+        operation: str,
+        machine: str,
+        state: State,
+        throughput: float | None = None,
+        cost: float | None = None,
+        lead_time: int | None = None,
+        lead_time_days: float | None = None,
+        ready: date | str | None = None,
+        expires: date | str | None = None,
+        *,
+        qualification_group: str | None = None,
+        upkeep_cost: float | None = None,
+    ) -> Self:
+        released = operation, machine, state, throughput, cost, lead_time, lead_time_days, ready, expires
+        return cls._filled(released, qualification_group, upkeep_cost)
+
+
 class LeadTime(NamedTuple):
     operation: str
     machine: str
@@ -47,10 +91,20 @@ class LeadTime(NamedTuple):
     lead_time: int
 
 
-class Route(NamedTuple):
+class _Route(NamedTuple):
     product: str
     operation: str
     visits: float
+
+
+class Route(AddedColumns, _Route):
+    offset_days: float | None = None  # from the demand's date to this step; below 0 for finished wafers
+    _added = ("offset_days",)
+
+    def __new__(
+        cls, product: str, operation: str, visits: float, *, offset_days: float | None = None
+    ) -> Self:
+        return cls._filled((product, operation, visits), offset_days)
 
 
 class Family(NamedTuple):
@@ -58,7 +112,7 @@ class Family(NamedTuple):
     family: str
 
 
-class Demand(NamedTuple):
+class _Demand(NamedTuple):
     product: str
     period: str
     quantity: float
@@ -66,10 +120,46 @@ class Demand(NamedTuple):
     segment: str | None = None
 
 
+class Demand(AddedColumns, _Demand):
+    # The ends of the range. Each wins over `deviation` and theta for its side.
+    quantity_low: float | None = None
+    quantity_high: float | None = None
+    _added = ("quantity_low", "quantity_high")
+
+    def __new__(
+        cls,
+        product: str,
+        period: str,
+        quantity: float,
+        deviation: float | None = None,
+        segment: str | None = None,
+        *,
+        quantity_low: float | None = None,
+        quantity_high: float | None = None,
+    ) -> Self:
+        return cls._filled((product, period, quantity, deviation, segment), quantity_low, quantity_high)
+
+    def given_deviations(self) -> tuple[float | None, float | None]:
+        """How far it may fall and how far it may rise. None where theta says that."""
+        low, high = self.quantity_low, self.quantity_high
+        return (
+            self.deviation if low is None else self.quantity - low,
+            self.deviation if high is None else high - self.quantity,
+        )
+
+
 class Budget(NamedTuple):
     family: str
     period: str
     budget: float
+
+
+class Wip(NamedTuple):
+    """Wafers that are in the line already."""
+
+    product: str
+    started: date
+    quantity: float
 
 
 @dataclass(frozen=True)
@@ -84,6 +174,7 @@ class Fab:
     families: tuple[Family, ...] = ()
     demand: tuple[Demand, ...] = ()
     budgets: tuple[Budget, ...] = ()
+    wip: tuple[Wip, ...] = ()
 
     def work_center_of(self) -> dict[str, str]:
         """Each machine's work center. Any one of its rows may name it."""
@@ -96,6 +187,13 @@ class Table(NamedTuple):
     key: tuple[str, ...]  # the columns that identify a row
     required: bool
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.row._fields, *getattr(self.row, "_added", ()))
+
+    def is_optional(self, column: str) -> bool:
+        return column in self.row._field_defaults or column not in self.row._fields
+
 
 TABLES: dict[str, Table] = {
     "periods": Table(Period, ("period",), True),
@@ -106,6 +204,7 @@ TABLES: dict[str, Table] = {
     "families": Table(Family, ("product", "family"), False),
     "demand": Table(Demand, ("product", "period", "segment"), True),
     "budgets": Table(Budget, ("family", "period"), False),
+    "wip": Table(Wip, ("product", "started"), False),
 }
 
 

@@ -87,10 +87,10 @@ _DERIVED_FROM = {
 
 
 def _layout(name: str) -> Layout:
-    row = TABLES[name].row
-    required = tuple(c for c in row._fields if c not in row._field_defaults or c in ("hours", "throughput"))
+    table = TABLES[name]
+    required = tuple(c for c in table.columns if not table.is_optional(c) or c in ("hours", "throughput"))
     words = {"period": "period_label" if name == "periods" else "period_date"}
-    return Layout(name, (*row._fields, *_DERIVED_FROM.get(name, ())), required, _ACROSS.get(name), words)
+    return Layout(name, (*table.columns, *_DERIVED_FROM.get(name, ())), required, _ACROSS.get(name), words)
 
 
 LAYOUTS = {name: _layout(name) for name in TABLES}

@@ -70,8 +70,8 @@ def _is_workbook(path: Path) -> bool:
 def _sheet_of(name: str, rows: Sequence[Any]) -> Sheet:
     """The table less its optional columns that are blank throughout."""
     table = TABLES[name]
-    order = dict.fromkeys([*(c for c in table.row._fields if c in table.key), *table.row._fields])
-    optional = table.row._field_defaults.keys() - {"hours", "throughput"}
+    order = dict.fromkeys([*(c for c in table.columns if c in table.key), *table.columns])
+    optional = set(filter(table.is_optional, table.columns)) - {"hours", "throughput"}
     header = [c for c in order if c not in optional or any(getattr(row, c) is not None for row in rows)]
     return header, ([getattr(row, column) for column in header] for row in rows)
 

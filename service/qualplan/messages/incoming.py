@@ -68,6 +68,7 @@ class MasterData(TableData):
     families: _List[rows.FamilyRow] | None = None
     demand: _List[rows.DemandRow] | None = None
     budgets: _List[rows.BudgetRow] | None = None
+    wip: _List[rows.WipRow] | None = None
 
 
 class DemandUpdate(TableData):

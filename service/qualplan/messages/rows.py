@@ -94,6 +94,15 @@ class BudgetRow(TypedDict):
     budget: Amount
 
 
+@_strict
+class WipRow(TypedDict):
+    """Wafers that are in the line already."""
+
+    product: Name
+    started: Day
+    quantity: Amount
+
+
 ROWS: dict[str, type] = {
     "periods": PeriodRow,
     "capacity": CapacityRow,
@@ -103,4 +112,5 @@ ROWS: dict[str, type] = {
     "families": FamilyRow,
     "demand": DemandRow,
     "budgets": BudgetRow,
+    "wip": WipRow,
 }

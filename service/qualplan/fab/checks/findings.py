@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple, Protocol
 
 from qualplan.fab.checks.hints import quoted
@@ -110,8 +110,7 @@ class Findings:
 
     def column(self, table: str, column: str) -> list[Any]:
         if (table, column) not in self._columns:
-            pick = itemgetter(TABLES[table].row._fields.index(column))
-            self._columns[table, column] = list(map(pick, self.rows(table)))
+            self._columns[table, column] = list(map(attrgetter(column), self.rows(table)))
         return self._columns[table, column]
 
     def distinct(self, table: str, column: str) -> set[Any]:

@@ -179,7 +179,7 @@ def _look_alikes(found: Findings, table: str, column: str) -> None:
 
 def _unprintable(found: Findings) -> None:
     for name, table in TABLES.items():
-        for column in (column for column in table.row._fields if RULES[column] is NAME):
+        for column in (column for column in table.columns if RULES[column] is NAME):
             names = found.distinct(name, column) - {None}
             if "".join(names).isprintable():
                 continue

@@ -22,6 +22,8 @@ def check_rows(found: Findings) -> None:
 
 def _duplicates(found: Findings, table: str) -> None:
     keys = [found.column(table, column) for column in TABLES[table].key]
+    if table == "routes":  # A product may come back to an operation on another day.
+        keys.append([offset or 0 for offset in found.column(table, "offset_days")])
     if len(set(map(hash, zip(*keys, strict=True)))) == len(found.rows(table)):  # quicker than keeping keys
         return
     first: dict[tuple[Any, ...], int] = {}

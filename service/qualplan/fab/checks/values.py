@@ -49,8 +49,8 @@ def check_shapes(found: Findings, whole: bool) -> bool:
 
 def check_values(found: Findings) -> None:
     for name, table in TABLES.items():
-        for column in table.row._fields:
-            rule, optional = RULES[column], column in table.row._field_defaults
+        for column in table.columns:
+            rule, optional = RULES[column], table.is_optional(column)
             if rule is NAME and _are_plain_names(found.distinct(name, column)):
                 continue
             verdicts = {
@@ -115,13 +115,15 @@ def _is_number(value: object) -> bool:
     return type(value) is float or (not isinstance(value, bool) and isinstance(value, Real))
 
 
-def _number(most: float = LARGEST, *, whole: bool = False, advice: str = "") -> Rule:
+def _number(most: float = LARGEST, *, signed: bool = False, whole: bool = False, advice: str = "") -> Rule:
     def judge_number(value: Any) -> Unreadable | None:
         if not _is_number(value):
             return Unreadable("wrong-type", f"{quoted(value)} is not a number. Give an int or a float.")
         if value != value or value in (math.inf, -math.inf):
             return Unreadable("not-a-number", f"{value} is not a finite number. Give a real value.")
-        if value < 0:
+        if signed and value < -most:
+            return Unreadable("out-of-range", f"{value} is below {-most:g}.{advice}".replace(".0 ", " "))
+        if value < 0 and not signed:
             return Unreadable("negative-value", f"{value} is negative. Use 0 or more.".replace(".0 ", " "))
         if value > most:
             return Unreadable("out-of-range", f"{value} is above {most:g}.{advice}".replace(".0 ", " "))
@@ -136,8 +138,12 @@ NAME, AMOUNT = Rule(_name, NO_NAME), _number(advice=" Use a larger unit.")
 RULES: dict[str, Rule] = {
     **dict.fromkeys(("period", "machine", "work_center", "operation", "product", "family", "segment"), NAME),
     **dict.fromkeys(("hours", "throughput", "cost", "visits", "quantity", "deviation", "budget"), AMOUNT),
-    **dict.fromkeys(("start", "end"), Rule(_day, NO_DAY)),
+    **dict.fromkeys(("start", "end", "started"), Rule(_day, NO_DAY)),
     **dict.fromkeys(("ready", "expires"), Rule(_day_or_label, None)),
+    **dict.fromkeys(("quantity_low", "quantity_high", "upkeep_cost"), AMOUNT),
+    "qualification_group": NAME,
+    "offset_days": _number(1e4, signed=True, advice=" It is in days."),
+    "outage_share": _number(1, advice=" Write a share, such as 0.5 or 50%."),
     "state": Rule(_state, NO_NAME),
     "discount": _number(1e6, advice=" It is a factor on the cost, such as 0.98."),
     "max_utilization": _number(1, advice=" Write a share, such as 0.95 or 95%."),

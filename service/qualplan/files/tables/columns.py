@@ -26,7 +26,13 @@ from qualplan.files.values.units import (
 )
 from qualplan.files.vocabulary import HOUR_FACTORS, STATE_WORDS
 
-NUMBER_COLUMNS = frozenset(("cost", "visits", "lot_size", *COUNTED, *SHARES, *TIMED, *HOUR_FACTORS))
+NUMBER_COLUMNS = frozenset(("cost", "visits", "lot_size", *COUNTED, *SHARES, *TIMED, *HOUR_FACTORS)) | {
+    "offset_days",
+    "quantity_low",
+    "quantity_high",
+    "outage_share",
+    "upkeep_cost",
+}
 # The units that a single cell may name, as factors to ours.
 _CELL_UNITS = {"hours": HOURS_IN, "process_time": HOURS_IN, "lead_time_days": DAYS_IN}
 _STATE_OF = {word: state for state, words in STATE_WORDS.items() for word in words}

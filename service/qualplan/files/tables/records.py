@@ -21,7 +21,7 @@ from qualplan.files.tables.hours import scale_hours
 from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.periods import PeriodFinder
 
-_DATE_COLUMNS = ("start", "end", "ready", "expires")
+_DATE_COLUMNS = ("started", "start", "end", "ready", "expires")
 _MONTH_DAYS = range(27, 35)
 
 
@@ -36,12 +36,19 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
     _derive(frame, numbers, values)
     scale_hours(frame, values, finder)
     tell_of_titles(frame, to_periods(frame, values, finder))
-    row = TABLES[frame.layout.name].row
+    table = TABLES[frame.layout.name]
     columns = {
         name: values.get(name) or [REPORTED if name in frame.layout.required else None] * len(frame.rows)
-        for name in row._fields
+        for name in table.columns
     }
-    rows = LocatedRows(map(tuple.__new__, repeat(row), zip(*columns.values(), strict=True)))
+    released = zip(*(columns[name] for name in table.row._fields), strict=True)
+    if added := [name for name in table.columns[len(table.row._fields) :] if name in values]:
+        more = (
+            dict(zip(added, cells, strict=True)) for cells in zip(*(columns[c] for c in added), strict=True)
+        )
+        rows = LocatedRows(table.row(*cells, **named) for cells, named in zip(released, more, strict=True))
+    else:
+        rows = LocatedRows(map(tuple.__new__, repeat(table.row), released))
     rows.columns = columns
     headings = {name: column.headings or column.heading for name, column in frame.columns.items()}
     headings.setdefault("throughput", headings.get("process_time", "throughput"))
@@ -92,7 +99,7 @@ def _dates(frame: Frame, style: Style, finder: PeriodFinder) -> dict[str, list[A
     if dates.order:
         frame.log.note(f"dates with the {'day' if dates.order == 'dmy' else 'month'} first")
     spans = dates.spans(style.date_order)
-    if frame.layout.name == "periods":
+    if frame.layout.name in ("periods", "wip"):
         return {name: each(column, _ends(spans, name == "end")) for name, column in columns.items()}
     moments = {cell: _moment(cell, span, finder) for cell, span in spans.items()} | labels
     return {name: each(column, moments) for name, column in columns.items()}
