@@ -75,20 +75,20 @@ def _overloading(center: WorkCenter, t: int, run: Run) -> Floats | None:
     width, families, products = demands.high - demands.low, len(demands.room), len(center.products)
     pairs = np.flatnonzero(center.qualified[t] & center.usable_pairs(t))
     operation, machine = center.pair_operation[pairs], center.pair_machine[pairs]
-    most = np.maximum(center.volume(demands.high), 1e-300)
+    most = np.maximum(center.volume(t, demands.high), 1e-300)
     whole = center.hours_per_unit[pairs] * most[operation] / center.usable_hours[t, machine]
     dearest = np.full(len(most), np.inf)
     np.minimum.at(dearest, operation, whole)
     dearest[np.isinf(dearest)] = 0.0
 
     weight = program.add_columns(len(center.machines))
-    price = program.add_columns(len(most), cost=-center.volume(demands.low) / most, upper=dearest)
+    price = program.add_columns(len(most), cost=-center.volume(t, demands.low) / most, upper=dearest)
     program.add_rows(1, (0, weight, 1.0), lower=1.0, upper=1.0)
     each = np.arange(len(pairs))
     program.add_rows(len(pairs), (each, price[operation], 1.0), (each, weight[machine], -whole), upper=0.0)
 
     # In shares of each product's range: gain ≤ beyond + budgets' prices, with equality where it is used.
-    gain = center.route_visits * width[center.route_product] / most[center.route_operation]
+    gain = center.visits(t) * width[center.route_product] / most[center.route_operation]
     big = np.bincount(center.route_product, gain * dearest[center.route_operation], products)
     span = np.maximum(demands.member @ width, 1e-300)
     share, room = demands.member * width / span[:, None], demands.room / span
@@ -113,7 +113,7 @@ def _overloading(center: WorkCenter, t: int, run: Run) -> Floats | None:
     program.add_rows(families, (family, use[member], share[family, member]), (f, tight, -room), lower=0.0)
     program.add_rows(families, (f, budget, 1.0), (f, tight, -top), upper=0.0)
     # Any overloading demand will do, and where there is none the MIP is infeasible.
-    value = (0, price, center.volume(demands.low) / most), (0, beyond, 1.0), (0, budget, room)
+    value = (0, price, center.volume(t, demands.low) / most), (0, beyond, 1.0), (0, budget, room)
     program.add_rows(1, *value, lower=ROBUST_LIMIT + 1e-5)
     solution = program.solve(run)
     if len(solution.values):

@@ -693,6 +693,32 @@ components:
                   type: array
                 - type: 'null'
                 default: null
+              wip:
+                anyOf:
+                - items:
+                    additionalProperties: false
+                    description: Wafers that are in the line already.
+                    properties:
+                      product:
+                        maxLength: 200
+                        minLength: 1
+                        pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                        type: string
+                      started:
+                        format: date
+                        type: string
+                      quantity:
+                        maximum: 1000000000000000.0
+                        minimum: 0
+                        type: number
+                    required:
+                    - product
+                    - started
+                    - quantity
+                    type: object
+                  type: array
+                - type: 'null'
+                default: null
             type: object
       examples:
       - payload:
@@ -1497,6 +1523,16 @@ components:
                       items:
                         type: string
                       type: array
+                    machine_down:
+                      anyOf:
+                      - type: string
+                      - type: 'null'
+                      default: null
+                    critical_outages:
+                      default: []
+                      items:
+                        type: string
+                      type: array
                   required:
                   - period
                   - robust
@@ -1581,6 +1617,8 @@ components:
               products_up: []
               products_down: []
               overloaded_machines: []
+              machine_down: null
+              critical_outages: []
               theta: null
             - period: 2027-02
               robust: false
@@ -1596,6 +1634,8 @@ components:
               products_down: []
               overloaded_machines:
               - ETCH-1
+              machine_down: null
+              critical_outages: []
               theta: null
             as_of: '2027-01-04'
             theta: null
@@ -1683,6 +1723,11 @@ components:
                     start_by:
                       format: date
                       type: string
+                    operations:
+                      default: []
+                      items:
+                        type: string
+                      type: array
                     order_id:
                       type: string
                     state:
@@ -1726,6 +1771,11 @@ components:
                                 anyOf:
                                 - type: number
                                 - type: 'null'
+                              machine_down:
+                                anyOf:
+                                - type: string
+                                - type: 'null'
+                                default: null
                             required:
                             - period
                             - load_with
@@ -1750,6 +1800,11 @@ components:
                         timing:
                           default: ''
                           type: string
+                        machine_down:
+                          anyOf:
+                          - type: string
+                          - type: 'null'
+                          default: null
                       required:
                       - summary
                       type: object
@@ -1958,6 +2013,8 @@ components:
               cost: 1
               start_on: '2027-01-04'
               start_by: '2027-01-15'
+              operations:
+              - gate-etch
               order_id: Q-5f0c2a91
               state: proposed
               reason:
@@ -1970,11 +2027,13 @@ components:
                 - period: 2027-02
                   load_with: 0.6
                   load_without: 1.2
+                  machine_down: null
                 products:
                 - sensor
                 load_with: 0.6
                 load_without: 1.2
                 timing: It takes one period and is needed in 2027-02.
+                machine_down: null
               proposed_on: '2027-01-04'
               changed_on: '2027-01-04'
               due: null
@@ -2067,6 +2126,11 @@ components:
               start_by:
                 format: date
                 type: string
+              operations:
+                default: []
+                items:
+                  type: string
+                type: array
               order_id:
                 type: string
               state:
@@ -2109,6 +2173,11 @@ components:
                           anyOf:
                           - type: number
                           - type: 'null'
+                        machine_down:
+                          anyOf:
+                          - type: string
+                          - type: 'null'
+                          default: null
                       required:
                       - period
                       - load_with
@@ -2133,6 +2202,11 @@ components:
                   timing:
                     default: ''
                     type: string
+                  machine_down:
+                    anyOf:
+                    - type: string
+                    - type: 'null'
+                    default: null
                 required:
                 - summary
                 type: object
@@ -2243,6 +2317,8 @@ components:
             cost: 1
             start_on: '2027-01-04'
             start_by: '2027-01-15'
+            operations:
+            - gate-etch
             order_id: Q-5f0c2a91
             state: accepted
             reason:
@@ -2255,11 +2331,13 @@ components:
               - period: 2027-02
                 load_with: 0.6
                 load_without: 1.2
+                machine_down: null
               products:
               - sensor
               load_with: 0.6
               load_without: 1.2
               timing: It takes one period and is needed in 2027-02.
+              machine_down: null
             proposed_on: '2027-01-04'
             changed_on: '2027-01-04'
             due: '2027-02-14'

@@ -16,7 +16,7 @@ def center_of(fab, **options):
 def visits(center):
     """P × R."""
     matrix = np.zeros((len(center.products), len(center.operations)))
-    matrix[center.route_product, center.route_operation] = center.route_visits
+    matrix[center.route_product, center.route_operation] = center.visits(0)
     return matrix
 
 
@@ -31,7 +31,7 @@ def _flows(center, t, demand, open_pairs):
 def robust_lp(center, t, slack, cost, capacity):
     """(13)-(17) with `slack @ s` added to the capacities: the least `cost @ s`, or infinity."""
     machines, products, pairs = len(center.machines), len(center.products), len(center.cost)
-    low, high = center.nominal[t] - center.deviation[t], center.nominal[t] + center.deviation[t]
+    low, high = center.nominal[t] - center.deviation[t, 0], center.nominal[t] + center.deviation[t, 1]
     budget = np.maximum(center.budget[t], center.member @ low)
     hours = visits(center)[:, center.pair_operation] * center.hours_per_unit
     each, one = np.eye(machines), np.eye(products)
@@ -82,7 +82,11 @@ def algorithm_1(center, t, epsilon=1e-5):
 def appendix_a(center, t, weights, totals):
     """The largest `weights @ demand` with each family at its total."""
     bounds = list(
-        zip(center.nominal[t] - center.deviation[t], center.nominal[t] + center.deviation[t], strict=True)
+        zip(
+            center.nominal[t] - center.deviation[t, 0],
+            center.nominal[t] + center.deviation[t, 1],
+            strict=True,
+        )
     )
     return -linprog(-weights, A_eq=center.member.astype(float), b_eq=totals, bounds=bounds).fun
 
@@ -122,7 +126,7 @@ def least_certain_cut(center, t):
 
 
 def in_set(center, t, demand):
-    low, high = center.nominal[t] - center.deviation[t], center.nominal[t] + center.deviation[t]
+    low, high = center.nominal[t] - center.deviation[t, 0], center.nominal[t] + center.deviation[t, 1]
     budget = np.maximum(center.budget[t], center.member @ low)
     return bool(
         (demand >= low - 1e-7).all()

@@ -116,7 +116,7 @@ def test_the_thetas_by_product_hold_all_at_once():
     assert all(row.final and row.theta >= 0.5 for row in rows)
     deviation = {row.product: 50 * row.theta for row in rows}
     assert fits_every_corner(
-        replace(center, theta=0, given_deviation=np.array([[*map(deviation.get, "AB")]]))
+        replace(center, theta=0, given_deviation=np.array([[[*map(deviation.get, "AB")]] * 2]))
     )
 
 

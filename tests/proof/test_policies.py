@@ -29,7 +29,7 @@ def loads_by_flows(center, rule, demand):
     """Sends each operation's work to its pairs, item by item, as the rule says for this demand."""
     demands, is_open, loads = center.demand_set(1), center.qualified[1], np.zeros(len(center.machines))
     risen = (demand - demands.low) / (demands.high - demands.low)
-    for r, least in enumerate(center.volume(demands.low)):
+    for r, least in enumerate(center.volume(0, demands.low)):
         own = is_open & (center.pair_operation == r)
         flows, at_least = rule.steady * own, rule.steady * own
         for up, down, product, share in zip(*rule.transfers, strict=True):
@@ -45,9 +45,9 @@ def loads_by_flows(center, rule, demand):
                 * own
             )
             shares = shares if shares.any() else at_least
-            flows += shares / shares.sum() * center.route_visits[row] * (demand - demands.low)[product]
+            flows += shares / shares.sum() * center.visits(0)[row] * (demand - demands.low)[product]
         assert flows.min() >= -1e-9
-        assert flows.sum() == pytest.approx(center.volume(demand)[r])
+        assert flows.sum() == pytest.approx(center.volume(0, demand)[r])
         loads += np.bincount(center.pair_machine, flows * center.hours_per_unit, len(loads))
     return loads / center.usable_hours[1]
 

@@ -15,8 +15,8 @@ LIMIT = 1 + 1e-6
 
 
 def demand_range(center, t):
-    spread = np.minimum(center.given_deviation[t] + center.theta * center.theta_base[t], center.nominal[t])
-    return center.nominal[t] - spread, center.nominal[t] + spread
+    fall, rise = center.given_deviation[t] + center.theta * center.theta_base[t]
+    return np.maximum(center.nominal[t] - fall, 0), center.nominal[t] + rise
 
 
 def corners(low, high, member, room):
@@ -43,13 +43,13 @@ def corner_loads(center, t):
     low, high = demand_range(center, t)
     demands = corners(low, high, center.member, np.maximum(center.budget[t] - center.member @ low, 0))
     hours = (center.hours[t] * center.max_utilization[t])[center.pair_machine]
-    work = demands @ _visits(center)[:, center.pair_operation] * center.hours_per_unit
+    work = demands @ _visits(center, t)[:, center.pair_operation] * center.hours_per_unit
     return work / np.where(hours > 0, hours, np.inf)
 
 
-def _visits(center):
+def _visits(center, t):
     visits = np.zeros((len(center.products), len(center.operations)))
-    visits[center.route_product, center.route_operation] = center.route_visits
+    visits[center.route_product, center.route_operation] = center.visits(t)
     return visits
 
 
@@ -57,7 +57,7 @@ class _Period:
     def __init__(self, center, t):
         self._operation = center.pair_operation
         self._running = (center.hours[t] * center.max_utilization[t])[center.pair_machine] > 0
-        self.needed = (demand_range(center, t)[1] @ _visits(center) > 0) & ~center.waived[t]
+        self.needed = (demand_range(center, t)[1] @ _visits(center, t) > 0) & ~center.waived[t]
         self._peaks = {}
         self._lp = lp = highspy.Highs()
         lp.setOptionValue("output_flag", False)

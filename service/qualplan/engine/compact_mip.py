@@ -13,7 +13,6 @@ from qualplan.engine.benders.candidates import Candidates
 from qualplan.engine.incumbent import Incumbent
 from qualplan.engine.period.counterpart import add_counterpart
 from qualplan.engine.period.largest_shares import largest_shares, shares_that_fit
-from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.verdict import prove
 from qualplan.fab.center import Floats, Ints
 from qualplan.fab.results import ROBUST_LIMIT
@@ -50,20 +49,13 @@ class CompactMip:
         return True
 
     def _add_period(self, t: int, demand: Floats | None = None) -> tuple[Ints, Ints]:
-        center, candidates = self._best.center, self._candidates
-        in_time = np.flatnonzero(candidates.ready <= t)
-        is_open = center.qualified[t].copy()
-        is_open[candidates.pair[in_time]] = True
-        loads = period_loads(center, t, is_open)
+        center = self._best.center
+        loads, openers, slots = self._candidates.in_play(center, t)
         loads = loads if demand is None else loads.at_demand(demand)
         shares = largest_shares(center, t, loads) if demand is None else shares_that_fit(loads.base)
         split = add_counterpart(self._program, loads, limit=ROBUST_LIMIT).split
         new = np.flatnonzero(~center.qualified[t, loads.pairs])
-        row_of = np.full(len(center.cost), -1)
-        row_of[loads.pairs[new]] = np.arange(len(new))
-        in_time = in_time[row_of[candidates.pair[in_time]] >= 0]
-        row = row_of[candidates.pair[in_time]]
-        opened = row, self._take[in_time], -shares[new][row]
+        opened = np.searchsorted(new, slots), self._take[openers], -shares[slots]
         self._program.add_rows(len(new), (np.arange(len(new)), split[new], 1.0), opened, upper=0.0)  # (5)
         return loads.pairs, split
 
@@ -116,7 +108,9 @@ class CompactMip:
         """Among the plans that cost no more than the best, take the one whose orders start latest in sum."""
         best, candidates = self._best, self._candidates
         self._program.add_rows(1, (0, self._take, candidates.cost), upper=best.cost / candidates.unit + 1e-7)
-        self._program.set_costs(self._take, len(best.center.periods) - candidates.start)
+        self._program.set_costs(
+            self._take, len(best.center.period_index) - best.center.calendar_index[candidates.start]
+        )
         # A tie-break deserves little effort. Nodes limit it, because a time limit would vary the answer.
         self._program.set_options(mip_max_nodes=200)
         start = (

@@ -140,10 +140,9 @@ class Incumbent:
             t: prove(planned, t, warm_start=self.warm_start, run=run).policy
             for t in range(len(planned.periods))
         }
-        used = (np.array([used_pairs(policy) for policy in policies.values()]) & ~self.center.qualified).any(
-            axis=0
-        )
-        for plan in (starts, np.where(used, starts, NO_ORDER)):
+        new = np.array([used_pairs(policy) for policy in policies.values()]) & ~self.center.qualified
+        used = np.logical_or.reduce(new)
+        for plan in (starts, np.where(self.center.leading(used), starts, NO_ORDER)):
             self.failing_period(plan, run, policies)
 
     def raise_bound(self, bound: float) -> None:

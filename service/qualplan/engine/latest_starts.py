@@ -84,8 +84,10 @@ class _Postponement:
         return False
 
     def _needed_from(self, pair: int, latest: int) -> int:
-        """The first period that fails without the pair, up to `latest`. Earlier policies no longer use it."""
-        used = (t for t in range(latest) if self._can_work[t, pair] and used_pairs(self.policies[t])[pair])
+        """The first period that fails without the order, up to `latest`. Earlier policies do without it."""
+        group = self._center.group_of(pair)
+        working = np.flatnonzero(self._can_work[:latest, group].any(axis=1)).tolist()
+        used = (t for t in working if (self._can_work[t] & used_pairs(self.policies[t]))[group].any())
         for t in used:
             if t >= self._center.ready_if_started[self.starts[pair], pair]:
                 self._run.require_time()

@@ -111,7 +111,8 @@ class _Rounds:
     def _find_policy(self, planned: WorkCenter, t: int) -> Policy | None:
         if t in self._holding or len(planned.uncovered(t)):
             return self._holding.get(t)
-        return self._primal.policy_for(self._problem.candidates.earliest_of(planned.qualified[t]), t)
+        is_open = ~planned.leading(~planned.qualified[t])
+        return self._primal.policy_for(self._problem.candidates.earliest_of(is_open), t)
 
     def _synchronize(self) -> None:
         """Have the cheaper thread's plan proved, and give both the same plan, bound and new cuts."""

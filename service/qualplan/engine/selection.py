@@ -37,7 +37,7 @@ def select_method(
     for t in periods:
         usable = center.usable_pairs(t)
         pairs = np.bincount(center.pair_operation[usable], minlength=len(center.operations))
-        entries += int(pairs[center.route_operation] @ (center.deviation[t, center.route_product] > 0))
+        entries += int(pairs[center.route_operation] @ center.uncertain_routes(t))
         entries += int(np.count_nonzero(usable & center.qualified[t])) // 5
     if entries < SEARCH_ENTRIES * max(len(periods) / 6, 1):
         return "mip"
@@ -46,7 +46,7 @@ def select_method(
 
 def breaks_ties(center: WorkCenter) -> bool:
     """Whether a second MIP, for the latest starts among all cheapest plans, is a matter of moments."""
-    periods = len(center.periods)
+    periods = len(center.period_index)
     return periods > 1 and periods * (len(center.cost) + len(center.route_product)) <= _MOST_TIED
 
 

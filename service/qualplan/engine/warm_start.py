@@ -5,7 +5,7 @@ Nothing here is taken as true. It is matched to the data at hand by name, and th
 
 import hashlib
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +19,9 @@ from qualplan.proof.rule import DecisionRule, RiseShares, Transfers
 _CERTIFICATES_A_PERIOD = 3  # today's qualifications, those with the plan, and one more
 _MOST_GIVEN_UP = 32
 _MOST_PRICE_VALUES = 300_000  # bounds what the kept cuts take: 2.4 MB
+
+_Case = tuple[str, str | None]  # a period's label, and the machine that is down
+_Cohort = str | tuple[str, int]  # a product, with its lag if it has one
 
 
 class Prices(NamedTuple):
@@ -34,20 +37,18 @@ class Prices(NamedTuple):
 class _Names:
     """What the indices meant when something was stored."""
 
-    periods: tuple[str, ...]
+    periods: tuple[_Case, ...]
     machines: tuple[str, ...]
     operations: tuple[str, ...]
-    products: tuple[str, ...]
+    products: tuple[_Cohort, ...]
     pair_operation: Ints
     pair_machine: Ints
     pair_digest: bytes
 
     @classmethod
     def of(cls, center: WorkCenter) -> "_Names":
-        names = center.machines, center.operations, center.products
-        return cls(
-            tuple(center.period_index), *names, center.pair_operation, center.pair_machine, center.pair_digest
-        )
+        names = _cases(center), center.machines, center.operations, _cohorts(center)
+        return cls(*names, center.pair_operation, center.pair_machine, center.pair_digest)
 
     def same_pairs(self, center: WorkCenter) -> bool:
         return self.pair_digest == center.pair_digest
@@ -66,7 +67,23 @@ class _Names:
         return pairs
 
 
-def _where(stored: tuple[str, ...], names: tuple[str, ...]) -> Ints:
+def _case(center: WorkCenter, t: int) -> _Case:
+    return center.periods[t].period, center.machine_down(t)
+
+
+def _cases(center: WorkCenter) -> tuple[_Case, ...]:
+    return tuple(_case(center, t) for t in range(len(center.periods)))
+
+
+def _cohorts(center: WorkCenter) -> tuple[_Cohort, ...]:
+    if not center.lag.any():
+        return center.products
+    return tuple(
+        (name, lag) if lag else name for name, lag in zip(center.products, center.lag.tolist(), strict=True)
+    )
+
+
+def _where(stored: tuple[Hashable, ...], names: tuple[Hashable, ...]) -> Ints:
     if stored == names:
         return np.arange(len(names))
     index = {name: i for i, name in enumerate(stored)}
@@ -81,9 +98,9 @@ def _pick(values: Floats, index: Ints, axis: int = 0) -> Floats:
 
 def _renamed(policy: Policy, names: _Names, center: WorkCenter) -> Policy:
     """The policy in the work center's indices. A pair or a product that is gone becomes -1."""
-    if names.same_pairs(center) and names.products == center.products:
+    if names.same_pairs(center) and names.products == _cohorts(center):
         return policy
-    stored, product = names.pairs_now(center), np.append(_where(center.products, names.products), -1)
+    stored, product = names.pairs_now(center), np.append(_where(_cohorts(center), names.products), -1)
     pair = np.full(len(names.pair_machine) + 1, -1)
     pair[stored[stored >= 0]] = np.flatnonzero(stored >= 0)
 
@@ -115,32 +132,36 @@ class WarmStart:
     """Policies, prices, cuts and the last plan. Bounded in size, and safe to use from one thread a period."""
 
     def __init__(self) -> None:
-        self._kept: dict[str, list[_Kept]] = {}
+        self._kept: dict[_Case, list[_Kept]] = {}
         self._given_up: deque[tuple[bytes, float, float]] = deque(maxlen=_MOST_GIVEN_UP)
         self._search: tuple[_Names, list[Prices], Ints] | None = None
 
     def certificate(self, center: WorkCenter, t: int) -> Certificate | None:
-        """Of the certificates kept for this period, the one whose open pairs were most like today's."""
-        kept = self._kept.get(center.periods[t].period)
+        """Of the certificates kept for this period, the one whose open pairs were most like today's.
+
+        An outage that has none yet starts from its period's.
+        """
+        case = _case(center, t)
+        kept = self._kept.get(case) or self._kept.get((case[0], None))
         if not kept:
             return None
         names, _, (policy, weights, demands) = min(kept, key=lambda entry: _distance(entry, center, t))
-        machines, products = _where(names.machines, center.machines), _where(names.products, center.products)
+        machines, products = _where(names.machines, center.machines), _where(names.products, _cohorts(center))
         demands = _pick(demands if len(demands) == 1 else _pick(demands, machines), products, axis=1)
         demands = np.broadcast_to(demands, (len(machines), len(products)))
         return Certificate(_renamed(policy, names, center), _pick(weights, machines), demands)
 
     def keep_certificate(self, center: WorkCenter, t: int, certificate: Certificate) -> None:
-        label = center.periods[t].period
-        others = [entry for entry in self._kept.get(label, ()) if _distance(entry, center, t) > 0]
+        case = _case(center, t)
+        others = [entry for entry in self._kept.get(case, ()) if _distance(entry, center, t) > 0]
         # Of the others the one with the fewest open pairs stays longest: it is what revalidation asks about.
         lasting = sorted(others, key=lambda entry: int(entry.is_open.sum()))[:1]
         others = lasting + [entry for entry in others if entry is not lasting[0]]
         if center.adaptive:  # All machines face the same demand.
             certificate = certificate._replace(demands=certificate.demands[[certificate.weights.argmax()]])
         new = _Kept(_Names.of(center), center.qualified[t].copy(), certificate)
-        self._kept[label] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
-        for past in set(self._kept.copy()) - set(center.period_index):
+        self._kept[case] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
+        for past in [other for other in self._kept.copy() if other[0] not in center.period_index]:
             self._kept.pop(past, None)
 
     def give_up(self, center: WorkCenter, t: int, gap: float, proof: PeriodProof) -> None:
@@ -160,7 +181,7 @@ class WarmStart:
         if self._search is None:
             return np.full(len(center.cost), NO_ORDER)
         names, _, starts = self._search
-        period = np.append(_where(tuple(center.period_index), names.periods), NO_ORDER)
+        period = np.append(_where(_cases(center), names.periods), NO_ORDER)
         starts = period[np.append(starts, NO_ORDER)[names.pairs_now(center)]]
         in_time = center.ready_if_started[starts, np.arange(len(starts))] < len(center.periods)
         return np.where(in_time, starts, NO_ORDER)
@@ -170,8 +191,8 @@ class WarmStart:
         if self._search is None:
             return []
         names, kept, _ = self._search
-        periods = _where(tuple(center.period_index), names.periods)
-        machines, products = _where(center.machines, names.machines), _where(names.products, center.products)
+        periods = _where(_cases(center), names.periods)
+        machines, products = _where(center.machines, names.machines), _where(names.products, _cohorts(center))
         prices = []
         for old in kept:
             here = machines[old.machines] >= 0
@@ -192,7 +213,7 @@ def _digest(center: WorkCenter, t: int) -> bytes:
     """Of all that period t's peak load depends on."""
     demands, routes = (
         center.demand_set(t),
-        (center.route_operation, center.route_product, center.route_visits),
+        (center.route_operation, center.route_product, center.visits(t)),
     )
     pairs = center.qualified[t], center.hours_per_unit, center.usable_hours[t], center.waived[t]
     arrays = *pairs, *routes, demands.low, demands.high, demands.member, demands.room

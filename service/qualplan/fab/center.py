@@ -3,6 +3,14 @@
 Shapes use the paper's letters: T periods, M machines, R operations, P products, F families; K counts
 the (operation, machine) pairs that are not blocked. Names are sorted, and pairs by operation and then
 machine, so the order of the input rows leaves no trace. Vary a work center with `dataclasses.replace`.
+
+Three of the axes are wider than the tables, so that one model of a period serves every fab:
+
+- Each outage is a period of its own. It follows its calendar period, has the same label, and no order starts
+  in it. So a label may stand for several indices t, which `cases` gives.
+- With cycle time, a product's demand of each other period is a product of its own, a *cohort*, with that
+  period's range and families. So are its wafers in the line. The fab's own products and families come first.
+- An order is placed on the *leader* of a qualification group, its first pair, and opens all its pairs.
 """
 
 import hashlib
@@ -16,7 +24,7 @@ from numpy.typing import NDArray
 
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.results import Order
-from qualplan.fab.tables import Period
+from qualplan.fab.tables import Pair, Period
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -24,6 +32,9 @@ Flags = NDArray[np.bool_]
 
 NEVER = 10**6  # the ready period of a pair that cannot be ordered
 NO_ORDER = -1  # in `starts`, a plan's start period for each pair
+NO_OUTAGE = -1  # in `down`
+IN_THE_LINE = 10**6  # the lag of wafers that were started before the first period
+FALL, RISE = 0, 1  # the two sides of a deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +59,14 @@ class WorkCenter:
     discount: Floats  # T
     hours: Floats  # T × M, the paper's c
     max_utilization: Floats  # T × M
+    down: Ints  # T: the machine whose outage this is
+    outage_share: Floats  # T: the share of its hours that is lost, and is not in `hours`
 
     pair_operation: Ints  # K
     pair_machine: Ints  # K
     hours_per_unit: Floats  # K
-    cost: Floats  # K, before discounts
+    leader: Ints  # K: the pair whose order opens this one; itself, unless it is in a group
+    cost: Floats  # K: of the pair's order, before discounts
     qualified: Flags  # T × K: usable with no new order
     held: Flags  # K: qualified or in progress, so it takes one of the machine's places
     ready_if_started: Ints  # T × K: first usable period of an order started in t; may pass the horizon
@@ -62,14 +76,16 @@ class WorkCenter:
 
     route_product: Ints  # one entry a route row, sorted by operation
     route_operation: Ints
-    route_visits: Floats
+    route_visits: Floats  # a row for each calendar period, or one for all; read it through `visits`
 
+    lag: Ints  # P: the calendar periods from a cohort's demand to the period that it loads
+    family_lag: Ints  # F
     member: Flags  # F × P
     nominal: Floats  # T × P
-    given_deviation: Floats  # T × P: the deviations that the tables state
-    theta_base: Floats  # T × P: the quantity that theta applies to; 0 in firm periods
+    given_deviation: Floats  # T × 2 × P: the falls and the rises that the tables state
+    theta_base: Floats  # T × 2 × P: the quantity that theta applies to; 0 for the demand of firm periods
     theta: float
-    firm_periods: int
+    firm_periods: int  # of the calendar
     budget: Floats  # T × F
     budget_given: Flags  # T × F: stated in the tables; the others follow the forecast
     adaptive: bool = False  # each demand may have a split of its own
@@ -81,8 +97,10 @@ class WorkCenter:
 
     @cached_property
     def deviation(self) -> Floats:
-        """T × P."""
-        return np.minimum(self.given_deviation + self.theta * self.theta_base, self.nominal)
+        """T × 2 × P: how far demand may fall, and how far it may rise."""
+        deviation = self.given_deviation + self.theta * self.theta_base
+        np.minimum(deviation[:, FALL], self.nominal, out=deviation[:, FALL])
+        return deviation
 
     @cached_property
     def pair_index(self) -> dict[tuple[str, str], int]:
@@ -96,7 +114,51 @@ class WorkCenter:
 
     @cached_property
     def period_index(self) -> dict[str, int]:
-        return {row.period: t for t, row in enumerate(self.periods)}
+        """Each label's period with no outage, in calendar order. It is the first of its `cases`."""
+        return {self.periods[t].period: t for t in np.flatnonzero(self.down == NO_OUTAGE).tolist()}
+
+    @cached_property
+    def calendar_index(self) -> Ints:
+        """T: each period's place in the calendar."""
+        place: Ints = np.cumsum(self.down == NO_OUTAGE) - 1
+        return place
+
+    @cached_property
+    def demand_period(self) -> Ints:
+        """T × P: the place in the calendar of each cohort's demand; -1 if that is none of these periods."""
+        place = self.calendar_index[:, None] - self.lag
+        return np.where((place >= 0) & (place < len(self.period_index)), place, -1)
+
+    @property
+    def has_outages(self) -> bool:
+        return len(self.period_index) < len(self.periods)
+
+    def cases(self, label: str) -> range:
+        """The period of this label and its outages. The label is robust if all of them are."""
+        first = self.period_index[label]
+        return range(first, int(np.searchsorted(self.calendar_index, self.calendar_index[first], "right")))
+
+    def machine_down(self, t: int) -> str | None:
+        return None if self.down[t] == NO_OUTAGE else self.machines[self.down[t]]
+
+    def cohort_name(self, t: int, p: int) -> str:
+        """The product's name, and which demand of it this is if not that of period t itself."""
+        if not self.lag[p]:
+            return self.products[p]
+        place = self.demand_period[t, p]
+        return f"{self.products[p]} ({'WIP' if place < 0 else list(self.period_index)[place]})"
+
+    def group_of(self, pair: int) -> Ints:
+        """The pairs that one order opens together with this one."""
+        return np.flatnonzero(self.leader == self.leader[pair])
+
+    def leading(self, pairs: Flags) -> Flags:
+        """The leaders of these pairs (K, or any rows of K)."""
+        followers = np.flatnonzero(self.leader != np.arange(len(self.leader)))
+        leaders = pairs.copy()
+        leaders[..., followers] = False
+        np.logical_or.at(leaders.T, self.leader[followers], pairs.T[followers])
+        return leaders
 
     @cached_property
     def route_stops(self) -> tuple[Ints, Ints]:
@@ -108,37 +170,49 @@ class WorkCenter:
 
     def demand_set(self, t: int) -> DemandSet:
         """A budget below its family's least demand is raised to it, so the set is never empty."""
-        low = self.nominal[t] - self.deviation[t]
+        low = self.nominal[t] - self.deviation[t, FALL]
         room = np.maximum(self.budget[t] - self.member @ low, 0.0)
-        return DemandSet(low, self.nominal[t] + self.deviation[t], self.member, room)
+        return DemandSet(low, self.nominal[t] + self.deviation[t, RISE], self.member, room)
 
     def adapts(self, t: int) -> bool:
         """Whether the adaptive split is asked for, and period t has more than one demand to adapt to."""
-        return self.adaptive and bool(self.deviation[t, self.route_product].any())
+        return self.adaptive and bool(self.uncertain_routes(t).any())
 
-    def volume(self, demand: Floats) -> Floats:
-        """Units through each operation (R) for a demand by product (P)."""
-        units = self.route_visits * demand[self.route_product]
+    def visits(self, t: int) -> Floats:
+        """By route row: the visits of one unit that fall in period t. With cycle time some are 0."""
+        visits: Floats = self.route_visits[self.calendar_index[t] if len(self.route_visits) > 1 else 0]
+        return visits
+
+    def uncertain_routes(self, t: int) -> Flags:
+        """The route rows that bring period t work whose amount is not known."""
+        uncertain: Flags = self.deviation[t].any(axis=0)[self.route_product] & (self.visits(t) > 0)
+        return uncertain
+
+    def volume(self, t: int, demand: Floats) -> Floats:
+        """Units through each operation (R) in period t, for a demand by product (P)."""
+        units = self.visits(t) * demand[self.route_product]
         return np.bincount(self.route_operation, units, len(self.operations)).astype(np.float64)
 
-    def visitors(self, operations: Flags) -> Flags:
-        """P: the products whose routes come to these operations (R)."""
-        products = self.route_product[operations[self.route_operation]]
+    def visitors(self, t: int, operations: Flags) -> Flags:
+        """P: the products whose routes come to these operations (R) in period t."""
+        products = self.route_product[operations[self.route_operation] & (self.visits(t) > 0)]
         return np.bincount(products, minlength=len(self.products)) > 0
 
-    def visits_to(self, operations: Ints) -> Floats:
+    def visits_to(self, t: int, operations: Ints) -> Floats:
         """P: how often a unit of each product comes to the operations with these indices."""
-        visits = self.route_visits * np.isin(self.route_operation, operations)
+        visits = self.visits(t) * np.isin(self.route_operation, operations)
         return np.bincount(self.route_product, visits, len(self.products)).astype(np.float64)
 
-    def by_product(self, demand: Floats) -> dict[str, float]:
-        """The demand (P) by name, without the products that have none."""
-        return {self.products[p]: float(demand[p]) for p in np.flatnonzero(demand)}
+    def by_product(self, t: int, demand: Floats) -> dict[str, float]:
+        """The demand (P) by name, without the products that have none and the cohorts that load nothing."""
+        named = (self.lag == 0) | self.visitors(t, np.ones(len(self.operations), dtype=bool))
+        return {self.cohort_name(t, p): float(demand[p]) for p in np.flatnonzero(demand * named).tolist()}
 
     def needed(self, t: int) -> Flags:
         """R: the operations that must have a machine in period t, the condition of (15)."""
         if t not in self._needed:
-            self._needed[t] = (self.volume(self.nominal[t] + self.deviation[t]) > 0) & ~self.waived[t]
+            most = self.volume(t, self.nominal[t] + self.deviation[t, RISE])
+            self._needed[t] = (most > 0) & ~self.waived[t]
         return self._needed[t].copy()
 
     @cached_property
@@ -161,7 +235,7 @@ class WorkCenter:
 
     def at_demand(self, demand: Floats) -> Self:
         """The same work center facing one certain demand (T × P)."""
-        none = np.zeros_like(demand)
+        none = np.zeros_like(self.given_deviation)
         budget = demand @ self.member.T
         return replace(
             self,
@@ -173,9 +247,16 @@ class WorkCenter:
         )
 
     def order(self, pair: int, start: int) -> Order:
-        ready = self.periods[self.ready_if_started[start, pair]].period
+        """`pair` is a leader."""
+        labels = self.periods[start].period, self.periods[self.ready_if_started[start, pair]].period
         cost = float(f"{self.cost[pair] * self.discount[start]:.12g}")
-        return Order(self.name, *self.pair_names(pair), self.periods[start].period, ready, cost)
+        operations = tuple(self.operations[r] for r in self.pair_operation[self.group_of(pair)])
+        return Order(self.name, *self.pair_names(pair), *labels, cost, operations=operations)
+
+    def leader_of(self, pair: Pair) -> int | None:
+        """The index on which the order for this pair is placed. None if the pair is blocked or unknown."""
+        k = self.pair_index.get(pair)
+        return None if k is None else int(self.leader[k])
 
     def orders_of(self, starts: Ints) -> tuple[Order, ...]:
         """A plan as orders, the earliest first."""
@@ -185,11 +266,11 @@ class WorkCenter:
         )
 
     def starts_of(self, orders: Iterable[Order]) -> Ints:
-        """Orders as a plan. Of two orders for one pair, the one that is ready first counts."""
+        """Orders as a plan. Of two orders for one pair or group, the one that is ready first counts."""
         starts = np.full(len(self.cost), NO_ORDER)
         faults = []
         for order in orders:
-            k = self.pair_index.get((order.operation, order.machine))
+            k = self.leader_of((order.operation, order.machine))
             start = self.period_index.get(order.start_period)
             what = f'The order for "{order.operation}" on "{order.machine}"'
             if k is None:
@@ -210,12 +291,13 @@ class WorkCenter:
         """The work center once this plan is carried out. Its pairs cannot be ordered again."""
         ordered = starts != NO_ORDER
         pairs, count = np.flatnonzero(ordered), len(self.periods)
-        qualified = self.qualified.copy()
-        qualified[:, pairs] |= self.ready_if_started[starts[pairs], pairs] <= np.arange(count)[:, None]
+        opened = np.flatnonzero(ordered[self.leader])
+        qualified, leaders = self.qualified.copy(), self.leader[opened]
+        qualified[:, opened] |= self.ready_if_started[starts[leaders], leaders] <= np.arange(count)[:, None]
         return replace(
             self,
             qualified=qualified,
-            held=self.held | ordered,
+            held=self.held | ordered[self.leader],
             ready_if_started=np.where(ordered, NEVER, self.ready_if_started),
             starts_taken=self.starts_taken + np.bincount(starts[pairs], minlength=count),
             spend_taken=self.spend_taken + np.bincount(starts[pairs], self.cost[pairs], count),
@@ -226,5 +308,5 @@ class WorkCenter:
 
     def ideal(self) -> Self:
         """The work center with every pair open as early as any start allows."""
-        periods = np.arange(len(self.periods))[:, None]
-        return replace(self, qualified=self.qualified | (self.ready_if_started.min(axis=0) <= periods))
+        periods, soonest = np.arange(len(self.periods))[:, None], self.ready_if_started.min(axis=0)
+        return replace(self, qualified=self.qualified | (soonest[self.leader] <= periods))

@@ -34,7 +34,7 @@ def limit_rules(center: WorkCenter, options: Options) -> list[Rule]:
     count = len(center.periods)
     pairs = np.flatnonzero(center.ready_if_started.min(axis=0, initial=count) < count)
     rules = []
-    for t in range(count):
+    for t in center.period_index.values():
         in_period = (np.arange(count) == t)[:, None]
         if options.max_starts_per_period is not None:
             left = max(options.max_starts_per_period - center.starts_taken[t], 0)
@@ -43,10 +43,11 @@ def limit_rules(center: WorkCenter, options: Options) -> list[Rule]:
             funds = max(options.max_spend_per_period - center.spend_taken[t], 0)
             rules.append(Rule(pairs, in_period * center.cost[pairs], upper=funds))
     if options.max_per_machine is not None:
+        taking = np.bincount(center.leader, ~center.held, len(center.leader))
         for m in range(len(center.machines)):
-            new = pairs[(center.pair_machine[pairs] == m) & ~center.held[pairs]]
+            new = pairs[(center.pair_machine[pairs] == m) & (taking[pairs] > 0)]
             places = max(options.max_per_machine - int(center.held[center.pair_machine == m].sum()), 0)
-            rules.append(Rule(new, np.ones((count, len(new))), upper=places))
+            rules.append(Rule(new, np.tile(taking[new], (count, 1)), upper=places))
     return rules
 
 
@@ -56,16 +57,17 @@ def alpha_rules(center: WorkCenter, alpha: int) -> list[Rule]:
 
 
 def _alpha_rules(center: WorkCenter, alpha: int) -> Iterator[Rule]:
-    count, operations = len(center.periods), len(center.operations)
+    operations, last = len(center.operations), max(center.period_index.values(), default=0)
+    ready = center.ready_if_started[:, center.leader]
     first_pair = np.searchsorted(center.pair_operation, np.arange(operations + 1))
-    for t in range(count):
-        in_time = (center.ready_if_started <= t) & ~center.qualified[t]
+    for t in center.period_index.values():
+        in_time = (ready <= t) & ~center.qualified[t]
         have = np.bincount(center.pair_operation[center.qualified[t]], minlength=operations)
         offered = np.bincount(center.pair_operation[in_time.any(axis=0)], minlength=operations)
         lacking = np.minimum(alpha - have, offered)
-        for r in np.flatnonzero((lacking > 0) & (center.needed(t) | (t == count - 1))):
+        for r in np.flatnonzero((lacking > 0) & (center.needed(t) | (t == last))):
             pairs = np.arange(first_pair[r], first_pair[r + 1])
-            yield Rule(pairs, in_time[:, pairs].astype(np.float64), lower=float(lacking[r]))
+            yield Rule(center.leader[pairs], in_time[:, pairs].astype(np.float64), lower=float(lacking[r]))
 
 
 def cost_rule(center: WorkCenter, most: float) -> Rule:
@@ -80,5 +82,5 @@ def other_pairs_rule(center: WorkCenter, starts: Ints) -> Rule:
 
 def beyond_rule(center: WorkCenter, starts: Ints, t: int) -> Rule:
     """For a plan that fails period t: some pair that it leaves closed then must be open."""
-    opens = (center.ready_if_started <= t) & ~center.with_starts(starts).qualified[t]
+    opens = (center.ready_if_started <= t) & center.leading(~center.with_starts(starts).qualified[t])
     return Rule(np.arange(len(center.cost)), opens.astype(np.float64), lower=1.0)

@@ -34,4 +34,4 @@ def options_for(fab: Fab, options: Options, work_center: str) -> Options:
 def timing_of(fab: Fab, orders: Iterable[Order]) -> Timing:
     """For these orders. Rolling the tables rounds lead times to periods, so it takes the tables as sent."""
     sent, today = (fab.as_sent, fab.today) if isinstance(fab, RunningFab) else (fab, None)
-    return Timing(only_pairs(sent, ((order.operation, order.machine) for order in orders)), today)
+    return Timing(only_pairs(sent, (pair for order in orders for pair in order.pairs)), today)

@@ -1,7 +1,8 @@
 """The paper's nominal model (1)-(7) and robust model (12)-(17) for one work center.
 
 Indices are positions in the work center's arrays: t periods, k pairs (the paper's r, m), m machines,
-p products, f families. Rows and columns that would be empty are left out, so (4) holds by omission.
+p products, f families. An outage is one more t, a cohort one more p, and OQ is by the leader of a group.
+Rows and columns that would be empty are left out, so (4) holds by omission.
 Hours are divided by the machine's usable hours and demand by its most, to keep coefficients near 1.
 """
 
@@ -19,7 +20,7 @@ from qualplan.fab.rules import Rule
 def nominal_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
     """(1)-(7): cover the nominal demand."""
     model = common_model(center, rules)
-    volume = [center.volume(demand) for demand in center.nominal]
+    volume = [center.volume(t, demand) for t, demand in enumerate(center.nominal)]
 
     def capacity(model: Any, t: int, m: int) -> Any:
         """(2) The work on a machine fits its usable hours: Σ_r (Σ_p rf·d) WIP / tp ≤ c·u."""
@@ -36,18 +37,14 @@ def robust_model(center: WorkCenter, rules: Sequence[Rule] = ()) -> Any:
     model = common_model(center, rules)
     sets = [center.demand_set(t) for t in range(len(center.periods))]
     routes = defaultdict(list)
-    for p, r, visits in zip(
-        center.route_product.tolist(), center.route_operation, center.route_visits, strict=True
-    ):
-        routes[r].append((p, visits))
+    for row, r in enumerate(center.route_operation):
+        routes[r].append((row, int(center.route_product[row])))
     work, products_on = defaultdict(list), defaultdict(list)
     for t, k in model.WIP:
-        m = int(center.pair_machine[k])
-        for p, visits in routes[center.pair_operation[k]]:
-            if sets[t].high[p] > 0:
-                work[t, m, p].append(
-                    (k, visits * center.hours_per_unit[k] * sets[t].high[p] / center.usable_hours[t, m])
-                )
+        m, visits = int(center.pair_machine[k]), center.visits(t)
+        for row, p in routes[center.pair_operation[k]]:
+            if (hours := visits[row] * center.hours_per_unit[k] * sets[t].high[p]) > 0:
+                work[t, m, p].append((k, hours / center.usable_hours[t, m]))
     for t, m, p in work:
         products_on[t, m].append(p)
     families_of = [np.flatnonzero(column).tolist() for column in center.member.T]
@@ -99,7 +96,9 @@ def common_model(center: WorkCenter, rules: Sequence[Rule]) -> Any:
 
     def lead_time(model: Any, t: int, k: int) -> Any:
         """(5) A new pair takes work only once an order's lead time has passed: WIP ≤ Σ_{s + l ≤ t} OQ."""
-        return model.WIP[t, k] <= sum(model.OQ[s, k] for s in np.flatnonzero(ready[:, k] <= t).tolist())
+        order = int(center.leader[k])
+        starts = np.flatnonzero(ready[:, order] <= t).tolist()
+        return model.WIP[t, k] <= sum(model.OQ[s, order] for s in starts)
 
     model.lead_time_5 = pyo.Constraint(
         [(t, k) for t, k in model.WIP if not center.qualified[t, k]], rule=lead_time

@@ -59,4 +59,4 @@ def _volumes(center: WorkCenter, t: int, most: int) -> list[Floats]:
         raise InputError([Fault("bad-option", message, "method", work_center=center.name)])
     demands = np.tile(center.demand_set(t).low, (len(corners.rises), 1))
     demands[:, corners.products] += corners.rises
-    return [center.volume(demand) for demand in demands]
+    return [center.volume(t, demand) for demand in demands]

@@ -32,7 +32,7 @@ class Corners(NamedTuple):
 
 def period_corners(center: WorkCenter, t: int, most: int = _MOST_IN_A_PROOF) -> Corners | None:
     """All top corners of period t at once; None if there are more than about `most`."""
-    matters = center.visitors(center.needed(t))
+    matters = center.visitors(t, center.needed(t))
     return _listed(_Question(center.demand_set(t), matters, min(most, _MOST_IN_A_PROOF)))
 
 

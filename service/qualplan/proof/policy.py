@@ -73,8 +73,10 @@ def halves(center: WorkCenter, t: int, product: int) -> tuple[WorkCenter, WorkCe
 
     def between(least: float, most: float) -> WorkCenter:
         nominal, deviation = center.nominal.copy(), center.deviation.copy()
-        nominal[t, product], deviation[t, product] = (least + most) / 2, (most - least) / 2
-        return replace(center, nominal=nominal, given_deviation=deviation, theta_base=np.zeros_like(nominal))
+        nominal[t, product], deviation[t, :, product] = (least + most) / 2, (most - least) / 2
+        return replace(
+            center, nominal=nominal, given_deviation=deviation, theta_base=np.zeros_like(deviation)
+        )
 
     return between(low, middle), between(middle, high)
 

@@ -23,13 +23,13 @@ def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) ->
     weighted = np.flatnonzero(weights)
     total = weights.sum()
     if center.adaptive and len(weighted):
-        volume = center.volume(common_demand(center, t, weights, demands))[center.pair_operation]
+        volume = center.volume(t, common_demand(center, t, weights, demands))[center.pair_operation]
         share = weights / total / np.where(hours > 0, hours, 1.0)
         prices += share[center.pair_machine] * volume * center.hours_per_unit
         return prices
     for m, rise in zip(weighted, into_set(plausible, demands[weighted] - plausible.low), strict=True):
         pairs = np.flatnonzero(center.pair_machine == m)
-        volume = center.volume(plausible.low + rise)[center.pair_operation[pairs]]
+        volume = center.volume(t, plausible.low + rise)[center.pair_operation[pairs]]
         prices[pairs] = weights[m] / total * volume * center.hours_per_unit[pairs] / hours[m]
     return prices
 

@@ -9,7 +9,6 @@ So no flow is ever negative and the flows add up to the volume. Each machine's l
 and its worst case is the same knapsack as under a fixed split.
 """
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,16 +66,16 @@ def rule_loads(center: WorkCenter, t: int, rule: DecisionRule) -> AffineLoads | 
     if not np.isfinite(total).all() or (center.needed(t) & (total <= 0)).any():
         return None
     total = np.where(total > 0, total, 1.0)
-    whole, split = unit * center.volume(demands.low)[operation], at_least / total[operation]
+    whole, split = unit * center.volume(t, demands.low)[operation], at_least / total[operation]
     share, cells = share / total[operation[down]], machines * products
     moved = np.bincount(machine[up] * products + product, share * whole[up], cells)
     moved = moved - np.bincount(machine[down] * products + product, share * whole[down], cells)
     width = demands.high - demands.low
     per_unit = moved.reshape(machines, products) / np.where(width > 0, width, np.inf)
 
-    rises, unplaced = _rise_loads(center, usable, unit, rule.rises)
-    if (unplaced & (width > 0)[center.route_product]).any():  # They go where the least volume does.
-        rises += unit_loads(replace(center, route_visits=center.route_visits * unplaced), t, split)
+    rises, unplaced = _rise_loads(center, t, usable, unit, rule.rises)
+    if (unplaced & center.uncertain_routes(t)).any():  # They go where the least volume does.
+        rises += unit_loads(center, t, split, unplaced)
     return AffineLoads(np.bincount(machine, whole * split, machines).astype(np.float64), per_unit + rises)
 
 
@@ -90,14 +89,16 @@ def _legal_transfers(center: WorkCenter, usable: Flags, transfers: Transfers) ->
     return Transfers(up[legal], down[legal], product[legal], share[legal].astype(np.float64))
 
 
-def _rise_loads(center: WorkCenter, usable: Flags, unit: Floats, rises: RiseShares) -> tuple[Floats, Flags]:
+def _rise_loads(
+    center: WorkCenter, t: int, usable: Flags, unit: Floats, rises: RiseShares
+) -> tuple[Floats, Flags]:
     """M × P: the load of one unit of rise. Also the route rows whose rise has no legal share."""
     products = len(center.products)
     pair, product, share = rises.pair.astype(np.intp), rises.product.astype(np.intp), rises.share
     if not (legal := _is_pair(usable, pair) & _is_product(center, product) & _is_share(share)).all():
         pair, product, share = pair[legal], product[legal], share[legal]
     stops, stop_of_row = center.route_stops
-    visits = np.bincount(stop_of_row, center.route_visits, len(stops) + 1)
+    visits = np.bincount(stop_of_row, center.visits(t), len(stops) + 1)
     wanted = center.pair_operation[pair] * products + product
     stop = np.searchsorted(stops, wanted)
     stop[np.append(stops, -1)[stop] != wanted] = len(stops)  # The product does not come here.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qualplan.fab.center import DemandSet, Floats, WorkCenter
+from qualplan.fab.center import DemandSet, Flags, Floats, WorkCenter
 from qualplan.proof.packing import best_rise, rise_ceiling
 
 
@@ -12,9 +12,12 @@ def worst_demand(demands: DemandSet, weights: Floats) -> Floats:
     return demands.low + rise.reshape(weights.shape)
 
 
-def unit_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
-    """M × P: the share of a machine's usable hours that one unit of a product takes under the split."""
-    machines, products = len(center.machines), len(center.products)
+def unit_loads(center: WorkCenter, t: int, split: Floats, routes: Flags | bool = True) -> Floats:
+    """M × P: the share of a machine's usable hours that one unit of a product takes under the split.
+
+    Only the route rows in `routes` count.
+    """
+    machines, products, visits = len(center.machines), len(center.products), center.visits(t) * routes
     used = np.flatnonzero((split > 0) & (center.usable_hours[t, center.pair_machine] > 0))
     machine, operation = center.pair_machine[used], center.pair_operation[used]
     share = split[used] * center.hours_per_unit[used] / center.usable_hours[t, machine]
@@ -22,7 +25,7 @@ def unit_loads(center: WorkCenter, t: int, split: Floats) -> Floats:
     count = np.searchsorted(center.route_operation, operation, side="right") - first
     route = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
     cell = np.repeat(machine * products, count) + center.route_product[route]
-    loads = np.bincount(cell, np.repeat(share, count) * center.route_visits[route], machines * products)
+    loads = np.bincount(cell, np.repeat(share, count) * visits[route], machines * products)
     return loads.astype(np.float64).reshape(machines, products)
 
 

@@ -103,5 +103,5 @@ def within_limits(
 def _roomy(center: WorkCenter, t: int) -> float:
     """A stretch of period t's hours under which any machine could take all the work."""
     hours = center.usable_hours[t, center.pair_machine]
-    work = center.volume(center.demand_set(t).high)[center.pair_operation] * center.hours_per_unit
+    work = center.volume(t, center.demand_set(t).high)[center.pair_operation] * center.hours_per_unit
     return max(float((work[hours > 0] / hours[hours > 0]).sum()), 1.0)

@@ -29,14 +29,14 @@ def product_prices(center: WorkCenter, t: int, weights: Floats) -> Floats:
     hours = center.usable_hours[t, center.pair_machine]
     unit = weights[center.pair_machine] * center.hours_per_unit / np.where(hours > 0, hours, 1.0)
     cheapest = cheapest_open(center, t, np.where(hours > 0, unit, np.inf))
-    by_route = np.where(np.isfinite(cheapest), cheapest, 0.0)[center.route_operation] * center.route_visits
+    by_route = np.where(np.isfinite(cheapest), cheapest, 0.0)[center.route_operation] * center.visits(t)
     return np.bincount(center.route_product, by_route, len(center.products)).astype(np.float64)
 
 
 def with_danger(check: PeriodCheck, center: WorkCenter, t: int, proof: PeriodProof) -> PeriodCheck:
     """The check of a period that fails under the adaptive split, with the demand that confirms it."""
     demand = proof.demands[0]
-    if not proof.overloaded or (len(proof.uncovered) and not center.volume(demand)[proof.uncovered].any()):
+    if not proof.overloaded or (len(proof.uncovered) and not center.volume(t, demand)[proof.uncovered].any()):
         return replace(check, danger="undecided")
     change = demand - center.nominal[t]
     change[np.abs(change) <= 1e-9 * center.nominal[t]] = 0.0
@@ -47,14 +47,13 @@ def with_danger(check: PeriodCheck, center: WorkCenter, t: int, proof: PeriodPro
     return replace(
         check,
         danger="confirmed",
-        demand=center.by_product(demand),
-        products_up=_largest(center, up),
-        products_down=_largest(center, down),
+        demand=center.by_product(t, demand),
+        products_up=_largest(center, t, up),
+        products_down=_largest(center, t, down),
         overloaded_machines=bottleneck(center, proof),
     )
 
 
-def _largest(center: WorkCenter, amounts: Floats) -> tuple[str, ...]:
-    return tuple(
-        center.products[p] for p in np.argsort(-amounts, kind="stable")[:_PRODUCTS_NAMED] if amounts[p] > 0
-    )
+def _largest(center: WorkCenter, t: int, amounts: Floats) -> tuple[str, ...]:
+    first = np.argsort(-amounts, kind="stable")[:_PRODUCTS_NAMED].tolist()
+    return tuple(center.cohort_name(t, p) for p in first if amounts[p] > 0)

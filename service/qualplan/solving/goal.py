@@ -9,7 +9,7 @@ import numpy as np
 from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT, PeriodCheck
 from qualplan.solving.context import SolveContext
-from qualplan.solving.verdict import period_check
+from qualplan.solving.verdict import period_check, worst_cases
 
 _LEVEL_GAP = 1e-4  # how closely the peak load of a hopeless period is pinned down
 _ADAPTIVE_LEVEL_GAP = 2e-3  # also the room above that load, without which no proof would be found again
@@ -43,7 +43,8 @@ class Goal:
                 goal.limit[t] = 1.0 if level.robust else level.peak * (1 + room)
                 if len(proof.uncovered) or not level.robust:
                     failing.append(period_check(center, t, proof if len(proof.uncovered) else level))
-        return cls(goal.limit, goal.excused, np.minimum(machine_counts(center), alpha), tuple(failing))
+        machines = np.minimum(machine_counts(center), alpha) if alpha else goal.machines
+        return cls(goal.limit, goal.excused, machines, worst_cases(failing))
 
     def with_headroom(
         self, center: WorkCenter, machines: Collection[str], periods: Collection[str], margin: float
@@ -74,10 +75,10 @@ class Goal:
 
 def machine_counts(center: WorkCenter) -> Ints:
     """T × R: the machines that each operation is qualified on, where alpha applies, and else 0."""
-    last = len(center.periods) - 1
+    last = center.calendar_index == len(center.period_index) - 1
     counts = [
         np.bincount(center.pair_operation[qualified], minlength=len(center.operations))
-        * (center.needed(t) | (t == last))
+        * (center.needed(t) | last[t])
         for t, qualified in enumerate(center.qualified)
     ]
     return np.array(counts, dtype=np.int64)

@@ -15,7 +15,7 @@ from qualplan.fab.rules import Rule, all_hold, alpha_rules, cost_rule, limit_rul
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.solving.best_effort import attainable, within_limits
 from qualplan.solving.context import SolveContext
-from qualplan.solving.verdict import CHECK_GAP, period_check
+from qualplan.solving.verdict import CHECK_GAP, period_check, worst_cases
 
 _UNLIMITED = Run()
 _SHARE_OF_A_QUESTION = 0.1
@@ -175,7 +175,7 @@ class _Planner:
         checks = (
             period_check(planned, t, prove(planned, t, gap=gap, warm_start=self._warm_start)) for t in periods
         )
-        return tuple(check for check in checks if not check.robust)
+        return worst_cases(check for check in checks if not check.robust)
 
 
 def _ran_out(best: Incumbent) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qualplan.fab.center import WorkCenter
+from qualplan.fab.center import NO_ORDER, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import CenterPlan, Order, Status
 from qualplan.fab.rules import all_hold, alpha_rules, limit_rules
@@ -20,7 +20,7 @@ BEST_EFFORT_LEEWAY = 0.0101  # a best effort is within 1% of the least peak load
 
 def as_it_stands(center: WorkCenter, order: Order) -> Order | None:
     """The order with today's lead time and cost; None if it cannot start in its period and be of use."""
-    pair = center.pair_index.get((order.operation, order.machine))
+    pair = center.leader_of((order.operation, order.machine))
     start = center.period_index.get(order.start_period)
     if pair is None or start is None or center.ready_if_started[start, pair] >= len(center.periods):
         return None
@@ -28,12 +28,12 @@ def as_it_stands(center: WorkCenter, order: Order) -> Order | None:
 
 
 def still_possible(center: WorkCenter, orders: Iterable[Order]) -> tuple[Order, ...]:
-    return tuple(filter(None, (as_it_stands(center, order) for order in orders)))
+    return tuple(dict.fromkeys(filter(None, (as_it_stands(center, order) for order in orders))))
 
 
 def soonest(center: WorkCenter, pair: Pair) -> Order | None:
     """The latest of the starts that are ready soonest."""
-    if (k := center.pair_index.get(pair)) is None:
+    if (k := center.leader_of(pair)) is None:
         return None
     ready = center.ready_if_started[:, k]
     start = int(np.flatnonzero(ready == ready.min())[-1])
@@ -73,7 +73,7 @@ def judged(
 
 def repriced(center: WorkCenter, orders: Sequence[Order], factor: float) -> WorkCenter:
     cost = center.cost.copy()
-    cost[[center.pair_index[order.operation, order.machine] for order in orders]] *= factor
+    cost[center.starts_of(orders) != NO_ORDER] *= factor
     return replace(center, cost=cost)
 
 

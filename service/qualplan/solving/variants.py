@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qualplan.fab.center import NO_ORDER, Flags, Floats, WorkCenter
+from qualplan.fab.center import FALL, NO_ORDER, Flags, Floats, WorkCenter
 from qualplan.fab.results import Order
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-def route_matrix(center: WorkCenter) -> "csr_array":
+def route_matrix(center: WorkCenter, t: int) -> "csr_array":
     """R × P: the paper's re-entrant flow factors."""
     from scipy.sparse import csr_array  # slow to load, and `plan` does not need it
 
     shape = (len(center.operations), len(center.products))
-    return csr_array((center.route_visits, (center.route_operation, center.route_product)), shape=shape)
+    return csr_array((center.visits(t), (center.route_operation, center.route_product)), shape=shape)
 
 
 def open_pairs(center: WorkCenter, t: int) -> Flags:
@@ -59,7 +59,7 @@ def only_operations(center: WorkCenter, operations: Flags) -> WorkCenter:
         center,
         route_product=center.route_product[keep],
         route_operation=center.route_operation[keep],
-        route_visits=center.route_visits[keep],
+        route_visits=center.route_visits[:, keep],
     )
 
 
@@ -77,7 +77,7 @@ def with_fixed_theta(center: WorkCenter, products: Flags, theta: float) -> WorkC
 
 def raised_budgets(center: WorkCenter) -> Flags:
     """T × F: where a budget is below its family's least demand, and so counts as that demand."""
-    least = (center.nominal - center.deviation) @ center.member.T
+    least = (center.nominal - center.deviation[:, FALL]) @ center.member.T
     raised: Flags = center.budget < least * (1 - 1e-9)
     return raised
 
@@ -89,7 +89,7 @@ def budget_warnings(center: WorkCenter) -> tuple[str, ...]:
         f'The budget of family "{family}" is below its least demand at a low theta, first in '
         f"{center.periods[int(raised[:, f].argmax())].period}. There it is raised to that demand."
         for f, family in enumerate(center.families)
-        if raised[:, f].any()
+        if raised[:, f].any() and not center.family_lag[f]
     )
 
 
@@ -112,6 +112,6 @@ def own_orders(center: WorkCenter, orders: Iterable[Order]) -> tuple[Order, ...]
 
 def related_products(center: WorkCenter) -> Flags:
     """P: the products that come to the work center, or share a budget with one that does."""
-    visiting = center.visitors(np.ones(len(center.operations), dtype=bool))
+    visiting = np.bincount(center.route_product, minlength=len(center.products)) > 0
     related: Flags = visiting | center.member[center.member @ visiting].any(axis=0)
     return related

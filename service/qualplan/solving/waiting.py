@@ -21,15 +21,18 @@ Waits = dict[Pair, int]  # days after the period's first one; a pair that can wa
 
 def days_to_wait(planned: WorkCenter, orders: Iterable[Order], context: SolveContext | None) -> Waits:
     """`planned` has the orders in place. With no `context`, a pair that only a solve could clear gets 0."""
-    arriving = defaultdict(list)
+    arriving: dict[int, dict[int, Pair]] = defaultdict(dict)
     for order in orders:
-        k = planned.pair_index.get((order.operation, order.machine))
         t = planned.period_index.get(order.ready_period)
-        # A renewal that leaves no gap brings nothing new.
-        if k is not None and t is not None and not (t and planned.qualified[t - 1, k]):
-            arriving[t].append(k)
-    waits = (_in_period(planned, t, pairs, context) for t, pairs in arriving.items())
-    return {planned.pair_names(k): days for found in waits for k, days in found.items()}
+        for k in map(planned.pair_index.get, order.pairs):
+            # A renewal that leaves no gap brings nothing new.
+            if k is not None and t is not None and not (t and planned.qualified[t - 1, k]):
+                arriving[t][k] = order.operation, order.machine
+    waits: Waits = {}
+    for t, pairs in arriving.items():
+        for k, days in _in_period(planned, t, list(pairs), context).items():
+            waits[pairs[k]] = min(days, waits.get(pairs[k], days))  # the least among a group's pairs
+    return waits
 
 
 def _in_period(center: WorkCenter, t: int, pairs: list[int], context: SolveContext | None) -> dict[int, int]:
@@ -41,7 +44,7 @@ def _in_period(center: WorkCenter, t: int, pairs: list[int], context: SolveConte
     late = [k for k in pairs if k not in waits]
     midpoint = (_length(center, t) - 1) // 2
     # A pair cannot get more than all of its operation's work.
-    most = center.volume(center.nominal[t])[center.pair_operation[late]] * center.hours_per_unit[late]
+    most = center.volume(t, center.nominal[t])[center.pair_operation[late]] * center.hours_per_unit[late]
     hours = np.bincount(center.pair_machine[late], most, len(center.machines))
     tight = hours > center.usable_hours[t] * (1 - midpoint / _length(center, t))
     late = [k for k in late if tight[center.pair_machine[k]]]
@@ -95,6 +98,7 @@ def _ready_after(center: WorkCenter, t: int, late: list[int], days: Mapping[int,
         pair_operation=center.pair_operation[source],
         pair_machine=machine[ranks],
         hours_per_unit=center.hours_per_unit[source],
+        leader=np.arange(len(source)),
         cost=center.cost[source],
         qualified=np.ascontiguousarray(qualified[:, ranks]),
         held=center.held[source],

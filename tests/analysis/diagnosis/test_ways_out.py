@@ -182,7 +182,16 @@ def test_with_deviations_no_single_product_has_a_clearly_smaller_cut(seed):
     for cut in np.eye(len(center.products)) * smaller:
         left = np.maximum(center.nominal - cut, 0)
         assert (
-            paper.peak(replace(center, nominal=left, theta_base=left, budget=left @ center.member.T), 0) > 1
+            paper.peak(
+                replace(
+                    center,
+                    nominal=left,
+                    theta_base=np.stack([left] * 2, axis=1),
+                    budget=left @ center.member.T,
+                ),
+                0,
+            )
+            > 1
         )
 
 

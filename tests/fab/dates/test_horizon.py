@@ -63,7 +63,7 @@ def test_ended_periods_leave_no_dangling_label_and_the_firm_period_moves_on():
     assert [fault for fault in find_faults(rolled) if fault.severity == "error"] == []
     (center,) = work_centers(rolled)
     assert center.qualified.tolist() == [[False, True], [False, True]]
-    assert center.deviation[:, 0].tolist() == [0, 16]
+    assert center.deviation[:, :, 0].tolist() == [[0, 0], [16, 16]]
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -56,7 +56,7 @@ def test_spreads_are_the_papers(kind, seed):
     center = generated(kind, seed)
     samples = {
         "machines an operation": np.bincount(center.pair_operation[center.held]),
-        "visits": np.bincount(center.route_product, center.route_visits),
+        "visits": np.bincount(center.route_product, center.visits(0)),
         "throughput": 1 / center.hours_per_unit,
         "availability": center.hours[0] / 730,
         "max utilization": center.max_utilization[0],

@@ -82,9 +82,13 @@ def _judged(center: WorkCenter, t: int, proof: PeriodProof, run: Run) -> PeriodD
     label, covered = center.periods[t].period, replace(covered_part(center, t), adaptive=True)
     forecast = plausible_demand(center.demand_set(t), center.nominal[t])
     # Only a budget that holds its products at 0 leaves a needed operation idle in a plausible forecast.
-    if names := [center.operations[r] for r in proof.uncovered[center.volume(forecast)[proof.uncovered] > 0]]:
+    if names := [
+        center.operations[r] for r in proof.uncovered[center.volume(t, forecast)[proof.uncovered] > 0]
+    ]:
         summary = f"There is demand for {listed(names)}, and no machine that can run it."
-        return PeriodDanger(label, "confirmed", summary, None, (), tuple(names), center.by_product(forecast))
+        return PeriodDanger(
+            label, "confirmed", summary, None, (), tuple(names), center.by_product(t, forecast)
+        )
     run.require_time()
     if not prove(facing(covered, forecast), t, run=run).robust:
         return replace(_confirmed(covered, t, forecast, "Even the forecast", run), demands_checked=1)
@@ -108,4 +112,4 @@ def _confirmed(center: WorkCenter, t: int, demand: Floats, subject: str, run: Ru
         return PeriodDanger(label, "undecided", _UNDECIDED)
     machines = tuple(center.machines[m] for m in np.flatnonzero(overtime > 1e-9 * hours))
     summary = f"{subject} overloads under every split of the work, by {amount(hours)} hours in all."
-    return PeriodDanger(label, "confirmed", summary, hours, machines, demand=center.by_product(demand))
+    return PeriodDanger(label, "confirmed", summary, hours, machines, demand=center.by_product(t, demand))

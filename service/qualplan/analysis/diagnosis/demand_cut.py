@@ -19,7 +19,7 @@ from qualplan.analysis.duals import LoadRates, knapsack_rates
 from qualplan.analysis.figures import rounded_up
 from qualplan.analysis.simulation.overtime import solved
 from qualplan.engine import add_counterpart, period_loads, prove
-from qualplan.fab.center import Flags, Floats, WorkCenter
+from qualplan.fab.center import RISE, Flags, Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
@@ -35,7 +35,7 @@ _FIRST_SPARE, _MOST_SPARE = 0.001, 0.5  # shares of a machine's hours
 def smallest_cut(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
     """P: units to take off each forecast. Once `enough` ends, any cut that is proved will do."""
     t = balance.t
-    most = center.nominal[t] * ~center.visitors(~served(center, open_pairs(center, t)))
+    most = center.nominal[t] * ~center.visitors(t, ~served(center, open_pairs(center, t)))
     if center.adapts(t):
         return _by_prices(center, t, most, run, enough)
     return _by_splits(center, balance.overloads[0], most, run, enough)
@@ -106,7 +106,7 @@ def with_demand(center: WorkCenter, t: int, kept: Floats) -> WorkCenter:
 
 
 def _blank_share(center: WorkCenter, t: int) -> Floats:
-    share: Floats = center.theta_base[t] / np.where(center.nominal[t] > 0, center.nominal[t], 1.0)
+    share: Floats = center.theta_base[t, RISE] / np.where(center.nominal[t] > 0, center.nominal[t], 1.0)
     return share
 
 
@@ -124,8 +124,8 @@ def _proposal(
     )  # shares of `most`
     operations = center.pair_operation[loads.pairs[loads.first_pair[:-1]]]
     program.set_row_bounds(np.arange(len(operations)), -np.inf, np.inf)  # (15), replaced below
-    visits = route_matrix(now)[operations].tocoo()
-    volume = visits.data * most[visits.col] / now.volume(kept)[operations[visits.row]]
+    visits = route_matrix(now, t)[operations].tocoo()
+    volume = visits.data * most[visits.col] / now.volume(t, kept)[operations[visits.row]]
     flows = (loads.operation, rows.split, 1.0), (visits.row, keep[visits.col], -volume)
     program.add_rows(len(operations), *flows, lower=0.0, upper=0.0)
     values = solved(program, run)
@@ -136,11 +136,11 @@ def _carried(
     center: WorkCenter, t: int, per_unit: Floats, kept: Floats, most: Floats, run: Run, rounds: int = 2
 ) -> Floats:
     """The most demand that keeps these loads (n × P) within 1 by (13), with the duals held at `kept`'s."""
-    given = center.given_deviation[t]
+    given = center.given_deviation[t, RISE]
     for _ in range(rounds):  # each with the duals of the demand that the last one kept
         now = with_demand(center, t, kept)
         rates = knapsack_rates(now, t, per_unit)
-        program = _carrying(center, t, rates, (given > 0) & (now.deviation[t] >= kept), most)
+        program = _carrying(center, t, rates, (given > 0) & (now.deviation[t, RISE] >= kept), most)
         if program.solve(run).status == "infeasible":
             # With no credit for budgets, and given deviations as large as can be, no demand means no load.
             cautious = LoadRates(np.zeros_like(rates.per_budget), per_unit)
@@ -162,7 +162,8 @@ def _carrying(center: WorkCenter, t: int, rates: LoadRates, at_quantity: Flags, 
     )
     standing_budgets = ~follows * (demand_set.room + center.member @ demand_set.low)
     standing = (
-        rates.per_deviation @ (center.given_deviation[t] * ~at_quantity) + rates.per_budget @ standing_budgets
+        rates.per_deviation @ (center.given_deviation[t, RISE] * ~at_quantity)
+        + rates.per_budget @ standing_budgets
     )
     program = Program(primal_feasibility_tolerance=1e-9)
     keep = program.add_columns(len(most), cost=-most / (most.max() or 1.0), upper=1.0)

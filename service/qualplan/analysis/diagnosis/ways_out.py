@@ -14,7 +14,7 @@ from qualplan.analysis.diagnosis.extra_hours import fewest_extra_hours
 from qualplan.analysis.diagnosis.overload import Balance, balance_period
 from qualplan.analysis.figures import amount, listed, rounded_up, tidy
 from qualplan.engine import PeriodProof, WarmStart, prove
-from qualplan.fab.center import Floats, WorkCenter
+from qualplan.fab.center import RISE, Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.rules import limit_rules
 from qualplan.fab.run import OutOfTime, Progress, Run
@@ -222,7 +222,9 @@ def _demand_cuts(center: WorkCenter, balances: list[Balance], run: Run) -> tuple
             return None
         left = with_demand(center, t, center.nominal[t] - cut)
         for p in sorted(np.flatnonzero(cut), key=lambda p: -cut[p]):
-            figures = (float(f"{value:.12g}") for value in (cut[p], left.nominal[t, p], left.deviation[t, p]))
+            figures = (
+                float(f"{value:.12g}") for value in (cut[p], left.nominal[t, p], left.deviation[t, RISE, p])
+            )
             rows.append(DemandCut(center.products[p], center.periods[t].period, *figures))
     return tuple(rows)
 

@@ -178,7 +178,7 @@ def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ..
     worst: Floats
     if len(proof.uncovered):
         worst = center.demand_set(t).high
-        load = center.visits_to(proof.uncovered) * worst
+        load = center.visits_to(t, proof.uncovered) * worst
     elif center.adaptive:
         worst = proof.demands[0]
         load = product_prices(center, t, proof.weights) * worst
@@ -188,7 +188,7 @@ def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ..
     share = load / load.sum()
     return tuple(
         Driver(
-            center.products[p],
+            center.cohort_name(t, int(p)),
             round(float(share[p]), 4),
             float(center.nominal[t, p]),
             round(float(worst[p]), 3),

@@ -70,7 +70,7 @@ def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *
 def _mix_moves(center: WorkCenter, t: int) -> bool:
     """Unless a budget binds, one demand is the worst for all machines, and both splits are the same."""
     demands = center.demand_set(t)
-    width = (demands.high - demands.low) * center.visitors(center.needed(t))
+    width = (demands.high - demands.low) * center.visitors(t, center.needed(t))
     return bool((demands.member @ width > demands.room).any())
 
 

@@ -154,7 +154,7 @@ def _prepared(center: WorkCenter, firm_periods: int, ideal: bool, leave_out: Seq
 def _add_products(center: WorkCenter, result: CenterRobustness, *, run: Run) -> CenterRobustness:
     if result.theta is None:
         return result
-    firm = np.arange(len(center.periods))[:, None] < center.firm_periods
+    firm = np.arange(len(center.periods))[:, None, None] < center.firm_periods
     for products in product_thetas(replace(center, theta_base=center.theta_base * ~firm), result.theta, run):
         run.report(result := replace(result, products=products))
     return result

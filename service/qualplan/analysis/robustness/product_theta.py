@@ -28,7 +28,7 @@ class ProductTheta:
 
 def product_thetas(center: WorkCenter, theta: float, run: Run) -> Iterator[tuple[ProductTheta, ...]]:
     """Ever wider thetas, from the common one, for the products whose blank deviations matter here."""
-    free, warm_start = related_products(center) & center.theta_base.any(axis=0), WarmStart()
+    free, warm_start = related_products(center) & center.theta_base.any(axis=(0, 1)), WarmStart()
     total, step = int(free.sum()), round(theta * STEPS)
     found: tuple[ProductTheta, ...] = ()
 
@@ -52,9 +52,9 @@ def product_thetas(center: WorkCenter, theta: float, run: Run) -> Iterator[tuple
 
 def _stopped(beyond: WorkCenter, t: int, free: Flags, warm_start: WarmStart, run: Run) -> Flags:
     """P: the free products whose deviation adds to the peak load just past the limit."""
-    effect = peak_rates(beyond, t, warm_start, run).per_deviation * beyond.theta_base[t] * free
+    effect = peak_rates(beyond, t, warm_start, run).per_deviation * beyond.theta_base[t].max(axis=0) * free
     stopped: Flags = effect > 1e-6 * effect.max()
     # At a kink the duals may blame only products that are fixed already. One must give way, to get on.
     if not stopped.any():
-        stopped[np.argmax(beyond.theta_base[t] * free)] = True
+        stopped[np.argmax(beyond.theta_base[t].max(axis=0) * free)] = True
     return stopped

@@ -7,7 +7,7 @@ import numpy as np
 from qualplan.analysis.duals import peak_rates
 from qualplan.analysis.figures import tidy
 from qualplan.engine import WarmStart
-from qualplan.fab.center import Floats, WorkCenter
+from qualplan.fab.center import RISE, Floats, WorkCenter
 from qualplan.fab.run import Run
 from qualplan.solving.measures.theta import period_theta
 from qualplan.solving.variants import covered_part, related_products
@@ -61,7 +61,7 @@ def period_rates(
     rates = peak_rates(center, t, warm_start, run)
     proof, peak = rates.proof, tidy(rates.proof.peak)
     hours, headroom = center.usable_hours[t] @ (rates.weights > 0), max(proof.peak, 1.0) - proof.loads
-    quantity, deviation = center.nominal[t], center.deviation[t]
+    quantity, deviation = center.nominal[t], center.deviation[t, RISE]
 
     rate, related = rates.per_deviation, related_products(center) & (quantity > 0)
     free = np.minimum(_free(headroom, rates.ceilings.per_deviation), quantity - deviation)
@@ -95,7 +95,7 @@ def widened(
     if row.free_widening >= room * (1 - 1e-9):
         return row
     # Theta then stands for the share of its room that this one deviation takes.
-    alone = (center.nominal - center.deviation) * (np.array(center.products) == row.product)
+    alone = (center.nominal[:, None] - center.deviation) * (np.array(center.products) == row.product)
     varied = replace(center, given_deviation=center.deviation, theta_base=alone)
     share = period_theta(varied, center.period_index[row.period], warm_start, run) or 0.0
     return replace(row, free_widening=max(row.free_widening, tidy(share * room)))

@@ -18,15 +18,15 @@ class Scenarios:
 
     def __init__(self, center: WorkCenter, seed: int) -> None:
         periods = range(len(center.periods))
-        self._routes = route_matrix(center)
+        self._routes = [route_matrix(center, t) for t in periods]
         self._random = [np.random.default_rng([seed, t]) for t in periods]
         self._sets = [_at_forecast_totals(center, t) for t in periods]
 
     def draw(self, count: int) -> Floats:
         """The next scenarios: count × T × P."""
         demands = []
-        for random, demand_set in zip(self._random, self._sets, strict=True):
-            weights = random.uniform(-1, 1, (count, self._routes.shape[0])) @ self._routes
+        for random, routes, demand_set in zip(self._random, self._routes, self._sets, strict=True):
+            weights = random.uniform(-1, 1, (count, routes.shape[0])) @ routes
             demands.append(extreme_demands(demand_set, weights))
         return np.stack(demands, axis=1)
 

@@ -70,7 +70,7 @@ class Judge:
 class _PeriodJudge:
     def __init__(self, center: WorkCenter, t: int, exponent: float, run: Run) -> None:
         self._t, self._limit = t, center.max_utilization[t]
-        self._stranded = center.visitors(~served(center, open_pairs(center, t)))
+        self._stranded = center.visitors(t, ~served(center, open_pairs(center, t)))
         self._center = center = covered_part(center, t)
         # The best fixed split settles every scenario of a period that it holds in. An adaptive plan's rule
         # is not used, so that the simulation checks such a plan independently.

@@ -1,4 +1,7 @@
-"""The master problem's variables. A *candidate* is a pair with a start period, and has one binary."""
+"""The master problem's variables. A *candidate* is an order with a start period, and has one binary.
+
+It is named by its pair. For a qualification group that is the leader, and the candidate opens the others too.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qualplan.engine.period.loads import Loads, period_loads, spans
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
 from qualplan.fab.rules import Rule
 from qualplan.numerics.highs import Program
@@ -33,12 +37,28 @@ class Candidates:
     """Arrays by candidate. A plan is a flag for each of them, called `chosen`."""
 
     pair_count: int
-    pair: Ints  # sorted
+    pair: Ints  # sorted, but with the groups last, so that those of one operation stay together
     start: Ints  # the period in which the qualification starts
     ready: Ints  # the first period in which the pair can work
     cost: Floats  # discounted, in units of `unit`
     unit: float
     whole: bool  # every cost is a whole number of units, so a bound may be rounded up
+    opener: Ints  # with `opened`: each candidate, once for every pair that it opens
+    opened: Ints
+
+    @property
+    def is_group(self) -> Flags:
+        return np.bincount(self.opener, minlength=len(self.pair)) > 1
+
+    def in_play(self, center: WorkCenter, t: int) -> tuple[Loads, Ints, Ints]:
+        """Period t with all pairs open that can be. Also candidates, each with a slot that it opens."""
+        in_time = (self.ready[self.opener] <= t) & ~center.qualified[t, self.opened]
+        is_open = center.qualified[t].copy()
+        is_open[self.opened[in_time]] = True
+        loads, slot = period_loads(center, t, is_open), np.full(self.pair_count, -1)
+        slot[loads.pairs] = np.arange(len(loads.pairs))
+        helps = in_time & (slot[self.opened] >= 0)
+        return loads, self.opener[helps], slot[self.opened[helps]]
 
     def starts(self, chosen: Ints | Flags) -> Ints:
         """The plan that takes these candidates; of two for one pair, the one that is ready first."""
@@ -117,18 +137,25 @@ def list_candidates(
     """
     count = len(center.periods)
     ready, cost = center.ready_if_started, np.outer(center.discount, center.cost)
-    helps = np.array([center.usable_pairs(t) & ~center.qualified[t] for t in range(count)])
+    helps = center.leading(np.array([center.usable_pairs(t) & ~center.qualified[t] for t in range(count)]))
     last_use = np.where(helps.any(axis=0), count - 1 - helps[::-1].argmax(axis=0), -1)
     for rule in rules:
         if rule.lower > 0:
             last_use[rule.pairs] = count - 1
     keep = ready <= last_use
-    if not every_start and not any(_limits_a_period(rule) for rule in rules):
+    starts = list(center.period_index.values())
+    if not every_start and not any(_limits_a_period(rule, starts) for rule in rules):
         if failing is None or any(rule.lower > 0 for rule in rules):
             failing = range(count)
-        missed = np.searchsorted(failing, ready)
-        keep &= _undominated(np.where(keep, missed, count), cost) & (missed < len(failing))
+        missed = np.searchsorted(failing, ready[starts])
+        keep[starts] &= _undominated(np.where(keep[starts], missed, count), cost[starts]) & (
+            missed < len(failing)
+        )
     pair, start = np.nonzero(keep.T)
+    size = np.bincount(center.leader, minlength=len(center.leader))
+    groups_last = np.argsort(size[pair] > 1, kind="stable")
+    pair, start = pair[groups_last], start[groups_last]
+    by_leader = np.argsort(center.leader, kind="stable")
     unit, whole = _unit(cost[start, pair])
     in_units = cost[start, pair] / unit
     return Candidates(
@@ -139,11 +166,13 @@ def list_candidates(
         in_units.round() if whole else in_units,
         unit,
         whole,
+        np.repeat(np.arange(len(pair)), size[pair]),
+        by_leader[spans((np.cumsum(size) - size)[pair], size[pair])],
     )
 
 
-def _limits_a_period(rule: Rule) -> bool:
-    counts = rule.weights != 0
+def _limits_a_period(rule: Rule, starts: list[int]) -> bool:
+    counts = rule.weights[starts] != 0
     return math.isfinite(rule.upper) and bool((counts.any(axis=0) & ~counts.all(axis=0)).any())
 
 

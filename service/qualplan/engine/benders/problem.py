@@ -19,7 +19,7 @@ class MasterProblem(NamedTuple):
     """The master problem without its cuts, as arrays for the kernels.
 
     A cut counts only the best gain in each *group*. A group is all the candidates of one operation, or those
-    of one pair if the operation is too large for any one machine.
+    of one order if that opens several pairs, or if its operation is too large for any one machine.
     """
 
     cost: Floats
@@ -52,9 +52,10 @@ class Problem:
         operation = center.pair_operation[candidates.pair]
         largest = np.zeros(len(center.operations))
         for subproblem in self.subproblems:
-            np.maximum.at(largest, operation[subproblem.candidates], subproblem.shares[subproblem.slots])
+            opened = center.pair_operation[subproblem.loads.pairs[subproblem.slots]]
+            np.maximum.at(largest, opened, subproblem.shares[subproblem.slots])
         # An operation gains from its best new pair alone, unless it is so large that it needs several.
-        self.additive: Flags = largest[operation] < MASTER.additive_share
+        self.additive: Flags = (largest[operation] < MASTER.additive_share) | candidates.is_group
         distinct = {row.tobytes(): row for each in self.subproblems for row in each.covering_rows()}
         self.covering_rows = list(distinct.values())
         rows = [scaled_row(candidates.weights(rule), rule.lower, rule.upper) for rule in rules]

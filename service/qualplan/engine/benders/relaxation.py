@@ -23,7 +23,7 @@ import numpy as np
 from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.subproblem import Cut
 from qualplan.engine.parameters import RELAXATION, WORK
-from qualplan.engine.period.loads import owners
+from qualplan.engine.period.loads import owners, spans
 from qualplan.engine.saddle import augmented_lagrangian, brackets
 from qualplan.engine.saddle.linking import Links, minimize_cost
 from qualplan.engine.saddle.network import cold_state, network_of
@@ -203,29 +203,34 @@ def _support(problem: Problem, is_used: Flags) -> Flags:
     first_use, end = np.full(problem.candidates.pair_count, -1), len(is_used)
     for subproblem in reversed(problem.subproblems):
         start = end - len(subproblem.qualified)
-        first_use[subproblem.loads.pairs[is_used[start:end] & ~subproblem.qualified]] = subproblem.t
+        used = subproblem.loads.pairs[is_used[start:end] & ~subproblem.qualified]
+        first_use[problem.center.leader[used]] = subproblem.t
         end = start
     return problem.candidates.cheapest_by(first_use)
 
 
 def _links(problem: Problem, unit: float) -> tuple[Links, Ints]:
-    """The links, and the pair of each. What a later start saves is a link over the periods before it."""
+    """The links, and the leader of each. What a later start saves is a link over the periods before it."""
     candidates, shape = problem.candidates, (problem.candidates.pair_count, len(problem.subproblems))
-    price, place, scale = np.full(shape, np.inf), np.full(shape, -1), np.ones(shape)
-    offset = 0
+    price, helps, parts, offset = np.full(shape, np.inf), np.zeros(shape, dtype=bool), [], 0
     for i, subproblem in enumerate(problem.subproblems):
-        in_time, pairs = candidates.ready <= subproblem.t, candidates.pair[subproblem.candidates]
+        in_time, slots = candidates.ready <= subproblem.t, np.unique(subproblem.slots)
         np.minimum.at(price[:, i], candidates.pair[in_time], candidates.cost[in_time] / unit)
-        place[pairs, i], scale[pairs, i] = offset + subproblem.slots, 1 / subproblem.shares[subproblem.slots]
+        leaders = problem.center.leader[subproblem.loads.pairs[slots]]
+        helps[leaders, i] = True
+        parts.append((leaders, offset + slots, 1 / subproblem.shares[slots]))
         offset += len(subproblem.qualified)
-    price[np.cumsum(place >= 0, axis=1) == 0] = 0.0  # The pair is of no use yet.
+    price[np.cumsum(helps, axis=1) == 0] = 0.0  # The pair is of no use yet.
     premium = -np.diff(price, axis=1, append=0.0)
     pair, last = np.nonzero(premium > 0)
-    link, column = np.nonzero((place[pair] >= 0) & (np.arange(shape[1]) <= last[:, None]))
-    sizes = np.bincount(link, minlength=len(pair))
-    first, member = (
-        np.append(0, np.cumsum(sizes)).astype(np.uint32),
-        place[pair[link], column].astype(np.uint32),
-    )
-    active = np.ones(len(pair), dtype=bool)
-    return Links(first, member, premium[pair, last], scale[pair[link], column], 1 / sizes[link], active), pair
+    leader, place, scale = map(np.concatenate, zip(*parts, strict=True))
+    # Sorted by leader and then by subproblem, a link's members are consecutive.
+    key = leader * shape[1] + np.repeat(np.arange(shape[1]), [len(part[0]) for part in parts])
+    order = np.argsort(key, kind="stable")
+    begin = np.searchsorted(key[order], pair * shape[1])
+    sizes = np.searchsorted(key[order], pair * shape[1] + last, side="right") - begin
+    member, first = order[spans(begin, sizes)], np.append(0, np.cumsum(sizes)).astype(np.uint32)
+    even, active = np.repeat(1 / sizes, sizes), np.ones(len(pair), dtype=bool)
+    return Links(
+        first, place[member].astype(np.uint32), premium[pair, last], scale[member], even, active
+    ), pair

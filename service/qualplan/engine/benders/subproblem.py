@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from qualplan.engine.benders.candidates import Candidates
 from qualplan.engine.period.largest_shares import largest_shares
-from qualplan.engine.period.loads import Loads, owners, period_loads
+from qualplan.engine.period.loads import Loads, owners
 from qualplan.engine.period.proof import PeriodProof
 from qualplan.engine.saddle.brackets import pair_loads
 from qualplan.engine.saddle.network import network_of
@@ -39,16 +39,11 @@ class Subproblem:
 
     def __init__(self, center: WorkCenter, t: int, candidates: Candidates) -> None:
         self.center, self.t = center, t
-        is_open = center.qualified[t].copy()
-        is_open[candidates.pair[candidates.ready <= t]] = True
-        self.loads = loads = period_loads(center, t, is_open)
+        # A candidate comes once for each of its slots, of which only a qualification group has several.
+        loads, self.candidates, self.slots = candidates.in_play(center, t)
+        self.loads = loads
         self.network = network_of([loads])
         self.qualified: Flags = center.qualified[t, loads.pairs]
-        slot = np.full(candidates.pair_count, -1)
-        slot[loads.pairs[~self.qualified]] = np.flatnonzero(~self.qualified)
-        helps = (candidates.ready <= t) & (slot[candidates.pair] >= 0)
-        self.candidates = np.flatnonzero(helps)
-        self.slots = slot[candidates.pair[self.candidates]]  # their pairs
         self.operations = loads.operation[self.slots]
         self.shares = largest_shares(center, t, loads)
         self._candidate_count = len(candidates.pair)
@@ -75,7 +70,8 @@ class Subproblem:
         period. G runs over the groups of `MasterProblem`, and L is `ROBUST_LIMIT`. The weights w are scaled
         to sum to 1. a[k] is the load of all of r on m, at the demand that `use` gives m. today[r] is the
         least price among r's qualified pairs, or its greatest price if none is qualified. s[j] is 1, except
-        that for an `additive` candidate it is the largest share of r that k can carry.
+        that for an `additive` candidate it is the largest share of r that k can carry. A candidate that opens
+        several pairs gains the sum over them.
 
         The cut holds because the peak load is at least the weighted mean load, in which each operation pays
         at least the price of its cheapest open pair. Candidates that are `granted` count as qualified.
@@ -100,9 +96,10 @@ class Subproblem:
         cheapest = np.minimum.reduceat(np.where(qualified, prices, np.inf), first)
         today = np.minimum(cheapest, np.maximum.reduceat(prices, first))
         saved = np.maximum(today[self.operations] - prices[self.slots], 0)
-        gains = np.zeros(self._candidate_count, dtype=np.float32)
         shares = np.where(additive[self.candidates], fitting[self.slots], 1.0)
-        gains[self.candidates] = saved * shares * ROUND_UP
+        gains = np.bincount(self.candidates, saved * shares * ROUND_UP, self._candidate_count).astype(
+            np.float32
+        )
         return Cut(float(today.sum()) - ROBUST_LIMIT, gains, self, weights, use.astype(np.float32))
 
     def _facing(self, use: Floats) -> tuple[Floats, Floats, Floats]:
@@ -120,14 +117,15 @@ class Subproblem:
         This combinatorial Benders cut (Codato and Fischetti, 2006) is weak, but safe from rounding errors.
         """
         gains = np.zeros(self._candidate_count, dtype=np.float32)
-        gains[self.candidates] = ~self.opened_by(chosen)[self.slots]
+        gains[self.candidates[~self.opened_by(chosen)[self.slots]]] = 1
         return Cut(1.0, gains)
 
     def covering_rows(self) -> list[Flags]:
         """For each operation that has no machine yet, the candidates of which a plan must take one."""
         lacking = np.flatnonzero(~np.logical_or.reduceat(self.qualified, self.loads.first_pair[:-1]))
         rows = np.zeros((len(lacking), self._candidate_count), dtype=bool)
-        rows[:, self.candidates] = self.operations == lacking[:, None]
+        row, opening = np.nonzero(self.operations == lacking[:, None])
+        rows[row, self.candidates[opening]] = True
         return list(rows)
 
     def prices_of(self, cut: Cut) -> Prices:

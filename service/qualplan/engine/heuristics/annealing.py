@@ -109,10 +109,10 @@ class _Annealer:
     def _values(self) -> Floats:
         """By candidate, with noise: its pair's marginal values summed over the periods when it is ready."""
         candidates, periods = self._problem.candidates, len(self._problem.center.periods)
-        table = np.zeros((candidates.pair_count, periods))
         first_use = self._moves.first_use(self._current.chosen)
         by_pair_period = self._curvatures.marginal_values(self._current, first_use)
-        table[self._evaluator.pair, self._evaluator.period] = by_pair_period
+        cell = self._evaluator.pair * periods + self._evaluator.period
+        table = np.bincount(cell, by_pair_period, candidates.pair_count * periods).reshape(-1, periods)
         from_ready = table[:, ::-1].cumsum(axis=1)[candidates.pair, periods - 1 - candidates.ready]
         noise = np.exp(ANNEALING.noise * self._rng.standard_normal(candidates.pair_count))
         values: Floats = from_ready * noise[candidates.pair]

@@ -65,7 +65,7 @@ class Evaluator:
             subproblem.loads.pairs[slots]
             for subproblem, slots in zip(self._subproblems, self._slots, strict=True)
         ]
-        self.pair = np.concatenate(pairs)  # by pair-period
+        self.pair = problem.center.leader[np.concatenate(pairs)]  # by pair-period: that of its order
         self.period = np.repeat(
             [subproblem.t for subproblem in self._subproblems], [len(entry) for entry in pairs]
         )

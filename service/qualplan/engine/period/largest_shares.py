@@ -15,11 +15,11 @@ def largest_shares(center: WorkCenter, t: int, loads: Loads) -> Floats:
     """
     operation = center.pair_operation[loads.pairs]
     per_unit = center.hours_per_unit[loads.pairs] / center.usable_hours[t, loads.machine]
-    heavy = np.unique(operation[per_unit * center.volume(loads.demands.high)[operation] > 1])
+    heavy = np.unique(operation[per_unit * center.volume(t, loads.demands.high)[operation] > 1])
     routes = np.flatnonzero(np.isin(center.route_operation, heavy))
     visits = np.zeros((len(heavy), len(center.products)))
     row = np.searchsorted(heavy, center.route_operation[routes])
-    np.add.at(visits, (row, center.route_product[routes]), center.route_visits[routes])
+    np.add.at(visits, (row, center.route_product[routes]), center.visits(t)[routes])
     volume = np.zeros(len(center.operations))
     if len(heavy):
         volume[heavy] = (visits * worst_demand(loads.demands, visits)).sum(axis=1)

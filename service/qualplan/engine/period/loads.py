@@ -110,7 +110,7 @@ def period_loads(center: WorkCenter, t: int, is_open: Flags) -> Loads:
 
     # A product of a family with no room is pinned to its least demand.
     unsure = (width > 0) & ~demands.member[demands.room <= 0].any(axis=0)
-    routes = np.flatnonzero(unsure[center.route_product])
+    routes = np.flatnonzero(unsure[center.route_product] & (center.visits(t) > 0))
     first_route = np.searchsorted(center.route_operation[routes], np.arange(len(center.operations) + 1))
     count = np.diff(first_route)[operation]
     route = routes[spans(first_route[operation], count)]
@@ -125,10 +125,10 @@ def period_loads(center: WorkCenter, t: int, is_open: Flags) -> Loads:
         pairs,
         np.append(np.flatnonzero(np.diff(operation, prepend=-1)), len(pairs)),
         machine,
-        per_unit * center.volume(demands.low)[operation],
+        per_unit * center.volume(t, demands.low)[operation],
         np.append(0, np.cumsum(count)),
         (np.cumsum(reached) - 1)[key],
-        np.repeat(per_unit, count) * center.route_visits[route] * width[product],
+        np.repeat(per_unit, count) * center.visits(t)[route] * width[product],
         cell_machine,
         cell_product,
         *budget_limits(demands, len(center.machines), cell_machine, cell_product),

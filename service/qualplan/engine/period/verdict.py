@@ -73,9 +73,9 @@ def prove(
 def _demand_for(center: WorkCenter, t: int, operations: Ints) -> Floats:
     """The forecast, within the budgets. If that leaves these operations idle, the most demand for them."""
     forecast = plausible_demand(center.demand_set(t), center.nominal[t])
-    if center.volume(forecast)[operations].any():
+    if center.volume(t, forecast)[operations].any():
         return forecast
-    return worst_demand(center.demand_set(t), center.visits_to(operations))
+    return worst_demand(center.demand_set(t), center.visits_to(t, operations))
 
 
 def _is_large(center: WorkCenter, t: int) -> bool:

@@ -44,6 +44,10 @@ class Calendar:
         first, last = found.days or (next_day, next_day)
         return max(first, next_day), max(last, next_day)
 
+    def holds(self, day: date) -> bool:
+        t = bisect_left(self._ends, day)
+        return t < len(self.periods) and self.periods[t].start <= day
+
     def ready_index(self, ready: date | str) -> int:
         """The first period for which a pair counts: it must be ready by the period's midpoint."""
         if isinstance(ready, str):

@@ -34,7 +34,16 @@ class Timing:
 
         `wait_days` says how far into the ready period the work can wait for the pair, if not to the midpoint.
         """
-        pair, start_by = self.pairs[order.operation, order.machine], self.last_start(order)
+        dates = [self._dates(order, row, wait_days) for row in self.rows_of(order)]
+        start_on, start_by = map(min, zip(*dates, strict=True))
+        return replace(order, start_on=start_on, start_by=start_by)
+
+    def rows_of(self, order: Order) -> list[Qualification]:
+        """The pairs that it opens. The slowest sets the dates of a group."""
+        return [self.pairs[pair] for pair in order.pairs if pair in self.pairs]
+
+    def _dates(self, order: Order, pair: Qualification, wait_days: int | None) -> tuple[date, date]:
+        start_by = self._last_start(order, pair)
         period = self.calendar.periods[self.calendar.index[order.ready_period]]
         expiry = self.expiry_date(pair) if pair.state != "qualifiable" else None
         needed_after = 0
@@ -43,14 +52,16 @@ class Timing:
         first_day = self.calendar.periods[self._ready_without_margin(order)].start
         if wait_days is not None:
             start_by = self._last_start_for(pair, days_after(first_day, wait_days), start_by)
-        start_on = self._last_start_for(pair, days_after(first_day, needed_after), start_by)
-        return replace(order, start_on=start_on, start_by=start_by)
+        return self._last_start_for(pair, days_after(first_day, needed_after), start_by), start_by
 
     def last_start(self, order: Order) -> date:
         """The last day of the start period on which a start makes the ready period, by the midpoint rule."""
+        return min(self._last_start(order, row) for row in self.rows_of(order))
+
+    def _last_start(self, order: Order, pair: Qualification) -> date:
         start, ready = self.calendar.index[order.start_period], self._ready_without_margin(order)
         period, middle = self.calendar.periods[start], self.calendar.midpoints[start]
-        lead = self.leads.lead(self.pairs[order.operation, order.machine], start)
+        lead = self.leads.lead(pair, start)
         if lead.length and lead.unit == "day":
             last = min(days_after(self.calendar.midpoints[ready], -lead.length), period.end)
         else:

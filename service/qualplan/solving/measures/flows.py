@@ -20,7 +20,7 @@ class Flows:
         self.machine = center.pair_machine[pairs]
         self.usable_hours = center.usable_hours[t]
         self.unit_load = center.hours_per_unit[pairs] / self.usable_hours[self.machine]
-        self.routes = route_matrix(center)[operations]
+        self.routes = route_matrix(center, t)[operations]
         self._onto = np.eye(len(center.machines))[self.machine]
 
     def volumes(self, demands: Floats) -> Floats:

@@ -39,7 +39,7 @@ def score(center: WorkCenter, orders: Iterable[Order], prefer: Preference, run: 
         theta = center_theta(planned, run=run)
         return -1.0 if theta is None else theta
     measure = {"balanced": _balance, "heavy-operations": _machines_for_the_work, "chains": _chains}[prefer]
-    return float(np.mean([measure(planned, t) for t in range(len(center.periods))]))
+    return float(np.mean([measure(planned, t) for t in center.period_index.values()]))
 
 
 def _balance(center: WorkCenter, t: int) -> float:
@@ -54,7 +54,7 @@ def _machines_for_the_work(center: WorkCenter, t: int) -> float:
     machines = np.bincount(center.pair_operation[open_pairs(center, t)], minlength=operations)
     pairs = np.maximum(np.bincount(center.pair_operation, minlength=operations), 1)
     hours_per_unit = np.bincount(center.pair_operation, center.hours_per_unit, operations) / pairs
-    hours = (center.volume(center.nominal[t]) * hours_per_unit)[machines > 0]
+    hours = (center.volume(t, center.nominal[t]) * hours_per_unit)[machines > 0]
     return float(hours.sum() / (hours / machines[machines > 0]).sum()) if hours.any() else 0.0
 
 

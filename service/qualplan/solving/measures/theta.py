@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from qualplan.engine import PeriodProof, WarmStart, prove
-from qualplan.fab.center import WorkCenter
+from qualplan.fab.center import FALL, RISE, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.proof.policy import policy_loads
@@ -87,7 +87,8 @@ def brackets(
 
 def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: int) -> tuple[int, int]:
     """Move both ends as far as this proof carries."""
-    deviation = probe.deviation[t]
+    side = np.where(proof.demands > probe.nominal[t], RISE, FALL)
+    deviation = np.choose(side, probe.deviation[t])
     swing = (proof.demands - probe.nominal[t]) / np.where(deviation > 0, deviation, 1.0)
 
     def peak(step: int) -> float:
@@ -95,7 +96,7 @@ def _narrowed(probe: WorkCenter, t: int, proof: PeriodProof, safe: int, unsafe: 
 
     def bound(step: int) -> float:
         there = probe.at_theta(step / STEPS)
-        demands = there.nominal[t] + swing * there.deviation[t]  # price_bound cuts them back into the set
+        demands = there.nominal[t] + swing * np.choose(side, there.deviation[t])  # price_bound cuts them back
         return price_bound(there, t, proof.weights, demands)
 
     safe = _first_overload(peak, safe, unsafe) - 1
