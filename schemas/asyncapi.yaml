@@ -71,6 +71,18 @@ channels:
           name: qualplan.in
           type: topic
           durable: true
+  wip.update:
+    address: wip.update
+    messages:
+      wip.update:
+        $ref: '#/components/messages/wip.update'
+    bindings:
+      amqp:
+        is: routingKey
+        exchange:
+          name: qualplan.in
+          type: topic
+          durable: true
   robustness.assessed:
     address: robustness.assessed.{work_center}
     messages:
@@ -206,6 +218,15 @@ operations:
       $ref: '#/channels/order.decision'
     messages:
     - $ref: '#/channels/order.decision/messages/order.decision'
+    bindings:
+      amqp:
+        deliveryMode: 2
+  wip.update:
+    action: receive
+    channel:
+      $ref: '#/channels/wip.update'
+    messages:
+    - $ref: '#/channels/wip.update/messages/wip.update'
     bindings:
       amqp:
         deliveryMode: 2
@@ -457,6 +478,13 @@ components:
                           type: number
                         - type: 'null'
                         description: Usable share of the hours.
+                      outage_share:
+                        anyOf:
+                        - maximum: 1
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: Share of the hours that an outage takes.
                     required:
                     - machine
                     type: object
@@ -528,6 +556,22 @@ components:
                           type: string
                         - type: 'null'
                         description: An ISO date or a period.
+                      qualification_group:
+                        anyOf:
+                        - maxLength: 200
+                          minLength: 1
+                          pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                          type: string
+                        - type: 'null'
+                        description: One order opens the machine's pairs that share
+                          it.
+                      upkeep_cost:
+                        anyOf:
+                        - maximum: 1000000000000000.0
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: Of keeping the pair qualified for a period.
                     required:
                     - operation
                     - machine
@@ -575,7 +619,11 @@ components:
                 anyOf:
                 - items:
                     additionalProperties: false
-                    description: How often a unit of a product visits an operation.
+                    description: 'How often a unit of a product visits an operation.
+
+
+                      A message''s rows for a product and an operation replace all
+                      their earlier rows.'
                     properties:
                       product:
                         maxLength: 200
@@ -591,6 +639,14 @@ components:
                         maximum: 1000000000000000.0
                         minimum: 0
                         type: number
+                      offset_days:
+                        anyOf:
+                        - maximum: 10000
+                          minimum: -10000
+                          type: number
+                        - type: 'null'
+                        description: From the demand's date to this step. Below 0
+                          if demand is finished wafers.
                     required:
                     - product
                     - operation
@@ -656,6 +712,20 @@ components:
                           pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                           type: string
                         - type: 'null'
+                      quantity_low:
+                        anyOf:
+                        - maximum: 1000000000000000.0
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: The least plausible quantity.
+                      quantity_high:
+                        anyOf:
+                        - maximum: 1000000000000000.0
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: The most plausible quantity.
                     required:
                     - product
                     - period
@@ -697,7 +767,8 @@ components:
                 anyOf:
                 - items:
                     additionalProperties: false
-                    description: Wafers that are in the line already.
+                    description: The wafers of a product that were started on one
+                      day, and are in the line.
                     properties:
                       product:
                         maxLength: 200
@@ -918,6 +989,20 @@ components:
                           pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
                           type: string
                         - type: 'null'
+                      quantity_low:
+                        anyOf:
+                        - maximum: 1000000000000000.0
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: The least plausible quantity.
+                      quantity_high:
+                        anyOf:
+                        - maximum: 1000000000000000.0
+                          minimum: 0
+                          type: number
+                        - type: 'null'
+                        description: The most plausible quantity.
                     required:
                     - product
                     - period
@@ -1152,6 +1237,22 @@ components:
                         type: string
                       - type: 'null'
                       description: An ISO date or a period.
+                    qualification_group:
+                      anyOf:
+                      - maxLength: 200
+                        minLength: 1
+                        pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                        type: string
+                      - type: 'null'
+                      description: One order opens the machine's pairs that share
+                        it.
+                    upkeep_cost:
+                      anyOf:
+                      - maximum: 1000000000000000.0
+                        minimum: 0
+                        type: number
+                      - type: 'null'
+                      description: Of keeping the pair qualified for a period.
                   required:
                   - operation
                   - machine
@@ -1331,6 +1432,13 @@ components:
                         type: number
                       - type: 'null'
                       description: Usable share of the hours.
+                    outage_share:
+                      anyOf:
+                      - maximum: 1
+                        minimum: 0
+                        type: number
+                      - type: 'null'
+                      description: Share of the hours that an outage takes.
                   required:
                   - machine
                   type: object
@@ -1421,6 +1529,169 @@ components:
             order_id: Q-5f0c2a91
             decision: accepted
             reason: Booked for week 2.
+    wip.update:
+      name: qualplan.wip.update
+      summary: The wafers that are in the line, by product and day of start.
+      payload:
+        title: qualplan.wip.update
+        description: The wafers that are in the line, by product and day of start.
+        type: object
+        required:
+        - specversion
+        - id
+        - source
+        - type
+        - data
+        properties:
+          specversion:
+            const: '1.0'
+          id:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: With source, identifies the message. A resend keeps it.
+          source:
+            type: string
+            minLength: 1
+            maxLength: 200
+          type:
+            const: qualplan.wip.update
+          time:
+            type: string
+            format: date-time
+          sequence:
+            type: string
+            minLength: 1
+            maxLength: 200
+            description: Orders messages of equal time.
+          data:
+            additionalProperties: false
+            description: The wafers in the line, from the MES.
+            properties:
+              mode:
+                default: merge
+                description: With replace, each table in the message is a full snapshot.
+                enum:
+                - merge
+                - replace
+                type: string
+              scope:
+                anyOf:
+                - additionalProperties: false
+                  description: What a snapshot covers. Where several lists are given,
+                    a row must be in all of them.
+                  properties:
+                    machines:
+                      anyOf:
+                      - items:
+                          maxLength: 200
+                          minLength: 1
+                          pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                          type: string
+                        type: array
+                      - type: 'null'
+                      default: null
+                    work_centers:
+                      anyOf:
+                      - items:
+                          maxLength: 200
+                          minLength: 1
+                          pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                          type: string
+                        type: array
+                      - type: 'null'
+                      default: null
+                    periods:
+                      anyOf:
+                      - items:
+                          maxLength: 200
+                          minLength: 1
+                          pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                          type: string
+                        type: array
+                      - type: 'null'
+                      default: null
+                  type: object
+                - type: 'null'
+                default: null
+              part:
+                anyOf:
+                - additionalProperties: false
+                  description: One of the numbered parts of data that is too large
+                    for one message.
+                  properties:
+                    of:
+                      description: Names the whole. The same in all its parts, and
+                        never used again.
+                      maxLength: 200
+                      minLength: 1
+                      pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                      type: string
+                    number:
+                      maximum: 1000
+                      minimum: 1
+                      type: integer
+                    count:
+                      maximum: 1000
+                      minimum: 1
+                      type: integer
+                  required:
+                  - of
+                  - number
+                  - count
+                  type: object
+                - type: 'null'
+                default: null
+              confirmed:
+                anyOf:
+                - type: boolean
+                - type: 'null'
+                default: null
+                description: With true, the data is never held as suspect, and ends
+                  a hold on its tables.
+              wip:
+                items:
+                  additionalProperties: false
+                  description: The wafers of a product that were started on one day,
+                    and are in the line.
+                  properties:
+                    product:
+                      maxLength: 200
+                      minLength: 1
+                      pattern: ^[^\x00-\x20\x7f-\xa0](?:[^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\xa0])?$
+                      type: string
+                    started:
+                      format: date
+                      type: string
+                    quantity:
+                      maximum: 1000000000000000.0
+                      minimum: 0
+                      type: number
+                  required:
+                  - product
+                  - started
+                  - quantity
+                  type: object
+                type: array
+            required:
+            - wip
+            type: object
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: example-wip.update
+          source: example
+          type: qualplan.wip.update
+          time: '2027-01-04T06:05:00Z'
+          data:
+            mode: replace
+            wip:
+            - product: sensor
+              started: '2026-12-14'
+              quantity: 450
+            - product: sensor
+              started: '2026-12-21'
+              quantity: 475
     robustness.assessed:
       name: qualplan.robustness.assessed
       summary: Whether a work center covers every plausible demand, period by period.
@@ -1599,7 +1870,7 @@ components:
           id: example-robustness.assessed
           source: qualplan/worker
           type: qualplan.robustness.assessed
-          time: '2027-01-04T06:05:00Z'
+          time: '2027-01-04T06:06:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -1995,7 +2266,7 @@ components:
           id: example-orders.recommended
           source: qualplan/worker
           type: qualplan.orders.recommended
-          time: '2027-01-04T06:06:00Z'
+          time: '2027-01-04T06:07:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2305,7 +2576,7 @@ components:
           id: example-order.changed
           source: qualplan/worker
           type: qualplan.order.changed
-          time: '2027-01-04T06:07:00Z'
+          time: '2027-01-04T06:08:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2533,7 +2804,7 @@ components:
           id: example-alert.raised
           source: qualplan/worker
           type: qualplan.alert.raised
-          time: '2027-01-04T06:08:00Z'
+          time: '2027-01-04T06:09:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2744,7 +3015,7 @@ components:
           id: example-alert.cleared
           source: qualplan/worker
           type: qualplan.alert.cleared
-          time: '2027-01-04T06:09:00Z'
+          time: '2027-01-04T06:10:00Z'
           causationid: example-demand.update
           subject: etch
           data:
@@ -2868,7 +3139,7 @@ components:
           id: example-message.rejected
           source: qualplan/worker
           type: qualplan.message.rejected
-          time: '2027-01-04T06:10:00Z'
+          time: '2027-01-04T06:11:00Z'
           causationid: forecast-18
           data:
             id: forecast-18

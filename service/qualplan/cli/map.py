@@ -167,11 +167,13 @@ def _print(
 
 def _told(change: applying.RowChange) -> str:
     if change.after is None:
-        return "removed"
-    after = {name: v for name, v in change.after._asdict().items() if name not in TABLES[change.table].key}
+        offset = getattr(change.before, "offset_days", None)
+        return "removed" if offset is None else f"removed: offset_days {_text(offset)}"
+    table = TABLES[change.table]
+    after = {name: getattr(change.after, name) for name in table.columns if name not in table.key}
     if change.before is None:
         return " ".join(["new:", *(f"{name} {_text(v)}" for name, v in after.items() if v is not None)])
-    before = change.before._asdict()
+    before = {name: getattr(change.before, name) for name in after}
     return ", ".join(
         f"{name} {_text(before[name])} -> {_text(v)}" for name, v in after.items() if v != before[name]
     )

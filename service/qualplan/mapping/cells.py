@@ -16,7 +16,7 @@ from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.numbers import Numbers, read_numbers
 from qualplan.files.values.periods import match_periods
 from qualplan.mapping.records import Record
-from qualplan.mapping.spec import NUMBERS, Column, Weeks
+from qualplan.mapping.spec import DAYS, NUMBERS, Column, Weeks
 from qualplan.messages.decoding.tidy import as_number
 from qualplan.messages.refusal import MAX_ERRORS
 from qualplan.messages.values import parse_moment
@@ -53,9 +53,14 @@ class CellReader:
         if name in NUMBERS:
             numbers = self._settled(self._numbers(cells), cells, records, source)
             return [self._converted(n, column, record) for n, record in zip(numbers, records, strict=True)]
-        if name in ("start", "end", "ready", "expires"):
+        if name in DAYS:
             labels = {period.period for period in self.periods if name in ("ready", "expires")}
             spans = self.spans(["" if cell in labels else cell for cell in cells], records, source)
+            for span, cell, record in zip(spans, cells, records, strict=True) if name == "started" else ():
+                if span and span.first != span.last:
+                    self.report(
+                        record.fault("bad-date", f"{quoted(cell)} is not one day. Give a date.", source)
+                    )
             days = [span and (span.last if name == "end" else span.first) for span in spans]
             return [cell if cell in labels else day for cell, day in zip(cells, days, strict=True)]
         if name == "period" and self.periods:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from qualplan.fab.faults import Fault, InputError
-from qualplan.fab.tables import TABLES, Period
+from qualplan.fab.tables import Period
 from qualplan.files.formats.cells import Cell
 from qualplan.files.style import Style
 from qualplan.files.values.dates import Span
@@ -18,11 +18,12 @@ from qualplan.mapping.cells import CellReader
 from qualplan.mapping.filters import apply_filters, unlisted_values
 from qualplan.mapping.levels import at_level
 from qualplan.mapping.records import AMOUNT, Record, Source
-from qualplan.mapping.spec import Column, RowMapping
+from qualplan.mapping.spec import DAYS, RANGE_ENDS, Column, RowMapping
 from qualplan.messages.decoding.validation import read_data
 from qualplan.messages.incoming import Row
 from qualplan.messages.limits import Limits
 from qualplan.messages.refusal import FieldError, Unreadable
+from qualplan.messages.rules import identity_of, misplaced_end
 
 _T = TypeVar("_T")
 _KINDS = {
@@ -30,6 +31,7 @@ _KINDS = {
     "budgets": "demand.update",
     "qualifications": "qualification.state",
     "capacity": "capacity.update",
+    "wip": "wip.update",
 }
 _ROW_PATH = re.compile(r"data\.\w+\[(\d+)\]\.?(.*)")
 
@@ -84,7 +86,7 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
     spans = {entry.span for entry in entries if entry.span}
     calendar = months_around(spans) if periods is None else calendar
     pieces = _bounded(_spread(entries, mapping, calendar, reader), source)
-    placed = _added_up([piece for piece in pieces if piece.row.get("period", True)], mapping)
+    placed = _added_up([piece for piece in pieces if piece.row.get("period", True)], mapping, reader)
     reader.raise_faults()
     kind, data = _checked(placed, mapping)
     totals = _totals(mapping, entries, placed, pieces)
@@ -93,7 +95,7 @@ def convert(source: Source, mapping: RowMapping, periods: Sequence[Period] | Non
         *paging,
         *filtered.warnings,
         *reader.warnings,
-        *_gaps(mapping, totals, spans, calendar),
+        *_gaps(mapping, totals, pieces, spans, calendar),
     )
     return Mapped(kind, data, len(source.records), len(records), filtered.left_out, totals, warnings)
 
@@ -119,8 +121,7 @@ def style_of(mapping: RowMapping) -> Style:
 
 
 def _date_cells(source: Source, records: list[Record], mapping: RowMapping) -> list[Cell]:
-    dated = ("start", "end", "ready", "expires")
-    fields = [field for name, column in mapping.columns.items() if name in dated for field in column.source]
+    fields = [field for name, column in mapping.columns.items() if name in DAYS for field in column.source]
     fields += filter(
         None, [mapping.dates.start, mapping.dates.end, *mapping.dates.levels] if mapping.dates else []
     )
@@ -132,7 +133,7 @@ def _entries(
     source: Source, records: list[Record], mapping: RowMapping, reader: CellReader, today: date
 ) -> list[_Entry]:
     """One for each amount: a wide row or a series gives many."""
-    columns, dates = dict(mapping.columns), mapping.dates
+    columns, dates = {name: mapping.column(name) for name in mapping.columns}, mapping.dates
     spans: Sequence[Span | None] = [None] * len(records)
     if dates:
         amount = mapping.amounts[0]
@@ -157,18 +158,16 @@ def _entries(
     return list(map(_Entry, records, rows, spans))
 
 
-def _key(row: Row, mapping: RowMapping) -> tuple[object, ...]:
-    return tuple(map(row.get, TABLES[mapping.table].key))
-
-
 def _report_repeats(entries: list[_Entry], mapping: RowMapping, reader: CellReader) -> None:
     """Two amounts for the same days are two plants or key figures as often as they are two orders."""
     if not mapping.amounts:
         return
     alike: dict[tuple[object, ...], list[_Entry]] = {}
     for entry in entries:
-        alike.setdefault(_key(entry.row, mapping), []).append(entry)
+        alike.setdefault(identity_of(mapping.table, entry.row), []).append(entry)
     advice = 'In the mapping, filter with keep, map a segment, correct dates.length, or set repeats = "add".'
+    if mapping.table == "wip":
+        advice = 'If each row is a lot, set repeats = "add" in the mapping.'
     for group in alike.values():
         for one, other in pairwise(sorted(group, key=lambda entry: entry.span or ())):
             if not (one.span and other.span) or other.span.first <= one.span.last:
@@ -191,7 +190,7 @@ def _spread(
         for period, fraction in shares_of[span]:
             piece = row | {name: row[name] * fraction for name in mapping.amounts if name in row}
             piece["period"] = period.period if period else ""
-            if period is None and dates.outside == "refuse" and row.get(mapping.amounts[0]) != 0:
+            if period is None and dates.outside == "refuse" and not _is_nothing(row, mapping):
                 days = f"{span.first} to {span.last} is not wholly in the calendar."
                 advice = 'Add the periods, or set dates.outside = "drop" in the mapping.'
                 reader.report(record.fault("outside-calendar", f"{days} {advice}"))
@@ -200,20 +199,51 @@ def _spread(
             yield _Entry(record, piece, span)
 
 
-def _added_up(pieces: list[_Entry], mapping: RowMapping) -> list[_Entry]:
+def _is_nothing(row: Row, mapping: RowMapping) -> bool:
+    return row.get(mapping.amounts[0]) == 0 and not row.get("quantity_high")
+
+
+def _added_up(pieces: list[_Entry], mapping: RowMapping, reader: CellReader) -> list[_Entry]:
     if not mapping.amounts:
         return pieces
     groups: dict[tuple[object, ...], list[_Entry]] = {}
     for piece in pieces:
-        groups.setdefault(_key(piece.row, mapping), []).append(piece)
+        groups.setdefault(identity_of(mapping.table, piece.row), []).append(piece)
     added = []
     for group in groups.values():
-        # A blank or negative amount must not hide in a sum: that piece goes on alone, to be refused.
-        bad = next((p for p in group if not p.row.get(mapping.amounts[0], -1) >= 0), None)
+        # A wrong amount must not hide in a sum: that piece goes on alone, to be refused.
+        if bad := next((piece for piece in group if _is_wrong(piece.row, mapping)), None):
+            added.append(bad)
+            continue
         given = [name for name in mapping.amounts if any(name in piece.row for piece in group)]
-        sums = {name: _sum(group, name) for name in given}
-        added.append(bad or group[0]._replace(row=group[0].row | sums))
+        ends = [name for name in RANGE_ENDS if name in given]
+        whole = [_with_ends(piece, ends, reader) for piece in group] if ends else group
+        added.append(group[0]._replace(row=group[0].row | {name: _sum(whole, name) for name in given}))
     return added
+
+
+def _is_wrong(row: Row, mapping: RowMapping) -> bool:
+    negative = not row.get(mapping.amounts[0], -1) >= 0 or row.get("quantity_low", 0) < 0
+    return negative or misplaced_end(row) is not None
+
+
+def _with_ends(piece: _Entry, ends: list[str], reader: CellReader) -> _Entry:
+    """In a sum of ranges, a piece that has none moves by its deviation, or not at all."""
+    row, deviation = piece.row, piece.row.get("deviation")
+    blank = [name for name in ends if name not in row]
+    if (
+        blank
+        and deviation is None
+        and row["quantity"]
+        and all(w.code != "mixed-range" for w in reader.warnings)
+    ):
+        message = (
+            f"It has no {blank[0]}, and is added to rows that have one, so its quantity counts as that end "
+            "whatever theta is. Fill it in, or map a segment that tells such rows apart."
+        )
+        reader.warnings.append(replace(piece.record.fault("mixed-range", message), severity="warning"))
+    moves = dict(zip(RANGE_ENDS, (-(deviation or 0), deviation or 0), strict=True))
+    return piece._replace(row=row | {name: row["quantity"] + moves[name] for name in blank})
 
 
 def _sum(entries: Sequence[_Entry], column: str) -> float:
@@ -231,10 +261,17 @@ def _totals(
 
 
 def _gaps(
-    mapping: RowMapping, totals: Totals | None, spans: set[Span], periods: Sequence[Period]
+    mapping: RowMapping,
+    totals: Totals | None,
+    pieces: list[_Entry],
+    spans: set[Span],
+    periods: Sequence[Period],
 ) -> Iterator[Fault]:
     if totals and totals.outside:
         message = f"{totals.outside:g} of {totals.read:g} lies outside the calendar and is dropped."
+        yield Fault("outside-calendar", message, severity="warning")
+    elif most := _sum([piece for piece in pieces if piece.row.get("period") == ""], "quantity_high"):
+        message = f"A quantity_high of {most:g} lies outside the calendar and is dropped."
         yield Fault("outside-calendar", message, severity="warning")
     stretches = [span for span in spans if span.first != span.last]
     if mapping.dates and not mapping.dates.apart and (partly := covered_in_part(stretches, periods)):

@@ -14,8 +14,9 @@ def flat_bodies(recommendation: dict[str, Any], mapping: OrderMapping) -> list[A
     changes = {id: name for name in ("added", "moved") for id in recommendation.get(name, ())}
     shared = {name: recommendation.get(name) for name in ("work_center", "revision")}
     orders = [
-        shared | _flattened(order) | {"change": changes.get(order.get("order_id"), "unchanged")}
+        shared | row | {"change": changes.get(order.get("order_id"), "unchanged")}
         for order in recommendation["orders"]
+        for row in _flattened(order, mapping)
     ]
     if mapping.send == "list":
         return [[_row(order, mapping) for order in orders]]
@@ -26,10 +27,15 @@ def flat_bodies(recommendation: dict[str, Any], mapping: OrderMapping) -> list[A
     return [_row(order, mapping) for order in (*withdrawn, *orders) if order["change"] != "unchanged"]
 
 
-def _flattened(order: dict[str, Any]) -> dict[str, Any]:
+def _flattened(order: dict[str, Any], mapping: OrderMapping) -> list[dict[str, Any]]:
+    """A group takes a row for each operation, unless the mapping lists them in one field."""
     reason = order.get("reason") or {}
     loads = {name: reason.get(name) for name in ("load_with", "load_without")}
-    return order | loads | {"reason": reason.get("summary")}
+    operations = order.get("operations") or [order.get("operation", "")]
+    first = order | loads | {"reason": reason.get("summary"), "operations": ", ".join(operations)}
+    sources = {name for column in mapping.orders.values() for name in column.source}
+    others = operations[1:] if "operation" in sources and "operations" not in sources else ()
+    return [first, *(first | {"operation": name, "cost": 0} for name in others)]
 
 
 def _row(order: dict[str, Any], mapping: OrderMapping) -> dict[str, Any]:

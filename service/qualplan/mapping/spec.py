@@ -9,11 +9,19 @@ from qualplan.messages.rows import ROWS
 
 Length = Literal["day", "week", "month", "quarter", "year"]
 Weeks = Literal["iso", "first-monday"]  # which week a name such as "26 W01" means
-# Amounts that are shared out over periods and may be added up. The first is what a wide sheet holds.
-ADDITIVE = {"demand": ("quantity", "deviation"), "budgets": ("budget",), "capacity": ("hours",)}
+RANGE_ENDS = ("quantity_low", "quantity_high")
+# Amounts that may be added up, and shared out if their table has periods. A wide sheet holds the first.
+ADDITIVE = {
+    "demand": ("quantity", "deviation", *RANGE_ENDS),
+    "budgets": ("budget",),
+    "capacity": ("hours",),
+    "routes": ("visits",),
+    "wip": ("quantity",),
+}
+DAYS = ("start", "end", "ready", "expires", "started")
 NUMBERS = frozenset(
     {"quantity", "deviation", "budget", "hours", "max_utilization", "throughput", "cost", "visits"}
-    | {"lead_time", "lead_time_days", "discount"}
+    | {"lead_time", "lead_time_days", "discount", "offset_days", "outage_share", "upkeep_cost", *RANGE_ENDS}
 )
 ORDER_FIELDS = (
     *("order_id", "work_center", "operation", "machine", "start_period", "ready_period", "start_by"),
@@ -27,9 +35,11 @@ ORDER_FIELDS = (
         "load_without",
         "revision",
         "change",
+        "operations",
     ),
 )
 
+_CONVERSION = {"factor", "factor_by", "factors", "invert"}
 _Texts = Annotated[tuple[str, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 _Factor = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -137,7 +147,15 @@ class RowMapping(_Section):
 
     @property
     def amounts(self) -> tuple[str, ...]:
-        return ADDITIVE.get(self.table, ())
+        """Without `repeats`, the same route twice is one route, as in a message."""
+        return () if (self.table, self.repeats) == ("routes", "refuse") else ADDITIVE.get(self.table, ())
+
+    def column(self, name: str) -> Column:
+        """The ends of a range are in the unit of the quantity, unless they have a conversion of their own."""
+        own = self.columns[name]
+        if name not in RANGE_ENDS or own.model_fields_set & _CONVERSION:
+            return own
+        return own.model_copy(update=self.columns.get("quantity", own).model_dump(include=_CONVERSION))
 
     @property
     def fields(self) -> list[str]:
@@ -160,7 +178,7 @@ class RowMapping(_Section):
         return self
 
     def _column_problems(self) -> list[str]:
-        known = TABLES[self.table].row._fields
+        known = TABLES[self.table].columns
         implied = {"period"} if self.dates else set()
         implied |= set(self.amounts[:1]) if self.dates and self.dates.across else set()
         required = ROWS[self.table].__dict__["__required_keys__"] - implied
@@ -180,11 +198,12 @@ class RowMapping(_Section):
     def _table_problems(self) -> list[str]:
         dates = self.dates
         series_field = self.amounts and self.columns.get(self.amounts[0], Column()).source
+        by_period = self.amounts and "period" in TABLES[self.table].key
         unfit = {
-            "[dates]": dates and not self.amounts,
+            "[dates]": dates and not by_period,
             'repeats = "add"': self.repeats == "add" and not self.amounts,
             "dates.apart": dates and dates.apart and self.table != "demand",
-            'mode = "replace-periods"': self.mode == "replace-periods" and not self.amounts,
+            'mode = "replace-periods"': self.mode == "replace-periods" and not by_period,
             "dates.series with no field for the amount": dates and dates.series and not series_field,
         }
         return [f"{key} does not go with the table {self.table}" for key, bad in unfit.items() if bad]

@@ -78,6 +78,13 @@ EXAMPLES: dict[str, object] = {
         "qualifications": [{"operation": "gate-etch", "machine": "ETCH-2", "state": "qualified"}]
     },
     "capacity.update": {"capacity": [{"machine": "ETCH-1", "period": "2027-02", "hours": 520}]},
+    "wip.update": {
+        "mode": "replace",
+        "wip": [
+            {"product": "sensor", "started": "2026-12-14", "quantity": 450},
+            {"product": "sensor", "started": "2026-12-21", "quantity": 475},
+        ],
+    },
     "order.decision": {"order_id": _ORDER.order_id, "decision": "accepted", "reason": "Booked for week 2."},
     "robustness.assessed": Assessment(
         work_center="etch",

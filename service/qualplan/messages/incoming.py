@@ -1,4 +1,4 @@
-"""The five messages that the worker takes, and the envelope that identifies and orders them."""
+"""The messages that the worker takes, and the envelope that identifies and orders them."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -90,6 +90,12 @@ class CapacityUpdate(TableData):
     capacity: _List[rows.CapacityRow]
 
 
+class WipUpdate(TableData):
+    """The wafers in the line, from the MES."""
+
+    wip: _List[rows.WipRow]
+
+
 class OrderDecision(_Strict):
     """A planner's answer to a recommended order."""
 
@@ -104,6 +110,7 @@ KINDS: dict[str, type[TableData] | type[OrderDecision]] = {
     "qualification.state": QualificationState,
     "capacity.update": CapacityUpdate,
     "order.decision": OrderDecision,
+    "wip.update": WipUpdate,
 }
 
 

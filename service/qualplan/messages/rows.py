@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, with_config
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from qualplan.fab.tables import State
-from qualplan.messages.values import Amount, Day, DayCount, DayOrPeriod, Name, PeriodCount, Share
+from qualplan.messages.values import Amount, Day, DayCount, DayOffset, DayOrPeriod, Name, PeriodCount, Share
 
 _strict = with_config(ConfigDict(strict=True, extra="forbid"))
 
@@ -30,6 +30,9 @@ class CapacityRow(TypedDict):
     period: NotRequired[Name | None]
     hours: NotRequired[Amount | None]
     max_utilization: NotRequired[Annotated[Share | None, Field(description="Usable share of the hours.")]]
+    outage_share: NotRequired[
+        Annotated[Share | None, Field(description="Share of the hours that an outage takes.")]
+    ]
 
 
 @_strict
@@ -45,6 +48,12 @@ class QualificationRow(TypedDict):
     lead_time_days: NotRequired[DayCount | None]
     ready: NotRequired[Annotated[DayOrPeriod | None, Field(description="An ISO date or a period.")]]
     expires: NotRequired[Annotated[DayOrPeriod | None, Field(description="An ISO date or a period.")]]
+    qualification_group: NotRequired[
+        Annotated[Name | None, Field(description="One order opens the machine's pairs that share it.")]
+    ]
+    upkeep_cost: NotRequired[
+        Annotated[Amount | None, Field(description="Of keeping the pair qualified for a period.")]
+    ]
 
 
 @_strict
@@ -59,11 +68,20 @@ class LeadTimeRow(TypedDict):
 
 @_strict
 class RouteRow(TypedDict):
-    """How often a unit of a product visits an operation."""
+    """How often a unit of a product visits an operation.
+
+    A message's rows for a product and an operation replace all their earlier rows.
+    """
 
     product: Name
     operation: Name
     visits: Amount
+    offset_days: NotRequired[
+        Annotated[
+            DayOffset | None,
+            Field(description="From the demand's date to this step. Below 0 if demand is finished wafers."),
+        ]
+    ]
 
 
 @_strict
@@ -83,6 +101,8 @@ class DemandRow(TypedDict):
     quantity: Amount
     deviation: NotRequired[Annotated[Amount | None, Field(description="Absolute, at most the quantity.")]]
     segment: NotRequired[Name | None]
+    quantity_low: NotRequired[Annotated[Amount | None, Field(description="The least plausible quantity.")]]
+    quantity_high: NotRequired[Annotated[Amount | None, Field(description="The most plausible quantity.")]]
 
 
 @_strict
@@ -96,7 +116,7 @@ class BudgetRow(TypedDict):
 
 @_strict
 class WipRow(TypedDict):
-    """Wafers that are in the line already."""
+    """The wafers of a product that were started on one day, and are in the line."""
 
     product: Name
     started: Day

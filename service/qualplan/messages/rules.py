@@ -8,6 +8,8 @@ from qualplan.messages.refusal import FieldError, shown
 
 # The column through which each list of a scope selects rows.
 _SELECTS_BY = {"machines": "machine", "work_centers": "machine", "periods": "period"}
+# In these tables the sender of two rows with one key may expect their sum, even if they are the same.
+_ADDING_ADVICE = {"demand": "Add them up, or give each its own segment.", "wip": "Add them up."}
 
 
 def broken_rules(data: TableData) -> Iterator[FieldError]:
@@ -27,6 +29,22 @@ def broken_rules(data: TableData) -> Iterator[FieldError]:
                     yield FieldError(f"data.{table}[{index}].{problem[0]}", problem[1], "out-of-range")
 
 
+def identity_of(table: str, row: Row) -> tuple[object, ...]:
+    """What tells a row from the others. A product may come back to an operation on another day."""
+    key = tuple(map(row.get, TABLES[table].key))
+    return (*key, row.get("offset_days") or 0) if table == "routes" else key
+
+
+def misplaced_end(row: Row) -> tuple[str, str] | None:
+    """The column and the cause, if an end of a demand's range is on the wrong side of its quantity."""
+    low, high = row.get("quantity_low"), row.get("quantity_high")
+    if low is not None and low > row["quantity"]:
+        return "quantity_low", f"{low:.15g} is more than the quantity, {row['quantity']:.15g}."
+    if high is not None and high < row["quantity"]:
+        return "quantity_high", f"{high:.15g} is less than the quantity, {row['quantity']:.15g}."
+    return None
+
+
 def _contradiction(row: Row) -> tuple[str, str] | None:
     if row.get("deviation") and row["deviation"] > row["quantity"]:
         return "deviation", f"{row['deviation']:g} is more than the quantity, {row['quantity']:g}."
@@ -34,17 +52,16 @@ def _contradiction(row: Row) -> tuple[str, str] | None:
         return "end", f"{row['end']} is before the start, {row['start']}."
     if row.get("throughput") == 0 and row["state"] != "blocked":
         return "throughput", "0 is allowed only for a blocked pair. Give the units an hour."
-    return None
+    return misplaced_end(row)
 
 
 def _repeated_rows(table: str, rows: list[Row]) -> Iterator[FieldError]:
-    columns = TABLES[table].key
     first_with: dict[tuple[object, ...], int] = {}
     for index, row in enumerate(rows):
-        first = first_with.setdefault(tuple(map(row.get, columns)), index)
-        # The same row twice is harmless, except in demand, where the sender may expect a sum.
-        if first != index and (table == "demand" or row != rows[first]):
-            advice = "Add them up, or give each its own segment." if table == "demand" else "Keep one."
+        first = first_with.setdefault(identity_of(table, row), index)
+        if first != index and (table in _ADDING_ADVICE or row != rows[first]):
+            columns = (*TABLES[table].key, *(["offset_days"] if "offset_days" in row else []))
+            advice = _ADDING_ADVICE.get(table, "Keep one.")
             message = f"It has the same {', '.join(columns)} as {table}[{first}]. {advice}"
             yield FieldError(f"data.{table}[{index}]", message, "duplicate-row")
 

@@ -21,6 +21,7 @@ _SUMMARIES = {
     "qualification.state": "The state of some operations on some machines.",
     "capacity.update": "The hours of some machines.",
     "order.decision": "Accepts or rejects a recommended order.",
+    "wip.update": "The wafers that are in the line, by product and day of start.",
     "robustness.assessed": "Whether a work center covers every plausible demand, period by period.",
     "orders.recommended": "All orders that are now proposed for a work center.",
     "order.changed": "An accepted order has new dates, or an order under way has a new work center.",

@@ -15,6 +15,9 @@ from qualplan.messages.parts import PART_BYTES
 from qualplan.messages.refusal import Unreadable
 
 PUBLISH_SOURCE = "qualplan/publish"
+# A worker of version 0.1.0 refuses the table wip, even if it is empty. So a whole fab with no WIP travels
+# without that table, and `with_wip_implied` puts it back.
+_ALL_BUT_WIP = TABLES.keys() - {"wip"}
 
 
 def snapshot_of(fab: Fab) -> dict[str, Any]:
@@ -31,9 +34,21 @@ def table_events(
 ) -> list[Outgoing]:
     """One message or its numbered parts. Raises InputError for data that the worker would refuse."""
     plain = as_json(data)
-    _checked(kind, plain)
+    checked = _checked(kind, plain)
+    if isinstance(checked, TableData) and _is_whole_fab(checked) and not plain.get("wip"):
+        plain.pop("wip", None)
     attributes = {"source": PUBLISH_SOURCE, "type": TYPE_PREFIX + kind, "time": time}
     return cloud_events(attributes, plain, kind, max_bytes=max_bytes)
+
+
+def with_wip_implied(data: TableData, source: str) -> TableData:
+    """Only for our own snapshots: another sender's must leave the WIP of the MES alone."""
+    implied = source == PUBLISH_SOURCE and _is_whole_fab(data) and "wip" not in data.tables
+    return data.model_copy(update={"wip": []}) if implied else data
+
+
+def _is_whole_fab(data: TableData) -> bool:
+    return data.mode == "replace" and data.tables.keys() >= _ALL_BUT_WIP
 
 
 def as_message(kind: str, data: dict[str, Any], time: datetime | None = None) -> Message:

@@ -80,6 +80,7 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]
 PeriodCount = Annotated[int, Field(ge=0, le=1_000_000)]
 DayCount = Annotated[float, Field(ge=0, le=100_000, allow_inf_nan=False)]
+DayOffset = Annotated[float, Field(ge=-10_000, le=10_000, allow_inf_nan=False)]
 Day = Annotated[date, Strict(False), BeforeValidator(_day)]
 DayOrPeriod = Annotated[
     Name,

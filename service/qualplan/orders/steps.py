@@ -74,7 +74,7 @@ def assess_fab(
 ) -> Step:
     """The alerts of the fab as a whole, on the faults of its tables and on these further `faults`."""
     found = (*faults_from(facts.today, facts.fab, facts.options), *faults)
-    return watch_fab(book, found, heard, facts.policy, facts.today, doubts)
+    return watch_fab(book, found, heard, facts.policy, facts.today, doubts, facts.fab.periods)
 
 
 def assess(facts: Facts, book: Book, *, warm_start: WarmStart | None = None, run: Run = _UNLIMITED) -> Step:

@@ -1,4 +1,4 @@
-"""What the `data` of the five messages may hold, and how a refusal names the field."""
+"""What the `data` of the messages may hold, and how a refusal names the field."""
 
 from datetime import date
 
@@ -14,7 +14,7 @@ PAIR = {"operation": "etch", "machine": "M1", "state": "in_progress"}
 
 @pytest.mark.parametrize("table", TABLES)
 def test_messages_and_files_have_the_same_columns(table):
-    assert set(ROWS[table].__annotations__) == set(TABLES[table].row._fields)
+    assert set(ROWS[table].__annotations__) == set(TABLES[table].columns)
 
 
 def test_column_left_out_differs_from_null():

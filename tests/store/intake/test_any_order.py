@@ -16,8 +16,18 @@ KEYS = {
     "capacity": [{"machine": m, "period": p} for m in MACHINES for p in (None, *PERIODS)],
     "qualifications": [{"operation": o, "machine": m} for o in ("cut", "coat") for m in MACHINES],
     "demand": [{"product": "A", "period": p, "segment": s} for p in PERIODS for s in (None, "asia")],
+    "routes": [
+        {"product": "A", "operation": o, "offset_days": d} for o in ("cut", "coat") for d in (None, -7.5, 30)
+    ],
+    "wip": [{"product": p, "started": f"2020-12-{day}"} for p in "AB" for day in (10, 20)],
 }
-KINDS = {"capacity": "capacity.update", "qualifications": "qualification.state", "demand": "demand.update"}
+KINDS = {
+    "capacity": "capacity.update",
+    "qualifications": "qualification.state",
+    "demand": "demand.update",
+    "routes": "master.data",
+    "wip": "wip.update",
+}
 
 
 def random_row(rng, table, key, centers):
@@ -25,13 +35,20 @@ def random_row(rng, table, key, centers):
     required, optional = {
         "capacity": (
             {},
-            {"hours": number, "max_utilization": number / 100, "work_center": centers[key.get("machine")]},
+            {"hours": number, "max_utilization": number / 100, "work_center": centers[key.get("machine")]}
+            | {"outage_share": number / 200},
         ),
         "qualifications": (
             {"state": rng.choice(STATES)},
-            {"throughput": number, "cost": number, "ready": f"r{number}", "expires": f"e{number}"},
+            {"throughput": number, "cost": number, "ready": f"r{number}", "expires": f"e{number}"}
+            | {"qualification_group": f"g{number}", "upkeep_cost": number},
         ),
-        "demand": ({"quantity": 100 + number}, {"deviation": number}),
+        "demand": (
+            {"quantity": 100 + number},
+            {"deviation": number, "quantity_low": number, "quantity_high": 200 + number},
+        ),
+        "routes": ({"visits": number}, {}),
+        "wip": ({"quantity": number}, {}),
     }[table]
     given = {name: None if rng.random() < 0.2 else v for name, v in optional.items() if rng.random() < 0.5}
     return key | required | given
@@ -40,8 +57,8 @@ def random_row(rng, table, key, centers):
 def random_message(rng, number):
     table, data, scope = rng.choice([*KEYS, "qualifications"]), {}, {}
     if rng.random() < 0.35:
-        choices = {"machines": MACHINES, "work_centers": CENTERS} if table != "demand" else {}
-        choices |= {"periods": PERIODS} if table != "qualifications" else {}
+        choices = {"machines": MACHINES, "work_centers": CENTERS} if "machine" in KEYS[table][0] else {}
+        choices |= {"periods": PERIODS} if "period" in KEYS[table][0] else {}
         scope = {
             name: rng.sample(names, rng.randint(1, 2))
             for name, names in choices.items()
@@ -111,8 +128,12 @@ def by_time(messages):
                 row["unlisted"] = True
             elif covered and key not in listed:
                 del stored[key]
+        if table == "routes":
+            tables[table] = {key: row for key, row in stored.items() if key[:2] not in listed and not replace}
+            tables[table] |= {(row["product"], row["operation"], row["offset_days"]): row for row in rows}
+            continue
         for key, row in listed.items():
-            blanks = dict.fromkeys(TABLES[table].row._fields if replace else ())
+            blanks = dict.fromkeys(TABLES[table].columns if replace else ())
             given = row if sent.kind == "qualification.state" else blanks | row
             stored[key] = after_report(stored.get(key, {}), given, sent.envelope.time.date())
     for row in tables["capacity"].values():
@@ -129,7 +150,9 @@ def by_time(messages):
         )
         row.update({"state": "blocked"} if row["unlisted"] else {})
     typed = {
-        table: {TABLES[table].row(*map(row.get, TABLES[table].row._fields)) for row in stored.values()}
+        table: {
+            TABLES[table].row(**{c: row.get(c) for c in TABLES[table].columns}) for row in stored.values()
+        }
         for table, stored in tables.items()
     }
     return typed, started
@@ -143,7 +166,7 @@ def stored_tables(database):
 @pytest.mark.parametrize("seed", range(12))
 def test_tables_do_not_depend_on_the_order_of_delivery(emptied, seed):
     rng = random.Random(seed)
-    messages = [random_message(rng, number) for number in range(24)]
+    messages = [random_message(rng, number) for number in range(32)]
     expected = by_time(messages)
     assert any(expected[0].values())
     for _ in range(2):

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from typing import TypeVar
 
 from qualplan.fab.tables import Fab
 
 Groups = dict[str, set[str]]
+_Member = TypeVar("_Member")
 
 
 class Reach:
@@ -27,6 +29,11 @@ class Reach:
             members = self.members.get(family, ())
             self._by_family[family] = {center for name in members for center in self._visited.get(name, ())}
         return self._by_family[family]
+
+    def of_steps(self, product: str, after: float, before: float) -> set[str]:
+        """Where it has a step whose offset lies between these days."""
+        steps = self._steps.get(product, ())
+        return {center for offset, center in steps if after < offset < before}
 
     def has_machine(self, operation: str) -> bool:
         """Whether it has a pair on a known machine that is not blocked."""
@@ -50,12 +57,19 @@ class Reach:
 
     @cached_property
     def _visited(self) -> Groups:
+        return {product: {center for _, center in steps} for product, steps in self._steps.items()}
+
+    @cached_property
+    def _steps(self) -> dict[str, set[tuple[float, str]]]:
+        """By product, the offset and the work center of each visit."""
         # As in `fab.build`: blocked rows place an operation only if no others do, or else a sole work center.
         centers = self._centers_of_operations(blocked=True) | self._open
         sole = set(self._home.values()) if len(set(self._home.values())) == 1 else set()
         routes = (row for row in self._fab.routes if row.visits)
         return _grouped(
-            (row.product, center) for row in routes for center in centers.get(row.operation, sole)
+            (row.product, (row.offset_days or 0, center))
+            for row in routes
+            for center in centers.get(row.operation, sole)
         )
 
     def _centers_of_operations(self, *, blocked: bool) -> Groups:
@@ -63,7 +77,7 @@ class Reach:
         return _grouped((row.operation, self._home[row.machine]) for row in rows if row.machine in self._home)
 
 
-def _grouped(pairs: Iterable[tuple[str, str]]) -> Groups:
+def _grouped(pairs: Iterable[tuple[str, _Member]]) -> dict[str, set[_Member]]:
     groups = defaultdict(set)
     for name, member in pairs:
         groups[name].add(member)

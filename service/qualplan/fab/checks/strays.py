@@ -7,7 +7,9 @@ work center that it names, so a slice and the whole fab agree.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
+from datetime import date
 from functools import cached_property
+from math import inf
 from typing import Any
 
 from qualplan.fab.checks.budgets import family_totals
@@ -16,7 +18,8 @@ from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.reach import Reach
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.calendar import Calendar
-from qualplan.fab.tables import Budget, Capacity, Demand, Fab, Family, LeadTime, Pair, Qualification
+from qualplan.fab.dates.horizon import days_after
+from qualplan.fab.tables import Budget, Capacity, Demand, Fab, Family, LeadTime, Pair, Qualification, Route
 
 _HARMLESS = Ruling("warning")
 _OUTSIDE = Ruling("warning", note="It lies outside the calendar.")
@@ -44,6 +47,7 @@ class Strays:
             ("qualifications", "unknown-period"): self._ready if column == "ready" else self._expires,
             ("lead_times", "unknown-period"): self._lead_time,
             ("lead_times", "unknown-pair"): self._lead_time,
+            ("routes", "no-machine"): self._step_without_machine,
             ("families", "unknown-product"): self._member,
             ("demand", "unknown-period"): self._demand,
             ("budgets", "unknown-period"): self._budget,
@@ -146,12 +150,45 @@ class Strays:
 
     def _demand(self, row: Demand) -> Ruling:
         if self.is_planned(row.period):
-            return _holds(self._reach.of_product(row.product), _MAY_BE_INSIDE) if row.quantity else _HARMLESS
+            return (
+                _holds(self._reach.of_product(row.product), _MAY_BE_INSIDE) if _may_load(row) else _HARMLESS
+            )
+        if ruling := self._demand_that_reaches_in(row):
+            return ruling
         # A forecast that misses the calendar altogether is as good as none.
-        unforeseen = self._reach.of_product(row.product) - self._with_forecast if row.quantity else ()
+        unforeseen = self._reach.of_product(row.product) - self._with_forecast if _may_load(row) else ()
         return (
             _holds(unforeseen, "The work center has no demand in the calendar.") if unforeseen else _OUTSIDE
         )
+
+    def _demand_that_reaches_in(self, row: Demand) -> Ruling | None:
+        """Offsets move work into the calendar. A label that names no days is taken to lie next to it."""
+        outside, known = self._calendar.outside(row.period), self._whole_calendar.periods
+        if outside is None:
+            return None
+        if outside.after:
+            gap = max((outside.days[0] - known[-1].end).days - 1, 0) if outside.days else 0
+            centers = self._reach.of_steps(row.product, -inf, -gap) if _may_load(row) else set()
+            note = "Its earlier steps fall into the calendar, and count only once that period is sent."
+        else:
+            after_it = min(days_after(outside.days[1], 1), known[0].start) if outside.days else known[0].start
+            centers = self._centers_still_loaded(row, after_it)
+            note = "Its later steps fall into the calendar. Send that period, or the product's wip."
+        return _holds(centers, note) if centers else None
+
+    def _centers_still_loaded(self, row: Demand, after_it: date) -> set[str]:
+        """By the demand of a period that was over on this day."""
+        if not row.quantity or row.product in self._with_wip:
+            return set()
+        return self._reach.of_steps(row.product, (self._calendar.periods[0].start - after_it).days, inf)
+
+    def _step_without_machine(self, row: Route) -> Ruling | None:
+        """The check itself does not see the demand of ended periods."""
+        return Ruling("error") if row.visits and self._is_loaded_from_before(row) else None
+
+    def _is_loaded_from_before(self, row: Route) -> bool:
+        """Whether wafers from before the first planned period reach this step in it, or later."""
+        return (row.offset_days or 0) > self._days_since_starts.get(row.product, inf)
 
     def _budget(self, row: Budget) -> Ruling:
         """A new family's budget, like a lower one, only takes demands out of the set."""
@@ -203,8 +240,30 @@ class Strays:
 
     @cached_property
     def _loaded(self) -> set[str]:
-        demanded = {row.product for row in self._fab.demand if row.quantity and self.is_planned(row.period)}
-        return {row.operation for row in self._fab.routes if row.visits and row.product in demanded}
+        demanded = {row.product for row in self._fab.demand if _may_load(row) and self.is_planned(row.period)}
+        routes = (row for row in self._fab.routes if row.visits)
+        return {r.operation for r in routes if r.product in demanded or self._is_loaded_from_before(r)}
+
+    @cached_property
+    def _with_wip(self) -> set[str]:
+        return {row.product for row in self._sent.wip}
+
+    @cached_property
+    def _days_since_starts(self) -> dict[str, int]:
+        """By product, the whole days between its last start and the first planned period."""
+        if not self._calendar.periods:
+            return {}
+        first = self._calendar.periods[0].start
+        ended = {row.period: row.end for row in self._sent.periods if row.period not in self._calendar.index}
+        starts = [
+            (row.started, row.product) for row in self._sent.wip if row.quantity and row.started < first
+        ]
+        starts += [
+            (ended[row.period], row.product)
+            for row in self._sent.demand
+            if row.period in ended and row.quantity and row.product not in self._with_wip
+        ]
+        return {product: (first - day).days - 1 for day, product in sorted(starts)}
 
     @cached_property
     def _with_forecast(self) -> set[str]:
@@ -235,6 +294,10 @@ class Strays:
 
 def _holds(centers: Iterable[str], note: str) -> Ruling:
     return Ruling("error", held, note) if (held := tuple(centers)) else _HARMLESS
+
+
+def _may_load(row: Demand) -> bool:
+    return bool(row.quantity or row.quantity_high)
 
 
 def _may_mean(name: str) -> str:

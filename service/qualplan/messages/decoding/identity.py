@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
@@ -53,6 +54,14 @@ def default_source(delivery: Delivery) -> str:
 
 def read_kind(found: Unwrapped, delivery: Delivery) -> str:
     """By our event type or routing key. On a sender's own exchange neither is ours, so the tables tell."""
+    kind = _named_kind(found, delivery)
+    if kind == "wip.update" and (delivery.bound or found.dialect == "masstransit"):
+        with suppress(Unreadable):  # a sender may have used this name for other tables before we did
+            return _kind_by_content(found.payload)
+    return kind
+
+
+def _named_kind(found: Unwrapped, delivery: Delivery) -> str:
     named, key = found.attributes.get("type"), delivery.routing_key
     if found.dialect == "cloudevent" and isinstance(named, str):
         kind = named.removeprefix(TYPE_PREFIX)

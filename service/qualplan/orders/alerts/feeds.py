@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from qualplan.fab.checks import BUDGET_TOO_LOW
 from qualplan.fab.faults import Fault
+from qualplan.fab.tables import Period
 from qualplan.orders.alerts.raising import clear_alert, raise_alert, raise_for_each
 from qualplan.orders.state.book import WHOLE_FAB, Book, Step
 from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import Severity
 
+_WEEKEND_DAYS = 2
 _HOW_TO_END = (
     "Until the data is sent again correctly, the work centers that it concerns keep their orders and alerts, "
     "and none is called robust. If the change is meant, run `qualplan feeds confirm`, "
@@ -120,6 +122,7 @@ def watch_fab(
     policy: Policy,
     today: date,
     doubts: Doubts = NO_DOUBTS,
+    periods: Sequence[Period] = (),
 ) -> Step:
     """The alerts that belong to no one work center. `heard` has the day on which each table last came.
 
@@ -136,6 +139,7 @@ def watch_fab(
         "demand": policy.stale_demand_days,
         "qualifications": policy.stale_qualifications_days,
         "capacity": policy.stale_capacity_days,
+        "wip": _wip_limit(policy, periods, today),
     }
     for table, limit in limits.items():
         _watch_feed(ledger, table, heard.get(table), limit, held)
@@ -188,6 +192,12 @@ def _in_words(gap: timedelta) -> str:
 def _first_clause(fault: Fault) -> str:
     """Names the family and period, without the figures that move with each forecast."""
     return fault.message.partition('", ')[0]
+
+
+def _wip_limit(policy: Policy, periods: Sequence[Period], today: date) -> int:
+    """When a period ends, WIP takes the place of its demand. Starts that it lacks then load nothing."""
+    since_an_end = ((today - row.end).days + _WEEKEND_DAYS for row in periods if row.end < today)
+    return min([policy.stale_wip_days, *since_an_end])
 
 
 def _watch_feed(ledger: Ledger, table: str, heard: date | None, limit: int, held: bool) -> None:

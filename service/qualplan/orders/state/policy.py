@@ -35,6 +35,9 @@ class Policy(Declared):
         45, "Days without qualification rows before an alert. 0: never.", high=_MOST
     )
     stale_capacity_days: int = option(0, "Days without capacity rows before an alert. 0: never.", high=_MOST)
+    stale_wip_days: int = option(
+        7, "Days without wip rows before an alert, if the store holds any. 0: never.", high=_MOST
+    )
     suspect_loss: float = option(
         0.3, "A table that loses this share of its rows is suspect. 0: never. For the whole fab only.", high=1
     )

@@ -1,7 +1,7 @@
 """Which changes to a row are worth comparing with the rest of its table. Pure."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qualplan.store.intake.reports import Cells
 
@@ -16,11 +16,17 @@ _LEAD = _DAYS | {24.0: "hours and days"}
 
 # The columns that hold quantities, each with the factors by which its unit can slip.
 UNITS: dict[str, dict[str, dict[float, str]]] = {
-    "demand": {"quantity": _WAFERS | _DAYS, "deviation": _WAFERS},
+    "demand": {
+        "quantity": _WAFERS | _DAYS,
+        "deviation": _WAFERS,
+        "quantity_high": _WAFERS | _DAYS,
+        "quantity_low": _WAFERS | _DAYS,
+    },
     "budgets": {"budget": _WAFERS | _DAYS | _PERCENT},
     "capacity": {
         "hours": _HOURS | _DAYS | _PERCENT | {1e3: _WAFERS[1e3]},
         "max_utilization": _PERCENT,
+        "outage_share": _PERCENT,
     },
     "qualifications": {
         "throughput": _WAFERS | _HOURS,
@@ -29,7 +35,8 @@ UNITS: dict[str, dict[str, dict[float, str]]] = {
         "lead_time_days": _LEAD,
     },
     "lead_times": {"lead_time": _LEAD},
-    "routes": {"visits": _WAFERS | _PERCENT},
+    "routes": {"visits": _WAFERS | _PERCENT, "offset_days": _LEAD},
+    "wip": {"quantity": _WAFERS},
 }
 # A row with 0 in this column says no more than a row that is not there.
 _AMOUNT = {
@@ -38,6 +45,14 @@ _AMOUNT = {
     "capacity": "hours",
     "routes": "visits",
     "lead_times": "lead_time",
+    "wip": "quantity",
+}
+# A snapshot from a sender that does not know this column clears it, and the verdicts then change.
+EASILY_LOST = {
+    "routes": "offset_days",
+    "demand": "quantity_high",
+    "capacity": "outage_share",
+    "qualifications": "qualification_group",
 }
 
 
@@ -52,7 +67,26 @@ class Finding(NamedTuple):
 
 def counts(table: str, cells: Cells | None) -> bool:
     """Whether a row is there and adds something to its table."""
-    return cells is not None and cells.get("state") != "blocked" and cells.get(_AMOUNT.get(table, "")) != 0
+    if cells is None or cells.get("state") == "blocked":
+        return False
+    return value_of(_AMOUNT.get(table, ""), cells) != 0 or bool(cells.get("quantity_high"))
+
+
+def value_of(column: str, cells: Cells | None) -> Any:
+    """Visits on several days count as their total, and by the size of their farthest offset."""
+    if cells and isinstance(steps := cells.get("visits"), list):
+        if column == "offset_days":
+            return max(abs(offset or 0) for offset, _ in steps)
+        return sum(visits for _, visits in steps)
+    return cells.get(column) if cells else None
+
+
+def lost_column(table: str, before: Cells, after: Cells | None) -> bool:
+    """Whether a row is still in use, but without its value of `EASILY_LOST`."""
+    column = EASILY_LOST.get(table, "")
+    if after is None or not value_of(column, before) or after.get("state") not in (None, "qualifiable"):
+        return False
+    return not value_of(column, after)
 
 
 def has_lead_time(cells: Cells | None) -> bool:
@@ -67,12 +101,14 @@ def lost_lead_time(before: Cells, after: Cells | None) -> bool:
 
 def ratio(column: str, before: Cells | None, after: Cells | None) -> float | None:
     """None unless both have a value above 0."""
-    old, new = (before or {}).get(column), (after or {}).get(column)
+    old, new = value_of(column, before), value_of(column, after)
     return float(new / old) if old and new else None
 
 
 def is_notable(table: str, before: Cells, after: Cells | None) -> bool:
     if (counts(table, before) and not counts(table, after)) or lost_lead_time(before, after):
+        return True
+    if lost_column(table, before, after):
         return True
     ratios = (ratio(column, before, after) for column in UNITS.get(table, ()))
     return any(found and max(found, 1 / found) >= NOTABLE_FACTOR for found in ratios)

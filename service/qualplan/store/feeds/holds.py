@@ -35,6 +35,7 @@ _REACHES_BY = {
     "families": ("product", "family"),
     "demand": ("product",),
     "budgets": ("family",),
+    "wip": ("product",),
 }
 _TIE_UP = ("capacity", "qualifications", "routes")  # they tie products and operations to work centers
 

@@ -1,18 +1,19 @@
 """Whether a table is suspect, going by the rows that differ from what was trusted."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
 from qualplan.fab.checks.hints import first_few
-from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
+from qualplan.fab.tables import DEFAULT_WORK_CENTER
 from qualplan.orders.state.policy import Policy
 from qualplan.store.database.schema import machines, trusted_rows, unjudged
 from qualplan.store.database.transaction import Transaction
 from qualplan.store.feeds.changes import Finding, Rows, counts
+from qualplan.store.feeds.relevance import relevant_rows
 from qualplan.store.feeds.short_tables import Extent, find_loss
 from qualplan.store.feeds.trusted import Entry
 from qualplan.store.feeds.unit_slips import find_slip
@@ -37,7 +38,8 @@ def judge(
     stored = _entries(transaction, table)
     if not stored or not (policy.suspect_loss or policy.suspect_factor):
         return Judgement(None, {}, whole)
-    latest, matters = max(entry.stamp for entry in stored.values()), _still_to_come(transaction, table, today)
+    latest = max(entry.stamp for entry in stored.values())
+    matters = relevant_rows(transaction, table, _calendar(transaction), today)
     entries = {k: e for k, e in stored.items() if matters(k) and not e.is_spent(latest, transaction.now)}
     changed = {key: entry.cells for key, entry in entries.items() if entry.cells is not None}
     if not changed:
@@ -88,15 +90,10 @@ def _rows(transaction: Transaction, table: str) -> dict[str, Any]:
     return dict(zip((record.key for record in records), cells, strict=True))
 
 
-def _still_to_come(transaction: Transaction, table: str, today: date) -> Callable[[str], bool]:
-    """Rows of periods that have ended, or that the calendar does not have, change no verdict."""
-    lost: Rows = {key: e.cells for key, e in _entries(transaction, "periods").items() if e.cells}
-    calendar = {**lost, **_rows(transaction, "periods")}
-    if "period" not in TABLES[table].key or not calendar:
-        return lambda _: True
-    place = TABLES[table].key.index("period") + 1
-    coming = {key.split("\t")[1] for key, cells in calendar.items() if cells["end"] >= today.isoformat()}
-    return lambda key: (period := key.split("\t")[place]) in coming or not period
+def _calendar(transaction: Transaction) -> Rows:
+    """With the periods whose loss is not trusted yet."""
+    lost = {key: entry.cells for key, entry in _entries(transaction, "periods").items() if entry.cells}
+    return lost | _rows(transaction, "periods")
 
 
 def _extent(transaction: Transaction, scope: Mapping[str, list[str] | None]) -> Extent:

@@ -4,11 +4,23 @@ from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from qualplan.fab.tables import TABLES
-from qualplan.store.feeds.changes import Finding, Rows, counts, has_lead_time, lost_lead_time, subject_of
+from qualplan.store.feeds.changes import (
+    EASILY_LOST,
+    Finding,
+    Rows,
+    counts,
+    has_lead_time,
+    lost_column,
+    lost_lead_time,
+    subject_of,
+    value_of,
+)
 
 _ONE_SUBJECT_SHARE = 0.5  # a single product or machine may go, unless it is this much of its table
 _MANY_MACHINES = 3
 _CUT_SHORT = "The likely cause is an extract that was cut short or filtered."
+_NO_COLUMN = "The likely cause is an extract that lacks the column."
+_FEWEST_CLEARED = 3  # people clear a value or two on purpose
 
 
 class Extent(NamedTuple):
@@ -35,7 +47,8 @@ def find_loss(
         within = [set(filter(covers, keys)) for keys in (had, lost, came)]
         if _is_much(within[0], within[1], within[2], now, share, scoped=True):
             return _finding(table, f" for {name}", within[0], within[1], now)
-    return _find_lost_lead_times(trusted, now, share) if table == "qualifications" else None
+    lead_times = _find_lost_lead_times(trusted, now, share) if table == "qualifications" else None
+    return lead_times or (_find_lost_column(table, trusted, now, share) if table in EASILY_LOST else None)
 
 
 def _is_much(
@@ -73,4 +86,16 @@ def _find_lost_lead_times(trusted: Rows, now: Rows, share: float) -> Finding | N
     if len(lost) < max(2, share * had, _ONE_SUBJECT_SHARE * had):
         return None
     change = f"In the table qualifications, {len(lost):,} of {had:,} lead times have gone or fallen to 0."
-    return Finding("loss", change, "The likely cause is an extract that lacks the column.", lost)
+    return Finding("loss", change, _NO_COLUMN, lost)
+
+
+def _find_lost_column(table: str, trusted: Rows, now: Rows, share: float) -> Finding | None:
+    column = EASILY_LOST[table]
+    lost = {key for key, cells in trusted.items() if lost_column(table, cells, now.get(key))}
+    had = len(lost) + sum(bool(value_of(column, cells)) for cells in now.values())
+    if len(lost) < max(_FEWEST_CLEARED, share * had, _ONE_SUBJECT_SHARE * had):
+        return None
+    if table != "routes" and len({subject_of(key) for key in lost}) == 1:
+        return None  # a launch has become certain, or a machine's tests were split up
+    change = f"In the table {table}, {len(lost):,} of {had:,} values of {column} have gone or fallen to 0."
+    return Finding("loss", change, _NO_COLUMN, lost)

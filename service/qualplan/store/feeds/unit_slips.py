@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
-from qualplan.store.feeds.changes import NOTABLE_FACTOR, UNITS, Finding, Rows, ratio, subject_of
+from qualplan.store.feeds.changes import NOTABLE_FACTOR, UNITS, Finding, Rows, ratio, subject_of, value_of
 
 _MANY = 0.3  # of a table's rows
 _NEARLY_ALL = 0.8
@@ -19,7 +19,7 @@ _HUGE = 500.0  # no ramp or end of life moves this far at once
 _ABOVE_ALL = 3.0  # times the largest trusted value: a ramp ends below that
 _MONTH_HOURS, _WEEK_DAYS = 744, 7
 # People set single values in these columns to anything, such as a cost that deters.
-_FREE = ("cost", "deviation")
+_FREE = ("cost", "deviation", "quantity_low", "outage_share")
 
 
 def find_slip(
@@ -55,7 +55,7 @@ class _Jumps:
 
     @cached_property
     def largest(self) -> float:
-        return float(max(self.trusted[key][self.column] for key in self.filled))
+        return float(max(value_of(self.column, self.trusted[key]) for key in self.filled))
 
     @property
     def units(self) -> dict[float, str]:
@@ -97,7 +97,7 @@ class _Jumps:
         named = f"a mix-up of {self.units[unit]}" if 0.6 < move / unit < 1.6 else "a change of unit"
         example = min(slipped, key=lambda key: (abs(self.moves[key] - move), key))
         names = " ".join(filter(None, example.split("\t")[1:]))
-        old, new = (rows[example][self.column] for rows in (self.trusted, self.now))
+        old, new = (value_of(self.column, rows[example]) for rows in (self.trusted, self.now))
         change = (
             f"In the table {self.table}, {self.column} has {'risen' if self.up else 'fallen'} by a factor of "
             f"{move:,.0f} in {len(slipped):,} of {len(self.filled):,} rows, "
@@ -106,21 +106,21 @@ class _Jumps:
         return Finding("slip", change, f"The likely cause is {named}.", slipped)
 
     def _has_moved_by(self, key: str, unit: float) -> bool:
-        small, large = sorted(rows[key][self.column] for rows in (self.trusted, self.now))
+        small, large = sorted(value_of(self.column, rows[key]) for rows in (self.trusted, self.now))
         rounded = small >= NOTABLE_FACTOR and small == int(small) and abs(small - large / unit) < 1
         return rounded or abs(self.moves[key] / unit - 1) <= _EXACT
 
     def _is_above_all(self, keys: list[str]) -> bool:
-        value = float(median(self.now[key][self.column] for key in keys))
+        value = float(median(value_of(self.column, self.now[key]) for key in keys))
         return value > _ABOVE_ALL * self.largest and (self.column != "hours" or value > _MONTH_HOURS)
 
     def _is_telling(self, exact: list[str], unit: float) -> bool:
         if self.column == "hours" and not _are_several(exact) and unit < _HUGE:
             # A machine may be down for most of a period, and come back.
             return self.up and any(self.now[key]["hours"] > _MONTH_HOURS for key in exact)
-        if self.table != "demand":
-            return len(exact) > self.column.startswith("lead_time")
-        # Among the many swings of a forecast, some meet the factor by chance.
+        if self.table not in ("demand", "wip"):
+            return len(exact) > self.column.startswith(("lead_time", "offset"))
+        # Among the many swings of a forecast or of WIP, some meet the factor by chance.
         if len(exact) > len(self.moves) / 2 and self._is_no_ramp(exact, unit):
             return True
         moved = _grouped(self.moves)

@@ -1,8 +1,9 @@
 """Applying messages: each one whole, once, and together with the marks on the work that it causes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import select
@@ -10,6 +11,7 @@ from sqlalchemy import select
 from qualplan.messages.incoming import Message, OrderDecision, TableData
 from qualplan.messages.outgoing import rejection_event
 from qualplan.messages.refusal import FieldError, Refusal, shown
+from qualplan.messages.sending import with_wip_implied
 from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.orders.state.policy import Policy
 from qualplan.store.database.connection import Database
@@ -20,13 +22,13 @@ from qualplan.store.feeds.losses import Loss, Losses
 from qualplan.store.intake import decisions, parts
 from qualplan.store.intake.clock import MessageClock
 from qualplan.store.intake.decisions import Decision, PolicyFor
-from qualplan.store.intake.merging import Effects, merge
+from qualplan.store.intake.merging import Effects, Rewrite, merge
 from qualplan.store.intake.reports import stamp_of
 from qualplan.store.intake.seen import Seen, is_new_refusal
 from qualplan.store.intake.updates import Update
 from qualplan.store.planning import moves, outbox, touches
 from qualplan.store.planning.touches import Touch
-from qualplan.store.queries.rows import as_row, names_in
+from qualplan.store.queries.rows import as_rows, names_in
 
 Outcome = Literal["applied", "duplicate", "waiting"]  # waiting: a part, kept until the others come
 
@@ -80,13 +82,23 @@ def preview(database: Database, message: Message) -> list[RowChange]:
         batch.take(message)
         rewrites = batch.finish().rewrites
         raise _Undo
-    return [
-        RowChange(
-            names_in(key)[0], *(None if cells is None else as_row(key, cells) for cells in (before, after))
+    return [change for rewrite in sorted(rewrites, key=lambda each: each.key) for change in _changes(rewrite)]
+
+
+def _changes(rewrite: Rewrite) -> Iterator[RowChange]:
+    """Several where a product's visits to an operation lie on several days."""
+    if rewrite.before == rewrite.after:
+        return
+    before, after = (
+        [] if cells is None else as_rows(rewrite.key, cells) for cells in (rewrite.before, rewrite.after)
+    )
+    if len(before) > 1 or len(after) > 1:
+        before, after = (
+            [row for row in before if row not in after],
+            [row for row in after if row not in before],
         )
-        for key, before, after, *_ in sorted(rewrites, key=lambda rewrite: rewrite.key)
-        if before != after
-    ]
+    for old, new in zip_longest(before, after):
+        yield RowChange(names_in(rewrite.key)[0], old, new)
 
 
 class _Undo(Exception):
@@ -151,6 +163,7 @@ class _Batch:
             assert isinstance(whole.data, TableData)
             message, data = whole, whole.data
         envelope, time = message.envelope, self._clock.time_of(message.envelope)
+        data = with_wip_implied(data, envelope.source)
         day = self._clock.day_of(time) if envelope.timed else self._today
         self._updates.append(Update(message.kind, data, stamp_of(envelope, time), day, envelope.id))
         self._heard |= dict.fromkeys(data.tables, envelope.id)

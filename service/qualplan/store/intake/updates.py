@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 
 from qualplan.fab.tables import TABLES
-from qualplan.messages.incoming import Scope, TableData
+from qualplan.messages.incoming import Row, Scope, TableData
 from qualplan.store.intake.reports import DATED_STATES, STARTED, Cells
 from qualplan.store.queries.rows import key_of
 
@@ -44,8 +44,11 @@ class Update:
         """Each row's key, and the values that the message sets."""
         blanks_the_rest = self.replaces and not self.blocks
         for table, rows in self.data.tables.items():
-            row_type, key, _ = TABLES[table]
-            columns = [name for name in row_type._fields if name not in (*key, "work_center")]
+            if table == "routes":
+                yield from _visits(rows)
+                continue
+            apart = (*TABLES[table].key, "work_center")
+            columns = [name for name in TABLES[table].columns if name not in apart]
             for row in rows:
                 cells = {name: _plain(row.get(name)) for name in columns if blanks_the_rest or name in row}
                 if cells.get("state") in DATED_STATES:
@@ -73,6 +76,19 @@ class Update:
         if self.scope.work_centers:
             return sorted({row["machine"] for row in self.data.tables[table]})
         return sorted(set(self.scope.machines or [ALL]))
+
+
+def _visits(routes: list[Row]) -> Iterator[tuple[str, Cells]]:
+    """One value for all rows of a product and an operation, so that they replace the earlier ones together.
+
+    It is the number of visits, or a list of [offset_days, visits] if any row has an offset.
+    """
+    by_offset: dict[str, dict[float | None, float]] = defaultdict(dict)
+    for row in routes:
+        by_offset[key_of("routes", row)][row.get("offset_days")] = row["visits"]
+    for key, visits in by_offset.items():
+        steps = [[offset, visits[offset]] for offset in sorted(visits, key=lambda offset: offset or 0)]
+        yield key, {"visits": visits[None] if visits.keys() == {None} else steps}
 
 
 def _plain(value: object) -> object:

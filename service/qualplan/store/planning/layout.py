@@ -90,7 +90,7 @@ def _lay_out(transaction: Transaction) -> Layout:
     unsettled = {operation for operation, m in (*usable, *blocked) if m not in home}
     unsettled -= {operation for operation, m in usable if m in home}
     stray_operations = products_at.keys() - (centers_of.keys() - unsettled)
-    unrouted = frozenset(product for product, _, _ in keys("demand")) - routed
+    unrouted = frozenset(key[0] for key in (*keys("demand"), *keys("wip"))) - routed
     loose = Slice(
         frozenset(key[1] for key in (*usable, *blocked, *keys("lead_times")) if key[1] not in home),
         frozenset(stray_operations),

@@ -27,7 +27,9 @@ _TRACED_BY = {
     "families": "product",
     "demand": "product",
     "budgets": "family",
+    "wip": "product",
 }
+_ROLLING = ("demand", "wip")  # they gain and lose rows all the time
 TABLE = "table"  # a kind of touch: the table's changes must be judged, which may begin or end a hold
 
 
@@ -76,11 +78,11 @@ def touched_by(transaction: Transaction, effects: Effects) -> list[Touch]:
     touched = [touch for rewrite in effects.rewrites for touch in _touches_of(rewrite)]
     touched += [Touch("all", "", cause) for cause in effects.moved.values()]
     reshaped = [names_in(rewrite.key) for rewrite in effects.rewrites if _reshapes(rewrite)]
-    # A forecast gains and loses rows all the time, which matters only for a product with no route.
-    products = {names["product"] for table, names in reshaped if table == "demand"}
+    # A row that comes or goes there matters only for a product with no route.
+    products = {names["product"] for table, names in reshaped if table in _ROLLING}
     if (
         effects.moved
-        or any(table != "demand" for table, _ in reshaped)
+        or any(table not in _ROLLING for table, _ in reshaped)
         or _any_unrouted(transaction, products)
     ):
         transaction.set_state(layout=uuid.uuid4().hex)

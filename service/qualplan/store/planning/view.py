@@ -25,7 +25,7 @@ class View:
     dirty: bool
     dirty_since: float | None  # when the oldest change that is not answered yet was applied
     cause: str  # the id of the latest message that touched it; "" if it was only the date
-    heard: dict[str, date]  # for WHOLE_FAB: the day on which rows of each table last came
+    heard: dict[str, date]  # for WHOLE_FAB: the day on which rows of each table last came; wip if any
     faults: tuple[Fault, ...]  # for WHOLE_FAB: snapshots whose parts are long overdue
     suspect: tuple[str, ...]  # a sentence for each hold that concerns the work center
     doubts: Doubts  # for WHOLE_FAB

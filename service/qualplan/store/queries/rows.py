@@ -15,7 +15,7 @@ from qualplan.store.database.transaction import Record, Transaction
 from qualplan.store.intake.reports import PAST, Cells
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
-_DATED = {"periods": ("start", "end"), "qualifications": ("ready", "expires")}
+_DATED = {"periods": ("start", "end"), "qualifications": ("ready", "expires"), "wip": ("started",)}
 _PRESENT = select(fab_rows.c.key, fab_rows.c.cells, fab_rows.c.started).where(fab_rows.c.cells.is_not(None))
 
 to_text = json.JSONEncoder(separators=(",", ":"), sort_keys=True, default=date.isoformat).encode
@@ -23,7 +23,7 @@ to_text = json.JSONEncoder(separators=(",", ":"), sort_keys=True, default=date.i
 
 def key_of(table: str, row: Mapping[str, Any]) -> str:
     """No name holds a tab or is empty."""
-    return "\t".join([table, *(row.get(column) or "" for column in TABLES[table].key)])
+    return "\t".join([table, *(str(row.get(column) or "") for column in TABLES[table].key)])
 
 
 def names_in(key: str) -> tuple[str, dict[str, str | None]]:
@@ -32,12 +32,15 @@ def names_in(key: str) -> tuple[str, dict[str, str | None]]:
     return table, {column: name or None for column, name in zip(TABLES[table].key, names, strict=True)}
 
 
-def as_row(key: str, cells: Cells) -> Any:
-    """One of the row types of `fab.tables`."""
+def as_rows(key: str, cells: Cells) -> list[Any]:
+    """Of one of the row types of `fab.tables`. Only a key of `routes` can stand for several."""
     table, names = names_in(key)
+    row, cells = TABLES[table].row, names | cells
+    if isinstance(steps := cells.get("visits"), list):
+        return [row(**names, visits=visits, offset_days=offset) for offset, visits in steps]
     if table in _DATED:
         cells = {name: _dated(v) if name in _DATED[table] else v for name, v in cells.items() if name != PAST}
-    return TABLES[table].row(**names, **cells)
+    return [row(**cells)]
 
 
 def as_past(cells: Cells) -> Past:
@@ -66,6 +69,11 @@ def find(transaction: Transaction, table: str, **among: Iterable[str]) -> Sequen
     return list({record.key: record for records in found for record in records}.values())
 
 
+def routes_with_offsets(transaction: Transaction) -> Sequence[Record]:
+    """Their `visits` is a list of [offset_days, visits]."""
+    return transaction.rows(_PRESENT.where(fab_rows.c.table_name == "routes", fab_rows.c.cells.contains("[")))
+
+
 def as_fab(transaction: Transaction, found: Mapping[str, Sequence[Record]]) -> tuple[Fab, dict[Pair, date]]:
     """The tables, and the day on which each pair in progress was first reported."""
     tables = {table: _typed(records) for table, records in found.items()}
@@ -86,4 +94,4 @@ def find_all(transaction: Transaction) -> dict[str, Sequence[Record]]:
 def _typed(records: Sequence[Record]) -> tuple[Any, ...]:
     ordered = sorted((record[0], record[1]) for record in records)
     cells = json.loads(f"[{','.join(text for _, text in ordered)}]")  # several times faster than one by one
-    return tuple(as_row(key, row) for (key, _), row in zip(ordered, cells, strict=True))
+    return tuple(row for (key, _), own in zip(ordered, cells, strict=True) for row in as_rows(key, own))

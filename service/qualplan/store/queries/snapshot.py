@@ -65,7 +65,7 @@ def read_center(database: Database, work_center: str) -> View:
             dirty=mark is not None,
             dirty_since=mark.first_at if mark else None,
             cause=mark.cause if mark else center.cause if center else "",
-            heard={feed.name: feed.day for feed in heard},
+            heard={feed.name: feed.day for feed in heard if feed.name != "wip" or fab.wip},
             faults=parts.overdue(transaction) if whole else (),
             suspect=holds.reasons(held, layout, [work_center]).get(work_center, ()),
             doubts=_doubts(transaction, held) if whole else NO_DOUBTS,
@@ -115,4 +115,5 @@ def _sliced(transaction: Transaction, layout: Layout, own: Slice) -> dict[str, S
         "families": find(transaction, "families", family=own.families, product=loose.products),
         "demand": find(transaction, "demand", product=products),
         "budgets": find(transaction, "budgets", family=own.families | loose.families),
+        "wip": find(transaction, "wip", product=products),
     }

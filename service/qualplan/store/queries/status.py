@@ -1,5 +1,6 @@
 """Figures on the store for people and for monitoring. They read the fab's rows only to judge a hold."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -18,6 +19,7 @@ from qualplan.store.feeds import holds, wrong_times
 from qualplan.store.intake import parts
 from qualplan.store.planning.books import book_with, read_books
 from qualplan.store.queries.recorded import entry_for, settings_in
+from qualplan.store.queries.rows import routes_with_offsets
 
 FEEDS = "feeds"  # in the history, the subject of what people did about suspect data and wrong times
 
@@ -100,7 +102,10 @@ def count_rows(database: Database) -> dict[str, int]:
     """By table, for those that have any."""
     query = select(fab_rows.c.table_name, func.count(fab_rows.c.cells)).group_by(fab_rows.c.table_name)
     with database.read() as transaction:
-        return {table: count for table, count in transaction.rows(query) if count}
+        counts = {table: count for table, count in transaction.rows(query) if count}
+        for record in routes_with_offsets(transaction):
+            counts["routes"] += len(json.loads(record.cells)["visits"]) - 1
+    return counts
 
 
 def read_order(database: Database, order_id: str) -> tuple[TrackedOrder | None, list[Change]]:
