@@ -89,6 +89,7 @@ class WorkCenter:
     budget: Floats  # T × F
     budget_given: Flags  # T × F: stated in the tables; the others follow the forecast
     adaptive: bool = False  # each demand may have a split of its own
+    lost_from: Ints | None = None  # K: the period in which an ordered pair expires; by default none does
 
     @cached_property
     def usable_hours(self) -> Floats:
@@ -147,6 +148,13 @@ class WorkCenter:
             return self.products[p]
         place = self.demand_period[t, p]
         return f"{self.products[p]} ({'WIP' if place < 0 else list(self.period_index)[place]})"
+
+    @cached_property
+    def unexpired(self) -> Flags:
+        """T × K: where the pair's order opens it, once that is ready."""
+        if self.lost_from is None:
+            return np.broadcast_to(True, self.qualified.shape)
+        return np.arange(len(self.periods))[:, None] < self.lost_from
 
     def group_of(self, pair: int) -> Ints:
         """The pairs that one order opens together with this one."""
@@ -293,7 +301,8 @@ class WorkCenter:
         pairs, count = np.flatnonzero(ordered), len(self.periods)
         opened = np.flatnonzero(ordered[self.leader])
         qualified, leaders = self.qualified.copy(), self.leader[opened]
-        qualified[:, opened] |= self.ready_if_started[starts[leaders], leaders] <= np.arange(count)[:, None]
+        ready = self.ready_if_started[starts[leaders], leaders] <= np.arange(count)[:, None]
+        qualified[:, opened] |= ready & self.unexpired[:, opened]
         return replace(
             self,
             qualified=qualified,
@@ -309,4 +318,4 @@ class WorkCenter:
     def ideal(self) -> Self:
         """The work center with every pair open as early as any start allows."""
         periods, soonest = np.arange(len(self.periods))[:, None], self.ready_if_started.min(axis=0)
-        return replace(self, qualified=self.qualified | (soonest[self.leader] <= periods))
+        return replace(self, qualified=self.qualified | ((soonest[self.leader] <= periods) & self.unexpired))

@@ -61,7 +61,7 @@ def _alpha_rules(center: WorkCenter, alpha: int) -> Iterator[Rule]:
     ready = center.ready_if_started[:, center.leader]
     first_pair = np.searchsorted(center.pair_operation, np.arange(operations + 1))
     for t in center.period_index.values():
-        in_time = (ready <= t) & ~center.qualified[t]
+        in_time = (ready <= t) & ~center.qualified[t] & center.unexpired[t]
         have = np.bincount(center.pair_operation[center.qualified[t]], minlength=operations)
         offered = np.bincount(center.pair_operation[in_time.any(axis=0)], minlength=operations)
         lacking = np.minimum(alpha - have, offered)
@@ -82,5 +82,6 @@ def other_pairs_rule(center: WorkCenter, starts: Ints) -> Rule:
 
 def beyond_rule(center: WorkCenter, starts: Ints, t: int) -> Rule:
     """For a plan that fails period t: some pair that it leaves closed then must be open."""
-    opens = (center.ready_if_started <= t) & center.leading(~center.with_starts(starts).qualified[t])
+    closed = ~center.with_starts(starts).qualified[t] & center.unexpired[t]
+    opens = (center.ready_if_started <= t) & center.leading(closed)
     return Rule(np.arange(len(center.cost)), opens.astype(np.float64), lower=1.0)

@@ -53,6 +53,7 @@ class Candidates:
     def in_play(self, center: WorkCenter, t: int) -> tuple[Loads, Ints, Ints]:
         """Period t with all pairs open that can be. Also candidates, each with a slot that it opens."""
         in_time = (self.ready[self.opener] <= t) & ~center.qualified[t, self.opened]
+        in_time &= center.unexpired[t, self.opened]
         is_open = center.qualified[t].copy()
         is_open[self.opened[in_time]] = True
         loads, slot = period_loads(center, t, is_open), np.full(self.pair_count, -1)
