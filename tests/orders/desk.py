@@ -12,7 +12,7 @@ from qualplan.orders.state.facts import Facts
 from qualplan.orders.state.policy import Policy
 from qualplan.orders.steps import apply, assess, work
 from qualplan.store.intake.reports import DATED_STATES, PAST, STARTED, replayed
-from qualplan.store.queries.rows import as_past, as_row, key_of
+from qualplan.store.queries.rows import as_past, as_rows, key_of
 
 CERTAIN = Options(theta=0)
 
@@ -89,7 +89,7 @@ class Desk:
             started=started | ({pair: date.fromisoformat(begun)} if begun else {}),
             past={**facts.past, pair: as_past(past)},
         )
-        new = as_row(key_of("qualifications", row._asdict()), cells)
+        new = as_rows(key_of("qualifications", row._asdict()), cells)[0]
         self.change(qualifications=tuple(new if r is row else r for r in facts.fab.qualifications))
 
     def go_to(self, today):

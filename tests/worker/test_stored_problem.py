@@ -188,3 +188,14 @@ def test_a_budget_that_only_one_work_centers_theta_outgrows_is_raised_with_a_war
     (etch, _) = command("check")["work_centers"]
     assert etch["periods"][2]["peak_load"] == pytest.approx(0.7)
     assert "budgets below their family's least demand are raised" in command.said
+
+
+def test_an_outage_is_a_setting_of_the_fab_or_of_one_work_center(store, command):
+    def robust(*flags, **variables):
+        return [center["robust"] for center in command("check", *flags, **variables)["work_centers"]]
+
+    store({"outage": 0.1, "work_centers": {"etch": {"outage": 0.5}}})
+    assert robust() == [False, True]
+    assert command.said == "Settings: outage 0.1; outage 0.5 in etch.\n"
+    assert robust(OUTAGE=0.5) == [False, False]
+    assert robust("--outage", 0) == [True, True]

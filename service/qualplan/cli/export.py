@@ -15,7 +15,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.tables import TABLES
 from qualplan.files.writing import write_fab
 from qualplan.worker.config.settings import Settings
-from qualplan.worker.stored_problem import load_problem
+from qualplan.worker.stored_problem import load_problem, with_ended_demand_as_wip
 
 
 @click.command("export")
@@ -28,7 +28,8 @@ def command(folder: Path, raw: bool, force: bool, as_json: bool, settings: Setti
     """Write the worker's store as a fab FOLDER, or as a workbook if the name ends in .xlsx.
 
     Planned with the worker's settings, which it prints, it gives the worker's answers: it starts with the
-    current period, accepted orders are in progress, and rejected pairs are blocked.
+    current period, accepted orders are in progress, rejected pairs are blocked, and the demand of ended
+    periods that is still in the line is in wip.
     """
     if not force:
         refuse_to_overwrite(folder)
@@ -38,7 +39,7 @@ def command(folder: Path, raw: bool, force: bool, as_json: bool, settings: Setti
     if not raw:
         announce(problem, [each.name for each in options_of(Options) if each.name != "time_limit"])
         # The worker raises a budget that demand has outgrown, where a folder's would be refused.
-        fab = raise_budgets(problem.fab, problem.options)
+        fab = raise_budgets(with_ended_demand_as_wip(problem.fab), problem.options)
     write_fab(fab, folder)
     rows = {table: len(getattr(fab, table)) for table in TABLES}
     if as_json:

@@ -46,7 +46,7 @@ def misplaced_end(row: Row) -> tuple[str, str] | None:
 
 
 def _contradiction(row: Row) -> tuple[str, str] | None:
-    if row.get("deviation") and row["deviation"] > row["quantity"]:
+    if row.get("deviation") and row["deviation"] > row["quantity"] and row.get("quantity_low") is None:
         return "deviation", f"{row['deviation']:g} is more than the quantity, {row['quantity']:g}."
     if "end" in row and row["end"] < row["start"]:
         return "end", f"{row['end']} is before the start, {row['start']}."

@@ -1,11 +1,17 @@
 """The worker's own problem, loaded from its store. Every command on `--store` and /report start here."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
+from datetime import date
+from math import ceil
 from typing import Any
 
+from qualplan.fab.cohorts import market_of
+from qualplan.fab.dates.calendar import Calendar
 from qualplan.fab.options import Options
 from qualplan.fab.running import RunningFab
+from qualplan.fab.tables import Wip
 from qualplan.orders.lifecycle.planned import whole_fab_as_planned
 from qualplan.orders.state.book import WHOLE_FAB, Book
 from qualplan.orders.state.facts import Facts
@@ -57,6 +63,22 @@ def load_problem(settings: Settings, **flags: Any) -> StoredProblem:
         tuple(sorted(disputed - set(flags))),
         stored.held,
     )
+
+
+def with_ended_demand_as_wip(fab: RunningFab) -> RunningFab:
+    """For a folder, which has no ended periods: each day's share of their demand, while it still loads."""
+    last_step = {row.product: row.offset_days for row in sorted(fab.routes, key=lambda r: r.offset_days or 0)}
+    market = market_of(fab, Calendar(fab.periods), firm_periods=0)
+    starts: dict[tuple[str, int], float] = defaultdict(float)
+    for product, batches in market.in_the_line.items() if fab.periods else ():
+        oldest = ceil(market.first[0] - (last_step.get(product) or 0))
+        for first, end, quantity in zip(*(column.tolist() for column in batches), strict=True):
+            for day in range(max(int(first), oldest), int(end)):  # none for a row of `wip`
+                starts[product, day] += quantity / (end - first)
+    rows = (
+        Wip(product, date.fromordinal(day), quantity) for (product, day), quantity in sorted(starts.items())
+    )
+    return replace(fab, wip=(*fab.wip, *rows))
 
 
 def differences(options: Options, others: Options) -> Mapping[str, Any]:

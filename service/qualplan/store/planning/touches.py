@@ -14,6 +14,7 @@ from qualplan.orders.state.book import WHOLE_FAB
 from qualplan.store.database.schema import fab_rows, touches, work_centers
 from qualplan.store.database.transaction import Record, Transaction
 from qualplan.store.feeds import holds
+from qualplan.store.feeds.changes import value_of
 from qualplan.store.intake.merging import Effects, Rewrite, is_blocked
 from qualplan.store.planning.layout import Layout
 from qualplan.store.queries.rows import names_in
@@ -153,8 +154,15 @@ def _touches_of(rewrite: Rewrite) -> Iterator[Touch]:
         # The new layout no longer shows who depended on a product's place in a family.
         elif table == "families" and rewrite.after is None:
             columns.append("all")
+    elif table == "routes" and _has_new_offsets(rewrite):  # periods may now only look empty, or no longer
+        yield Touch("work_center", WHOLE_FAB, rewrite.cause)
     for column in columns:
         yield Touch(column, names.get(column) or "", rewrite.cause)
+
+
+def _has_new_offsets(rewrite: Rewrite) -> bool:
+    both = rewrite.before, rewrite.after
+    return rewrite.before != rewrite.after and any(value_of("offset_days", cells) for cells in both)
 
 
 def _any_unrouted(transaction: Transaction, products: set[str | None]) -> bool:
