@@ -44,13 +44,15 @@ _SURE_WORDS = _named("columns")
 COLUMN_WORDS = {
     name: _SURE_WORDS.get(name, ())
     for name in _SURE_WORDS | LIKELY_WORDS
-    if name not in ("period_label", "period_date", "history_date")
+    if name not in ("period_label", "period_date", "history_date", "wip_quantity")
 }
 PHRASES = phrases("words")
 WORDS = {name: frozenset(map(plain, words)) for name, words in PHRASES.items()}
 _SECTIONS = (_SURE_WORDS, LIKELY_WORDS, STATE_WORDS, DECISION_WORDS, WORDS, _named("dates"))
 EVERY_WORD = frozenset(word for section in _SECTIONS for words in section.values() for word in words)
 IGNORE = "ignore"  # in place of a column or table, for what is to be passed over
+# Files that are older than these columns may use their headings for something else.
+ADDED_COLUMNS = frozenset(c for table in TABLES.values() for c in table.columns if c not in table.row._fields)
 HOUR_FACTORS = ("availability", "oee", "efficiency", "tool_count")
 
 
@@ -83,6 +85,7 @@ _DERIVED_FROM = {
     "qualifications": ("process_time", "batch_size"),
     "routes": ("sequence",),
     "demand": ("lot_size",),
+    "wip": ("lot_size",),
 }
 
 
@@ -90,6 +93,7 @@ def _layout(name: str) -> Layout:
     table = TABLES[name]
     required = tuple(c for c in table.columns if not table.is_optional(c) or c in ("hours", "throughput"))
     words = {"period": "period_label" if name == "periods" else "period_date"}
+    words |= {"quantity": "wip_quantity"} if name == "wip" else {}
     return Layout(name, (*table.columns, *_DERIVED_FROM.get(name, ())), required, _ACROSS.get(name), words)
 
 

@@ -10,8 +10,10 @@ from qualplan.fab.checks.values import STATES
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import TABLES, Fab
 from qualplan.files.formats.cells import FORMULA_START
+from qualplan.files.formats.grid import read_grids
 from qualplan.files.settings_file import settings_path, with_settings
 from qualplan.files.style import DETECT
+from qualplan.files.tables.wip import why_not_wip
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
 
@@ -21,7 +23,17 @@ def write_fab(fab: Fab, path: str | Path) -> None:
     used = [name for name, table in TABLES.items() if table.required or getattr(fab, name)]
     write_tables(fab, path, used)
     for name in TABLES.keys() - used if Path(path).is_dir() else ():
-        Path(path, f"{name}.csv").unlink(missing_ok=True)  # else it would become part of this fab
+        file = Path(path, f"{name}.csv")
+        if name != "wip" or _holds_wip(file):  # A report of another shape is not ours to remove.
+            file.unlink(missing_ok=True)  # else it would become part of this fab
+
+
+def _holds_wip(file: Path) -> bool:
+    try:
+        style = with_settings(DETECT, file.parent)
+        return file.exists() and not why_not_wip(read_grids(file, style)[0], style)
+    except InputError:
+        return False
 
 
 def write_tables(fab: Fab, path: str | Path, names: Iterable[str]) -> None:

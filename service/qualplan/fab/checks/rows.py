@@ -4,12 +4,13 @@ from functools import partial
 from typing import Any
 
 from qualplan.fab.checks.findings import Findings, Severity, key_text
-from qualplan.fab.checks.values import LARGEST, NO_NAME
+from qualplan.fab.checks.values import LARGEST, NO_DAY, NO_NAME, Unreadable
 from qualplan.fab.tables import TABLES
 
 _ADVICE = {
     "demand": "Add them up, or tell them apart in a segment column.",
-    "routes": "Keep one row, with the number of visits.",
+    "routes": "Keep one row, with the number of visits. Visits on other days need another offset_days.",
+    "wip": "Add them up.",
 }
 
 
@@ -18,6 +19,7 @@ def check_rows(found: Findings) -> None:
         _duplicates(found, table)
     _throughputs(found)
     _deviations(found)
+    _ranges(found)
 
 
 def _duplicates(found: Findings, table: str) -> None:
@@ -28,7 +30,8 @@ def _duplicates(found: Findings, table: str) -> None:
         return
     first: dict[tuple[Any, ...], int] = {}
     for index, key in enumerate(zip(*keys, strict=True)):
-        if NO_NAME not in key and first.setdefault(key, index) != index:
+        is_sound = NO_NAME not in key and NO_DAY not in key and key[-1] == key[-1]  # NaN was reported too
+        if is_sound and first.setdefault(key, index) != index:
             message = partial(_repeats, found, table, first[key])
             # A family row is all key, so its twin says nothing else.
             severity: Severity = "warning" if table == "families" else "error"
@@ -52,9 +55,30 @@ def _throughputs(found: Findings) -> None:
 
 def _deviations(found: Findings) -> None:
     for index, row in enumerate(found.fab.demand):
-        if row.deviation is not None and row.deviation > row.quantity:
+        if row.deviation is not None and row.deviation > row.quantity and row.quantity_low is None:
             message = (
                 f"{row.deviation:g} is above the quantity, {row.quantity:g}, so demand could fall below 0. "
-                "Use at most the quantity."
+                "Use at most the quantity, or give the ends as quantity_low and quantity_high."
             )
             found.add("deviation-above-quantity", message, "demand", index, "deviation")
+
+
+def _ranges(found: Findings) -> None:
+    for column in ("quantity_low", "quantity_high"):
+        for index in found.where("demand", column, found.distinct("demand", column) - {None}):
+            row = found.fab.demand[index]
+            if fault := misplaced_end(column, getattr(row, column), row.quantity):
+                found.add(fault.code, str(fault), "demand", index, column)
+
+
+def misplaced_end(column: str, end: float, quantity: float) -> Unreadable | None:
+    """The forecast must lie within its range."""
+    is_low = column == "quantity_low"
+    if end > quantity if is_low else end < quantity:
+        side, which, bound = ("above", "least", "most") if is_low else ("below", "most", "least")
+        message = (
+            f"{end:.10g} is {side} the quantity, {quantity:.10g}. Give the {which} that demand can be, "
+            f"which is at {bound} the quantity."
+        )
+        return Unreadable("out-of-range", message)
+    return None

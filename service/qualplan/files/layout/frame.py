@@ -13,7 +13,7 @@ from qualplan.files.style import Style
 from qualplan.files.values.units import Measure, measure
 from qualplan.files.vocabulary import Layout
 
-_KEYS = ("product", "family", "operation", "machine", "period", "segment")
+_KEYS = ("product", "family", "operation", "machine", "period", "segment", "started")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from qualplan.fab.checks.findings import Severity
 from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.faults import Fault
+from qualplan.fab.tables import TABLES
 from qualplan.files.accounting.stakes import is_figure, is_number
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
@@ -15,7 +16,7 @@ from qualplan.files.style import Style
 from qualplan.files.tables.columns import NUMBER_COLUMNS
 from qualplan.files.values.dates import Dates, Span
 from qualplan.files.values.numbers import NO_VALUE
-from qualplan.files.vocabulary import COLUMN_WORDS, Layout
+from qualplan.files.vocabulary import ADDED_COLUMNS, COLUMN_WORDS, Layout
 
 _HOMES = {
     "family": "families",
@@ -23,6 +24,9 @@ _HOMES = {
     "work_center": "capacity",
     "max_utilization": "capacity",
     "deviation": "demand",
+    **{
+        column: name for name, table in TABLES.items() for column in ADDED_COLUMNS.intersection(table.columns)
+    },
 }
 _DATED = ("ready", "expires")
 
@@ -44,7 +48,8 @@ def report_no_header(grid: Grid, layout: Layout) -> None:
 def drop_unfit(frame: Frame, calendar: Span | None) -> None:
     """An optional column whose heading only suggests its meaning is read only if its cells fit."""
     for name, column in list(frame.columns.items()):
-        if column.rank >= LIKELY and name not in frame.layout.required and not _fits(name, column, calendar):
+        exempt = name in frame.layout.required or name in ADDED_COLUMNS  # `drop_unlikely` judges the latter
+        if column.rank >= LIKELY and not exempt and not _fits(name, column, calendar):
             frame.set_aside(name)
     if "batch_size" in frame.columns and "process_time" not in frame.columns:
         frame.set_aside("batch_size")
@@ -134,7 +139,7 @@ def _report_unknown(frame: Frame, column: Column, headings: Headings, absent: li
     if headings.meaning(heading):
         return None
     if name := headings.misspelt(heading):
-        report = log.refuse if name in absent else log.caution
+        report = log.refuse if name in absent and name not in ADDED_COLUMNS else log.caution
         message = f"The column is unknown. Did you mean {quoted(name)}? {_ways_out(name, heading)}"
         report("misspelt-column", message, row, heading)
         frame.explain(column)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qualplan.fab.checks.hints import misspelling_of, plain
 from qualplan.files.style import Style
 from qualplan.files.values.units import DAYS_IN, measure, speed_unit, tokens, unit_words
-from qualplan.files.vocabulary import IGNORE, WORDS, Layout
+from qualplan.files.vocabulary import ADDED_COLUMNS, IGNORE, WORDS, Layout
 
 # The lowest rank wins where two headings mean one column. An ending such as "ID" adds 1, and "name" adds 2.
 FLAGGED, OUR_NAME, SYNONYM, LIKELY = 0, 1, 2, 5
@@ -62,7 +62,8 @@ class Headings:
     def misspelt(self, heading: str) -> str | None:
         """The column whose name this heading is a slip of the finger away from."""
         text = plain(re.split(r"[(\[]", heading)[0])
-        own = [word for word, meaning in self._sure.items() if meaning.rank == OUR_NAME]
+        # The added columns have long names, which many other headings would come this near to.
+        own = [w for w, m in self._sure.items() if m.rank == OUR_NAME and m.column not in ADDED_COLUMNS]
         word = misspelling_of(text, own, 0.75) or misspelling_of(text, self._sure, 0.86)
         return self._words[word].column if word else None
 
@@ -70,7 +71,11 @@ class Headings:
         """One of these columns that is named within the heading (`estimated cost`) or cut short in it."""
         text = plain(heading)
         inside = [m.column for word, m in self._sure.items() if len(word) > 3 and word in text]
-        inside += [column for column in columns if len(text) > 2 and plain(column).startswith(text)]
+        inside += [
+            column
+            for column in columns
+            if len(text) > 2 and plain(column).startswith(text) and column not in ADDED_COLUMNS
+        ]
         return next((column for column in inside if column in columns), None)
 
     def _named(self, name: str) -> Meaning | None:

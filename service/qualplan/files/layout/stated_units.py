@@ -7,19 +7,24 @@ from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import Headings, Meaning, with_unit
 from qualplan.files.layout.titles import set_unit, take_title, titles_of
 from qualplan.files.style import Style
+from qualplan.files.totals.sums import values_of
 from qualplan.files.values.numbers import Numbers
 from qualplan.files.values.periods import PeriodFinder
-from qualplan.files.values.units import DAYS_IN, TIMED, Measure, measure, unit_words
+from qualplan.files.values.units import DAYS_IN, RANGE_ENDS, TIMED, Measure, measure, unit_words
 from qualplan.files.vocabulary import WORDS
 
-_MAIN_AMOUNTS = ("process_time", "throughput", "hours", "quantity", "budget", "lead_time")
+_MAIN_AMOUNTS = ("process_time", "throughput", "hours", "quantity", "budget", "lead_time", "offset_days")
+_WEEKS_A_MONTH = 4  # the least factor by which a unit of demand differs from ours
 
 
 def take_units(frame: Frame, style: Style, finder: PeriodFinder) -> None:
     """Each source counts only for a column that has no unit from the one before it."""
     _take_unit_columns(frame, style)
     for name, unit in style.units.items():
-        set_unit(frame, name, unit_words(unit))
+        if frame.layout.name == "wip" and name == "quantity":
+            _take_unit_of_demand(frame, unit_words(unit))
+        else:
+            set_unit(frame, name, unit_words(unit))
     for number, title in titles_of(frame):
         take_title(frame, number, title, style, finder)
     quantity, deviation = frame.columns.get("quantity"), frame.columns.get("deviation")
@@ -34,8 +39,38 @@ def take_units(frame: Frame, style: Style, finder: PeriodFinder) -> None:
                 f'which is right: --unit "deviation=wafers" or --unit "deviation={quantity.unit}".'
             )
             frame.log.caution("likely-unit", message, frame.header_row, deviation.heading)
-    if "lot_size" in frame.columns and not lot_powers(frame).get("quantity"):
+    for name in RANGE_ENDS:
+        if quantity and name in frame.columns and not frame.columns[name].unit:
+            _take_unit_of_quantity(frame, name, quantity)
+    counted = frame.columns.keys() & {"quantity", *RANGE_ENDS}
+    if "lot_size" in frame.columns and not any(frame.measure_of(name).lots for name in counted):
         frame.set_aside("lot_size")
+
+
+def _take_unit_of_quantity(frame: Frame, name: str, quantity: Column) -> None:
+    """The end of a range is a quantity too. One that is always far above it may be in wafers all the same."""
+    if frame.measure_of("quantity") == Measure():
+        return
+    set_unit(frame, name, quantity.unit)
+    both = [(end, own) for end, own in zip(*values_of([frame.columns[name], quantity]), strict=True) if end]
+    if both and all(end >= _WEEKS_A_MONTH * (own or 0) for end, own in both):
+        message = (
+            f"It names no unit, and is read as {quantity.unit}, like quantity. Say which is right: "
+            f'--unit "{name}={quantity.unit}" or --unit "{name}=wafers".'
+        )
+        frame.log.caution("likely-unit", message, frame.header_row, frame.columns[name].heading)
+
+
+def _take_unit_of_demand(frame: Frame, unit: str) -> None:
+    """A flag for `quantity` is mostly meant for the forecast. Wafers in the line have no rate."""
+    column, counted = frame.columns.get("quantity"), f" {unit}".partition(" per ")[0].strip()
+    if column and not column.unit and measure("quantity", counted) not in (None, Measure()):
+        set_unit(frame, "quantity", counted)
+        message = (
+            f"It names no unit, and is read as {counted}, like the demand. Name the unit in the heading, as "
+            f'in "{column.heading} ({counted})" or "{column.heading} (wafers)".'
+        )
+        frame.log.caution("likely-unit", message, frame.header_row, column.heading)
 
 
 def _take_unit_columns(frame: Frame, style: Style) -> None:
@@ -48,8 +83,10 @@ def _take_unit_columns(frame: Frame, style: Style) -> None:
         given = {unit for unit, value in zip(column.cells, amount.cells, strict=True) if text_of(value)}
         if any(is_number(unit) and text_of(unit) != "1000" for unit in given):
             continue  # such as a number of units
-        frame.explain(column)
         units = sorted({unit_words(text_of(unit)) for unit in given} - {""})
+        if name == "offset_days" and not any(measure(name, unit) for unit in units):
+            continue  # a route's unit is mostly that of its product
+        frame.explain(column)
         meanings = [with_unit(Meaning(name), unit) for unit in units]
         measures = {(meaning.column, measure(*meaning[:2])) for meaning in meanings}
         if len(measures) > 1:
@@ -57,7 +94,7 @@ def _take_unit_columns(frame: Frame, style: Style) -> None:
                 f"{quoted(amount.heading)} is given in several units: {', '.join(map(quoted, units[:5]))}. "
                 "Give all rows in one, or convert them with a mapping file."
             )
-            differ = name in TIMED or len({known for _, known in measures if known}) > 1
+            differ = name in (*TIMED, "offset_days") or len({known for _, known in measures if known}) > 1
             report = frame.log.refuse if differ else frame.log.caution
             report("mixed-units", message, frame.header_row, column.heading)
         elif units:
@@ -77,7 +114,7 @@ def _amount_of(column: Column, frame: Frame, style: Style) -> str | None:
 
 def lot_powers(frame: Frame) -> dict[str, int]:
     """For each column that counts pieces: 0 if these are units, and not 0 if they are lots."""
-    names = frame.columns.keys() & {"quantity", "budget", "throughput", "process_time"}
+    names = frame.columns.keys() & {"quantity", *RANGE_ENDS, "budget", "throughput", "process_time"}
     return {name: frame.measure_of(name).lots for name in names}
 
 

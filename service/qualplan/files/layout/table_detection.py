@@ -17,7 +17,7 @@ from qualplan.files.style import Style
 from qualplan.files.values.dates import Dates
 from qualplan.files.values.units import measure, unit_words
 from qualplan.files.values.years import heads_with_years, is_year
-from qualplan.files.vocabulary import IGNORE, WORDS, Layout
+from qualplan.files.vocabulary import ADDED_COLUMNS, IGNORE, WORDS, Layout
 
 HEADER_WITHIN = 50  # rows
 _YEARS_WITHIN = 2  # rows above the header: a pivot table has quarters between years and months
@@ -143,7 +143,8 @@ def _with_units_row(meanings: list[Meaning | None], row: Sequence[Cell]) -> list
         if meaning and (unit := unit_words(text)):
             changed[index] = new = with_unit(meaning, unit)
             bracketed = re.fullmatch(r"[(\[]\D*[)\]]", text)
-            if not bracketed and (not measure(new.column, unit) or unit.isdigit()):
+            is_unit = measure(new.column, unit) or (new.column in ADDED_COLUMNS and not is_number(text))
+            if not bracketed and (not is_unit or unit.isdigit()):
                 return None
     return changed if changed != meanings else None
 

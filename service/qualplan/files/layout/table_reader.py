@@ -7,6 +7,7 @@ from functools import partial
 from qualplan.files.accounting.concealed import as_shown
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
+from qualplan.files.layout.added_columns import drop_foreign, drop_unlikely, unfit_cell
 from qualplan.files.layout.clutter import drop_clutter
 from qualplan.files.layout.entries import no_pair, read_marks, split_entries
 from qualplan.files.layout.frame import Column, Frame, filled
@@ -32,9 +33,15 @@ from qualplan.files.totals.rows import drop_totals
 from qualplan.files.totals.sums import totals_among
 from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.values.periods import OtherDays, PeriodFinder
-from qualplan.files.vocabulary import LAYOUTS, Layout
+from qualplan.files.vocabulary import ADDED_COLUMNS, LAYOUTS, Layout
 
-_AMOUNTS = {"capacity": "hours", "routes": "visits", "demand": "quantity", "budgets": "budget"}
+_AMOUNTS = {
+    "capacity": "hours",
+    "routes": "visits",
+    "demand": "quantity",
+    "budgets": "budget",
+    "wip": "quantity",
+}
 # By table: the names that may head columns, and the column that then runs down the side.
 _MATRICES = {
     "qualifications": ("machine", "operation"),
@@ -65,11 +72,13 @@ class TableReader:
         if key and not known and len(frame.others) > 1 and {key, value}.isdisjoint(frame.columns):
             return None  # its headings cannot be judged until the table that defines them is mended
         self._prefer_names_across(frame)
+        drop_foreign(frame)
         self._unpivot(frame)
-        if layout.name == "routes":
-            count_steps(frame, self.style)
         drop_unfit(frame, self.finder.extent)
         take_units(frame, self.style, self.finder)
+        drop_unlikely(frame)
+        if layout.name == "routes":
+            count_steps(frame, self.style)
         take_units_in_cells(frame)
         check_header(frame, self.style)
         return frame
@@ -220,6 +229,8 @@ class TableReader:
             if self._fold(other, "machine", "operation", "entry") and all(
                 "operation" in f.columns for f in (other, frame)
             ):
+                if meaning.column in ADDED_COLUMNS and unfit_cell(meaning.column, other.columns["entry"]):
+                    continue
                 entries = dict(zip(_pairs(other), other.columns["entry"].cells, strict=True))
                 cells = [entries.get(pair, "") for pair in _pairs(frame)]
                 headings = [f"{machine} in {grid.place}" for _, machine in _pairs(frame)]

@@ -22,7 +22,13 @@ _THOUSANDS = re.compile(r"\b(?:thousands?|000s|x ?1000|in k|k ?(?:units|wafers|p
 _IN_LOTS = re.compile(r"\b(?:in|of|units?|uom) lots\b|\blots (?:per|of|started)\b")
 _RATE = re.compile(rf"\bper ({'|'.join(word for word in RATES if len(word) > 1)})\b")
 _UNCLEAR = re.compile(r"\b(?:lots?|millions?|batches|cassettes|foups?|dies?|chips)\b")
-_OURS = {"hours": "h", "throughput": "wafers/h", "process_time": "h", "lead_time": "periods"}
+_OURS = {
+    "hours": "h",
+    "throughput": "wafers/h",
+    "process_time": "h",
+    "lead_time": "periods",
+    "offset_days": "days",
+}
 _EVERY = {"daily": "day", "weekly": "week"}
 
 
@@ -72,6 +78,8 @@ def take_title(frame: Frame, number: int, title: str, style: Style, finder: Peri
         units["lead_time"] = next(
             (word for word in reversed(words.split()) if word[1:] and word in DAYS_IN), ""
         )
+    if said := re.search(r"\b(?:offsets?|cycle times?) (?:are )?(?:in )?(\w+(?: days)?)", words):
+        units["offset_days"] = said[1] if measure("offset_days", said[1]) else ""
     for name, unit in units.items():
         if unit:
             set_unit(frame, name, unit, (number, title))
@@ -96,7 +104,7 @@ def tell_of_titles(frame: Frame, by_rate: Collection[str]) -> None:
         if column.title and (
             name in by_rate or unit._replace(per="") != Measure() or name == "lead_time_days"
         ):
-            own = name.removesuffix("_days")
+            own = "lead_time" if name == "lead_time_days" else name
             message = (
                 f"By {quoted(column.title[1])}, {own} is read as {column.unit}. If that is right, set "
                 f'--unit "{own}={column.unit}"; if not, --unit "{own}={_OURS.get(own, "wafers")}".'

@@ -118,6 +118,11 @@ def fold(frame: Frame, spread: Mapping[Column, Cell], key: str, value: str, noth
     entries = [
         (i, column) for i in range(len(frame.rows)) for column in spread if column.cells[i] not in blank
     ]
+    if high := frame.columns.get("quantity_high"):
+        for index in sorted(set(range(len(frame.rows))).difference(index for index, _ in entries)):
+            if text_of(high.cells[index]) not in NO_VALUE:
+                message = "The row has no quantity, so its range is not read. Write 0 where it holds."
+                frame.log.caution("unread-row", message, frame.rows[index], high.heading)
     frame.explained_rows.update(frame.rows)  # a row of blanks has been read too
     frame.others = [column for column in frame.others if column not in spread]
     frame.pick([index for index, _ in entries])

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from typing import Any
 
 from qualplan.fab.checks.hints import first_few, if_meant, quoted
+from qualplan.fab.checks.rows import misplaced_end
 from qualplan.fab.checks.values import REPORTED, Unreadable
 from qualplan.files.formats.cells import text_of
 from qualplan.files.layout.frame import Frame
@@ -13,10 +15,12 @@ from qualplan.files.tables.hours import general_rows, with_machines_own
 from qualplan.files.values.dates import Span
 from qualplan.files.values.periods import OtherDays, PeriodFinder, is_one
 from qualplan.files.values.spreading import covered_in_part, shares
+from qualplan.files.values.units import BY_PERIOD, RANGE_ENDS
 
 Values = dict[str, list[Any]]
+Pieces = list[tuple[int, float]]  # rows, each with the share of it that goes into a sum
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
-_AMOUNTS = ("quantity", "deviation", "budget", "hours")
+_AMOUNTS = (*BY_PERIOD, "hours")
 _LONG_WEEKEND = 4  # days
 _MOST_NAMED = 24
 
@@ -161,18 +165,17 @@ def _spread(frame: Frame, values: Values, finder: PeriodFinder, others: set[Othe
         return
     blank = [None] * len(frame.rows)
     keys = list(zip(values["product"], values.get("segment", blank), values["period"], strict=True))
-    pieces: dict[tuple[Any, ...], list[tuple[int, float]]] = {}
+    pieces: dict[tuple[Any, ...], Pieces] = {}
     seen: Counter[tuple[Any, ...]] = Counter()
     for index, (product, segment, label) in enumerate(keys):
         # A repeated row stays apart, for the checks to report.
         seen[key := (product, segment, label.span if label in parts else label)] += 1
         for period, fraction in parts.get(label, [(label, 1.0)]):
             pieces.setdefault((period, product, segment, seen[key]), []).append((index, fraction))
-    added = {
-        name: [_added(values[name], each) for each in pieces.values()] for name in _AMOUNTS if name in values
-    }
-    _pick(frame, values, [_first_bad(values["quantity"], each) for each in pieces.values()])
-    values.update(added | {"period": [key[0] for key in pieces]})
+    for name in values.keys() & set(RANGE_ENDS):  # A sum would hide an end on the wrong side.
+        values[name] = list(map(partial(_checked_end, name), values[name], values["quantity"]))
+    add_up(frame, values, list(pieces.values()))
+    values["period"] = [key[0] for key in pieces]
     frame.log.note("spread over the periods by days")
     shortest = min(span.days for span in finder.spans.values())
     if longer := sorted((o.span, o.text) for o in parts if o.span.days > 1.5 * shortest):
@@ -190,19 +193,44 @@ def _spread(frame: Frame, values: Values, finder: PeriodFinder, others: set[Othe
         _caution(frame, "part-of-period", message)
 
 
-def _first_bad(amounts: list[Any], pieces: list[tuple[int, float]]) -> int:
+def _checked_end(name: str, end: Any, quantity: Any) -> Any:
+    both = isinstance(end, float) and isinstance(quantity, float)
+    return (both and misplaced_end(name, end, quantity)) or end
+
+
+def add_up(frame: Frame, values: Values, sums: Sequence[Pieces]) -> None:
+    """Gives each sum one row, with the amounts of its pieces."""
+    amounts = {name: values[name] for name in _AMOUNTS if name in values}
+    added = {name: [_added(name, amounts, pieces) for pieces in sums] for name in amounts}
+    _pick(frame, values, [_first_bad(amounts, pieces) for pieces in sums])
+    values.update(added)
+
+
+def _first_bad(amounts: Values, pieces: Pieces) -> int:
     """The piece whose place an error should name."""
-    return next((i for i, _ in pieces if not isinstance(amounts[i], float) or amounts[i] < 0), pieces[0][0])
+    blank = (i for i, _ in pieces if amounts["quantity"][i] is None)
+    bad = (i for column in amounts.values() for i, _ in pieces if _is_bad(column[i]))
+    return next(chain(blank, bad), pieces[0][0])
 
 
-def _added(amounts: list[Any], pieces: list[tuple[int, float]]) -> Any:
-    terms = [amounts[index] for index, _ in pieces]
-    if bad := [term for term in terms if isinstance(term, Unreadable) or (term is not None and term < 0)]:
+def _is_bad(amount: Any) -> bool:
+    return isinstance(amount, Unreadable) or (amount is not None and amount < 0)
+
+
+def _added(name: str, amounts: Values, pieces: Pieces) -> Any:
+    column = amounts[name]
+    if name in RANGE_ENDS:  # A row without demand needs no end, as in the weeks before a launch.
+        pieces = [
+            (i, share) for i, share in pieces if column[i] is not None or amounts["quantity"][i]
+        ] or pieces
+    terms = [column[index] for index, _ in pieces]
+    if bad := list(filter(_is_bad, terms)):
         return bad[0]
     if None in terms:
         message = "Only some of a period's parts have a value. Give one to all of them, or to none."
-        return Unreadable("missing-value", message) if any(terms) else None
-    return float(f"{sum(amounts[index] * fraction for index, fraction in pieces):.13g}")
+        said = any(terms) or (name in RANGE_ENDS and 0 in terms)
+        return Unreadable("missing-value", message) if said else None
+    return float(f"{sum(column[index] * fraction for index, fraction in pieces):.13g}")
 
 
 def _refuse_by_column(frame: Frame, values: Values) -> None:

@@ -55,6 +55,10 @@ def candidates_in(path: Path, style: Style) -> list[Candidate]:
         for f in files
     ]
     wanted = [(file, c) for file, c in zip(files, candidates, strict=True) if table_told(c, style) != IGNORE]
+    # The wafers in the line come from another system, and may lie beside the workbook with all the rest.
+    wanted = [
+        (file, c) for file, c in wanted if (table_told(c, style) or TABLE_OF.get(plain(c.name))) != "wip"
+    ]
     workbooks = [pair for pair in wanted if pair[0].suffix.lower() in _WORKBOOKS]
     workbooks = workbooks or [pair for pair in wanted if pair[0].suffix.lower() in _OTHER_SPREADSHEETS]
     if len(workbooks) == 1 and not any(plain(c.name) in TABLE_OF for _, c in wanted):

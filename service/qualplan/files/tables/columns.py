@@ -1,7 +1,7 @@
 """Turns the columns of a frame into values, reading each distinct cell once."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -12,11 +12,13 @@ from qualplan.fab.checks.values import REPORTED, STATES, Unreadable
 from qualplan.files.formats.cells import Cell, are_bare, spreadsheet_error, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.style import DecimalMark, Style
-from qualplan.files.values.numbers import Number, Numbers
+from qualplan.files.values.numbers import NO_VALUE, Number, Numbers
 from qualplan.files.values.units import (
+    COSTS,
     COUNTED,
     DAYS_IN,
     HOURS_IN,
+    OFFSET_DAYS_IN,
     PERCENT,
     SHARES,
     TIMED,
@@ -26,16 +28,18 @@ from qualplan.files.values.units import (
 )
 from qualplan.files.vocabulary import HOUR_FACTORS, STATE_WORDS
 
-NUMBER_COLUMNS = frozenset(("cost", "visits", "lot_size", *COUNTED, *SHARES, *TIMED, *HOUR_FACTORS)) | {
-    "offset_days",
-    "quantity_low",
-    "quantity_high",
-    "outage_share",
-    "upkeep_cost",
-}
+NUMBER_COLUMNS = frozenset(
+    ("visits", "offset_days", "lot_size", *COSTS, *COUNTED, *SHARES, *TIMED, *HOUR_FACTORS)
+)
 # The units that a single cell may name, as factors to ours.
-_CELL_UNITS = {"hours": HOURS_IN, "process_time": HOURS_IN, "lead_time_days": DAYS_IN}
+_CELL_UNITS = {
+    "hours": HOURS_IN,
+    "process_time": HOURS_IN,
+    "lead_time_days": DAYS_IN,
+    "offset_days": OFFSET_DAYS_IN,
+}
 _STATE_OF = {word: state for state, words in STATE_WORDS.items() for word in words}
+_NO_GROUP = (*NO_VALUE, "n/a", "none")
 _EXACT_DIGITS = 1e15  # a spreadsheet keeps no more
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
@@ -83,6 +87,16 @@ def names_in(column: Column) -> list[str | Unreadable | None]:
     return each(column, {cell: name_of(cell, text) for cell, text in column.texts.items()})
 
 
+def groups_in(column: Column) -> list[str | Unreadable | None]:
+    """A dash says that a pair has no group. As a name it would let one order open all such pairs."""
+    texts = column.texts.items()
+    return each(column, {c: None if text.casefold() in _NO_GROUP else name_of(c, text) for c, text in texts})
+
+
+def numbers_in(name: str, cells: Iterable[Cell]) -> Numbers:
+    return Numbers(cells, multiple if name in (*COUNTED, *COSTS) else _CELL_UNITS.get(name, {}).get)
+
+
 @dataclass
 class NumberReader:
     """Reads a frame's number columns, which settle each other's decimal mark."""
@@ -95,9 +109,7 @@ class NumberReader:
     @cached_property
     def _numbers(self) -> dict[str, Numbers]:
         return {
-            name: Numbers(
-                column.cells, multiple if name in (*COUNTED, "cost") else _CELL_UNITS.get(name, {}).get
-            )
+            name: numbers_in(name, column.cells)
             for name, column in self.frame.columns.items()
             if name in NUMBER_COLUMNS
         }
@@ -199,10 +211,14 @@ class NumberReader:
                 f"{quoted(unit)} is not a unit that {name} can be converted from. "
                 f"{_OWN_UNIT.get(name, _AS_IS)}"
             )
-            report = log.refuse if name in TIMED else log.caution
+            ruinous = name in (*TIMED, "offset_days")
+            report = log.refuse if ruinous else log.caution
             report("unknown-unit", message, self.frame.header_row, column.heading)
-            return None if name in TIMED else Measure()
+            return None if ruinous else Measure()
         if unit in PERCENT and all(v <= 1 for v in values if isinstance(v, float)):
+            if name == "outage_share" and any(isinstance(v, float) and v for v in values):
+                message = "No value is above 1, so each is read as a share: 0.5 is 50%. For 0.5% write 0.5%."
+                log.caution("likely-unit", message, self.frame.header_row, column.heading)
             if name != "deviation":  # nobody limits a machine to 1%: 0.95 is a spreadsheet's 95%
                 return Measure()
             if any(isinstance(v, float) and v for v in values):
@@ -222,6 +238,7 @@ _OWN_UNIT = {
     "process_time": "Use s, min or h for one unit, or for one batch with a batch_size column.",
     "lead_time": "Use periods, days, weeks or months.",
     "lead_time_days": "Use days, weeks or months.",
+    "offset_days": "Use hours, days, weeks or months.",
 }
 
 

@@ -1,6 +1,6 @@
 """Makes the fab's rows from a frame. A bad cell stays in its place, for the checks to report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import repeat
@@ -9,19 +9,29 @@ from typing import Any
 
 from qualplan.fab.checks.findings import LocatedRows, Origin
 from qualplan.fab.checks.values import REPORTED, Unreadable
-from qualplan.fab.tables import TABLES, Period
+from qualplan.fab.tables import TABLES, Period, Table
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Frame
 from qualplan.files.layout.titles import tell_of_titles
 from qualplan.files.log import Log
 from qualplan.files.style import Style
 from qualplan.files.tables.buckets import to_periods
-from qualplan.files.tables.columns import NUMBER_COLUMNS, NumberReader, each, name_of, names_in, state_of
+from qualplan.files.tables.columns import (
+    NUMBER_COLUMNS,
+    NumberReader,
+    each,
+    groups_in,
+    name_of,
+    names_in,
+    state_of,
+)
 from qualplan.files.tables.hours import scale_hours
+from qualplan.files.tables.wip import start_days, to_days
 from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.periods import PeriodFinder
+from qualplan.files.vocabulary import ADDED_COLUMNS
 
-_DATE_COLUMNS = ("started", "start", "end", "ready", "expires")
+_DATE_COLUMNS = ("start", "end", "ready", "expires", "started")
 _MONTH_DAYS = range(27, 35)
 
 
@@ -36,24 +46,26 @@ def rows_of(numbers: NumberReader, finder: PeriodFinder) -> LocatedRows:
     _derive(frame, numbers, values)
     scale_hours(frame, values, finder)
     tell_of_titles(frame, to_periods(frame, values, finder))
+    if frame.layout.name == "wip":
+        to_days(frame, values)
     table = TABLES[frame.layout.name]
     columns = {
         name: values.get(name) or [REPORTED if name in frame.layout.required else None] * len(frame.rows)
         for name in table.columns
     }
-    released = zip(*(columns[name] for name in table.row._fields), strict=True)
-    if added := [name for name in table.columns[len(table.row._fields) :] if name in values]:
-        more = (
-            dict(zip(added, cells, strict=True)) for cells in zip(*(columns[c] for c in added), strict=True)
-        )
-        rows = LocatedRows(table.row(*cells, **named) for cells, named in zip(released, more, strict=True))
-    else:
-        rows = LocatedRows(map(tuple.__new__, repeat(table.row), released))
+    rows = LocatedRows(_rows(table, columns, with_added=not ADDED_COLUMNS.isdisjoint(values)))
     rows.columns = columns
     headings = {name: column.headings or column.heading for name, column in frame.columns.items()}
     headings.setdefault("throughput", headings.get("process_time", "throughput"))
     rows.origin = Origin(frame.grid.place, frame.rows, headings)
     return rows
+
+
+def _rows(table: Table, columns: Mapping[str, Sequence[Any]], with_added: bool) -> Iterator[Any]:
+    released = zip(*(columns[name] for name in table.row._fields), strict=True)
+    if not with_added:
+        return map(tuple.__new__, repeat(table.row), released)
+    return map(table.row._filled, released, *(columns[name] for name in table.row._added))
 
 
 def calendar_of(frame: Frame, style: Style) -> list[Period]:
@@ -78,6 +90,8 @@ def _words(frame: Frame, name: str, style: Style, finder: PeriodFinder) -> list[
     column = frame.columns[name]
     if name == "state":
         return each(column, {cell: state_of(cell, style) for cell in column.texts})
+    if name == "qualification_group":
+        return groups_in(column)
     if name != "period":
         return names_in(column)
     if frame.layout.name == "periods" or not finder.labels:
@@ -95,11 +109,13 @@ def _dates(frame: Frame, style: Style, finder: PeriodFinder) -> dict[str, list[A
     columns = {name: frame.columns[name] for name in _DATE_COLUMNS if name in frame.columns}
     cells = {cell for column in columns.values() for cell in column.cells}
     labels = {cell: label for cell in cells if (label := finder.labelled(text_of(cell)))}
-    dates = Dates(cells - labels.keys(), finder.extent)
+    dates = Dates(cells if "started" in columns else cells - labels.keys(), finder.extent)
     if dates.order:
         frame.log.note(f"dates with the {'day' if dates.order == 'dmy' else 'month'} first")
     spans = dates.spans(style.date_order)
-    if frame.layout.name in ("periods", "wip"):
+    if "started" in columns:
+        return {"started": each(columns["started"], start_days(spans, finder))}
+    if frame.layout.name == "periods":
         return {name: each(column, _ends(spans, name == "end")) for name, column in columns.items()}
     moments = {cell: _moment(cell, span, finder) for cell, span in spans.items()} | labels
     return {name: each(column, moments) for name, column in columns.items()}

@@ -23,6 +23,8 @@ from qualplan.files.tables.candidates import (
     table_given,
     table_told,
 )
+from qualplan.files.tables.wip import why_not_wip
+from qualplan.files.values.units import COSTS
 from qualplan.files.vocabulary import IGNORE, LAYOUTS, TABLE_WORDS, Layout
 
 
@@ -63,6 +65,8 @@ def find_sources(path: Path, style: Style, mapped: Sequence[str] = ()) -> Source
     ]
     for table in TABLES:
         named = [c for c in left if TABLE_OF.get(plain(c.name)) == table]
+        if table == "wip":
+            named = [c for c in named if table not in sources.tables and _is_wip(sources, c, style)]
         left = [c for c in left if c not in named]
         if named and table not in sources.tables and table not in sources.reported:
             left = _take_named(sources, table, named, left, style)
@@ -72,7 +76,7 @@ def find_sources(path: Path, style: Style, mapped: Sequence[str] = ()) -> Source
     headings = Headings(LAYOUTS["qualifications"], style)
     for candidate in left:
         meaning = headings.meaning(candidate.name)
-        if meaning and meaning.column in ("throughput", "process_time", "cost"):
+        if meaning and meaning.column in ("throughput", "process_time", *COSTS, "qualification_group"):
             sources.beside_matrix += grids_if_any(candidate)[:1]
     return sources
 
@@ -97,6 +101,19 @@ def pick_grid(grids: Sequence[Grid], layout: Layout, style: Style) -> Grid:
         message = f'{len(found)} sheets can hold the table. Name the right one "{layout.name}"{choice}.'
         raise InputError([Fault("doubtful-sheet", message, found[0].place)])
     return found[0]
+
+
+def _is_wip(sources: Sources, candidate: Candidate, style: Style) -> bool:
+    """Many reports have this name. One of another shape is left unread, with a warning."""
+    reasons = [why_not_wip(grid, style) for grid in grids_if_any(candidate)] or ["it cannot be opened"]
+    if all(reasons):
+        name = printable(candidate.file_name or candidate.name)
+        message = (
+            f"It is not read as the table wip, since {reasons[0]}. Correct it, or pass it over with "
+            f'--sheet "ignore={name}".'
+        )
+        sources.faults.append(Fault("unread-table", message, candidate.place, severity="warning"))
+    return not all(reasons)
 
 
 def _is_skipped(candidate: Candidate, style: Style) -> bool:
@@ -165,6 +182,8 @@ def _take(sources: Sources, table: str, candidate: Candidate, style: Style) -> N
 
 def _look_further(sources: Sources, table: str, left: list[Candidate], style: Style) -> list[Candidate]:
     """A required table may be known by its header. An optional one is never taken, or missed, unasked."""
+    if table == "wip":  # Too many names are like this one. A sheet with figures gets its warning anyway.
+        return left
     for candidate in left:
         if misspelling_of(plain(candidate.name), TABLE_WORDS[table][:2], 0.8):
             message = f'The name is unknown. Did you mean "{table}"? Rename it, or move it away.'

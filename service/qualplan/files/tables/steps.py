@@ -4,27 +4,31 @@ from collections import defaultdict
 from dataclasses import replace
 
 from qualplan.fab.checks.hints import quoted
+from qualplan.fab.checks.values import Unreadable
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import Headings
 from qualplan.files.style import Style
+from qualplan.files.tables.columns import numbers_in
 from qualplan.files.totals.sums import values_of
 from qualplan.files.values.numbers import Numbers
+from qualplan.files.values.units import OFFSET_DAYS_IN
 
 
 def count_steps(frame: Frame, style: Style) -> None:
-    """Gives each product and operation one row. With no column of visits, each step is one visit."""
+    """Gives each product, operation and offset one row. With no column of visits, each step is one visit."""
     if not frame.columns.keys() >= {"product", "operation"}:
         return
     sequence, visits = frame.columns.get("sequence"), frame.columns.get("visits")
     if visits and not sequence:
         return
     names = (map(text_of, frame.columns[name].cells) for name in ("product", "operation"))
-    pairs = list(zip(*names, strict=True))
-    repeats = len(set(pairs)) < len(pairs)
+    keys = list(zip(*names, _offsets(frame), strict=True))
+    repeats = len(set(keys)) < len(keys)
     if not visits:
         headings = Headings(frame.layout, style)
-        if not (sequence or repeats) or any(headings.misspelt(c.heading) == "visits" for c in frame.others):
+        are_steps = sequence or repeats or "offset_days" in frame.columns
+        if not are_steps or any(headings.misspelt(c.heading) == "visits" for c in frame.others):
             return
         if not sequence:
             message = (
@@ -34,20 +38,33 @@ def count_steps(frame: Frame, style: Style) -> None:
     elif not repeats:
         return
     if sequence:
-        _refuse_repeated_steps(frame, sequence, [product for product, _ in pairs])
-    amounts = values_of([visits])[0] if visits else [1.0] * len(pairs)
+        _refuse_repeated_steps(frame, sequence, [product for product, *_ in keys])
+    amounts = values_of([visits])[0] if visits else [1.0] * len(keys)
     if any(amount is None or amount < 0 for amount in amounts) or (visits and _has_doubtful_marks(visits)):
         return  # the checks name the bad cell
-    totals: dict[tuple[str, str], float] = defaultdict(float)
-    first: dict[tuple[str, str], int] = {}
-    for index, (pair, amount) in enumerate(zip(pairs, amounts, strict=True)):
-        first.setdefault(pair, index)
-        totals[pair] += amount or 0.0
-    frame.log.note(f"{len(pairs)} steps added up to visits")
+    totals: dict[tuple[object, ...], float] = defaultdict(float)
+    first: dict[tuple[object, ...], int] = {}
+    for index, (key, amount) in enumerate(zip(keys, amounts, strict=True)):
+        first.setdefault(key, index)
+        totals[key] += amount or 0.0
+    frame.log.note(f"{len(keys)} steps added up to visits")
     frame.explained_rows.update(frame.rows)
     frame.pick(list(first.values()))
     cells: list[Cell] = list(totals.values())
     frame.columns["visits"] = replace(visits, cells=cells) if visits else Column("visits", cells)
+
+
+def _offsets(frame: Frame) -> list[object]:
+    """Equal where the days are, as for 21 and "3 weeks". A bad or doubtful cell stands for itself."""
+    if (column := frame.columns.get("offset_days")) is None:
+        return [0.0] * len(frame.rows)
+    numbers, usual = numbers_in("offset_days", column.cells), frame.measure_of("offset_days").factor
+    days: dict[Cell, object] = {
+        cell: round((value or 0.0) * OFFSET_DAYS_IN.get(numbers.units.get(cell, ""), usual), 9)
+        for cell, value in numbers.values(None).items()
+        if not isinstance(value, Unreadable) and cell not in numbers.percentages
+    }
+    return [days.get(cell, cell) for cell in column.cells]
 
 
 def _has_doubtful_marks(column: Column) -> bool:

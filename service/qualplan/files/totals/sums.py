@@ -133,7 +133,7 @@ class Sums:
         labels = [*frame.keys.values(), frame.columns.get("work_center")]
         columns = [column for column in frame.every_column if column not in labels]
         for column, values in zip(columns, values_of(columns, mark=mark), strict=True):
-            only_sum = column in self.amounts and frame.layout.name == "demand"
+            only_sum = column in self.amounts and frame.layout.name in ("demand", "wip")
             figures: dict[int, list[float]] = {}  # many totals may share one list of parts
             for index, parts in totals.items():
                 if (stated := values[index]) is not None:

@@ -33,7 +33,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = re.compile(r"\d+(\.\d\d?)?", re.ASCII)
-_WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d_][^\d]{0,20})")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,' ]*\d) ?([^\W\d_][^\d]{0,20})")
 
 
 def _none(_unit: str) -> bool:

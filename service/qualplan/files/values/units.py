@@ -19,10 +19,14 @@ DAYS_IN = {
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "calendar weeks", "work weeks", "ww"), 7.0),
     **dict.fromkeys(("mo", "month", "months"), 365.25 / 12),
 }
+OFFSET_DAYS_IN = {unit: hours / 24 for unit, hours in HOURS_IN.items()} | DAYS_IN
 PERCENT = ("%", "percent", "pct")
 TIMED = ("hours", "throughput", "process_time", "lead_time", "lead_time_days")  # a wrong unit ruins these
-COUNTED = ("quantity", "deviation", "budget", "forecast", "actual", "batch_size")
-SHARES = ("max_utilization", "discount", "deviation", "availability", "oee", "efficiency")
+RANGE_ENDS = ("quantity_low", "quantity_high")
+BY_PERIOD = ("quantity", "deviation", *RANGE_ENDS, "budget")  # pieces in a period, which may come as a rate
+COUNTED = (*BY_PERIOD, "forecast", "actual", "batch_size")
+COSTS = ("cost", "upkeep_cost")
+SHARES = ("max_utilization", "outage_share", "discount", "deviation", "availability", "oee", "efficiency")
 RATES = {
     **dict.fromkeys(("d", "day", "days"), "day"),
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), "week"),
@@ -116,17 +120,25 @@ def measure(column: str, unit: str) -> Measure | None:
             return count._replace(factor=count.factor / HOURS_IN[speed[2]])
         case "lead_time_days":
             return Measure(DAYS_IN[unit]) if unit in DAYS_IN else None
+        case "offset_days":
+            return Measure(OFFSET_DAYS_IN[unit]) if unit in OFFSET_DAYS_IN else None
         case "lead_time":
             return Measure() if unit in ("period", "periods") else None
         case _ if column in SHARES and unit in PERCENT:
             return Measure(0.01)
-        case "quantity" | "deviation" | "budget" if below:
+        case _ if column in BY_PERIOD and below:
             count = _count(above)
             return count._replace(per=RATES[below]) if count and below in RATES else None
         case _ if column in (*COUNTED, "lot_size") and unit:
             return _count(unit)
         case "cost":  # costs are only compared with each other
             return Measure() if re.fullmatch(_MONEY, unit) else None
+        case "upkeep_cost":
+            return (
+                Measure()
+                if (not above or re.fullmatch(_MONEY, above)) and below in ("", *RATES) and unit
+                else None
+            )
     return None
 
 
