@@ -48,3 +48,12 @@ def test_a_history_of_other_products_than_the_fabs_is_warned_of(qualplan, histor
     ended = qualplan("calibrate", history(90, 110), "--fab", small_fab({"B": [50]}))
     assert ended.status == 0
     assert ended.err == "Warning: the history has none of the fab's products, so all count as new.\n"
+
+
+def test_lopsided_ranges_are_shown_and_written(qualplan, history, tmp_path):
+    out = qualplan("calibrate", history(90, 300), "--lopsided", "--output", tmp_path / "new").out
+    assert table(out, "Ranges, as a share of the quantity")[0] == "A 40 90.0% 300.0%"
+    assert (tmp_path / "new/demand.csv").read_text().splitlines() == [
+        "product,period,quantity,quantity_low,quantity_high",
+        "A,40,100,90,300",
+    ]

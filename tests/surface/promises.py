@@ -35,7 +35,7 @@ def _library():
         for name, method in inventory.methods(record).items():
             yield from _call(f"{record.__name__}.{name}", method)
         for position, (name, hint) in enumerate(fields.items()):
-            at = f" at {position}" * issubclass(record, tuple)
+            at = f" at {position}" * (name in getattr(record, "_fields", ()))  # an added column has none
             yield from _each(f"record {record.__name__}.{name}{at}:", hint)
 
 

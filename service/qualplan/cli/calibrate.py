@@ -13,6 +13,7 @@ from qualplan.cli.common.style_flags import style_flags
 from qualplan.fab.tables import Fab
 from qualplan.files.style import Style
 from qualplan.files.tables.history import History, read_history
+from qualplan.files.values.units import RANGE_ENDS
 from qualplan.files.writing import write_fab, write_tables
 
 _BIASED = 1.1
@@ -28,6 +29,9 @@ _PATH = click.Path(path_type=Path)
 @click.option("--holdout", default=0.25, show_default=True, help="Share of the latest periods to test on.")
 @click.option("--recent", type=int, metavar="PERIODS", help="Fit on only this many of the latest periods.")
 @click.option("--remove-bias", is_flag=True, help="Scale each forecast by its usual ratio to the actual.")
+@click.option(
+    "--lopsided", is_flag=True, help="Fit each side by itself, and write quantity_low and quantity_high."
+)
 @click.option("--fab", "folder", type=_PATH, help="The fab whose demand and families to calibrate.")
 @click.option(
     "--firm-periods",
@@ -47,6 +51,7 @@ def command(
     holdout: float,
     recent: int | None,
     remove_bias: bool,
+    lopsided: bool,
     folder: Path | None,
     firm_periods: int,
     output: Path | None,
@@ -74,13 +79,16 @@ def command(
         holdout=holdout,
         recent=recent,
         remove_bias=remove_bias,
+        lopsided=lopsided,
     )
     if as_json:
         print_json(result)
     else:
-        _print(result, remove_bias)
+        _print(result, remove_bias, lopsided)
     if output and folder:
-        write_fab(result.applied_to(fab, firm_periods), output)
+        calibrated = result.applied_to(fab, firm_periods)
+        write_fab(calibrated, output)
+        _tell_of_given_ranges(fab, calibrated, as_json)
     elif output:
         write_tables(result.applied_to(fab), output, ("demand", "families", "budgets"))
     if output:
@@ -100,23 +108,43 @@ def _fab_to_calibrate(folder: Path | None, past: History, style: Style) -> Fab:
     )
 
 
-def _print(result: Calibration, remove_bias: bool) -> None:
-    headers = ["product", "periods", "deviation", "forecast scale"][: 3 + remove_bias]
+def _tell_of_given_ranges(fab: Fab, calibrated: Fab, as_json: bool) -> None:
+    kept = [
+        all(getattr(old, end) in (None, getattr(new, end)) for end in RANGE_ENDS)
+        for old, new in zip(fab.demand, calibrated.demand, strict=True)
+        if any(getattr(old, end) is not None for end in RANGE_ENDS)
+    ]
+    if kept:
+        say(
+            f"Of {counted(len(kept), 'row')} with a quantity_low or quantity_high, the fit replaced "
+            f"{kept.count(False)}. A range stays in firm periods, at a quantity of 0, and for a new product.",
+            err=as_json,
+        )
+
+
+def _print(result: Calibration, remove_bias: bool, lopsided: bool) -> None:
+    noun, sides = ("range", ["low", "high"]) if lopsided else ("deviation", ["deviation"])
+    headers = ["product", "periods", *sides, *["forecast scale"] * remove_bias]
     rows = [
-        (row.product or "(any other)", row.periods, percent(row.deviation_share), f"{row.forecast_scale:.2f}")
+        (
+            row.product or "(any other)",
+            row.periods,
+            *map(percent, (row.low_share, row.high_share) if lopsided else (row.deviation_share,)),
+            f"{row.forecast_scale:.2f}",
+        )
         for row in result.products
     ]
-    print_table("Deviations, as a share of the quantity", headers, rows)
+    print_table(f"{noun.capitalize()}s, as a share of the quantity", headers, rows)
     if limits := [(row.family, percent(row.budget_factor)) for row in result.families if row.family]:
         print_table("Budgets, as a share of the family's total quantity", ["family", "budget"], limits)
     test = result.holdout
     reached = {
-        "demand within its deviation": test.products,
+        f"demand within its {noun}": test.products,
         "... of established products": test.established,
         "... of products with little history": test.sparse,
         "... of new products": test.new,
         f"... fitted again every {counted(test.refit_every, 'period')}": test.products_refitted,
-        "demand not above its deviation": test.not_exceeded,
+        f"demand not above its {noun}": test.not_exceeded,
         "family total within its budget": test.budgets,
         "... fitted again as often": test.budgets_refitted,
         "all of a period's bounds at once": test.whole_periods,
@@ -128,10 +156,10 @@ def _print(result: Calibration, remove_bias: bool) -> None:
         ["what held", "cases", "coverage"],
         [(what, row.cases, percent(row.coverage)) for what, row in reached.items() if row.cases],
     )
-    _print_advice(result, remove_bias)
+    _print_advice(result, remove_bias, lopsided)
 
 
-def _print_advice(result: Calibration, remove_bias: bool) -> None:
+def _print_advice(result: Calibration, remove_bias: bool, lopsided: bool) -> None:
     if not remove_bias and not 1 / _BIASED < result.actual_over_forecast < _BIASED:
         say(
             f"The forecast is biased: demand was {percent(result.actual_over_forecast)} of it. "
@@ -141,7 +169,10 @@ def _print_advice(result: Calibration, remove_bias: bool) -> None:
     if (test.products.coverage or 0) < result.coverage - _NOTICEABLY_SHORT:
         say("The coverage asked for was not reached. If errors drift, calibrate often and try --recent.")
     if test.ceiling.coverage is not None and test.ceiling.coverage < result.coverage:
+        most = percent(test.ceiling.coverage)
         say(
-            f"No deviations could cover more than {percent(test.ceiling.coverage)}: "
-            "the rest was over twice its quantity."
+            f"No ranges could cover more than {most}: the rest had no forecast."
+            if lopsided
+            else f"No deviations could cover more than {most}: the rest was over twice its quantity. "
+            "See --lopsided."
         )

@@ -87,11 +87,17 @@ def read_fab(path: str | Path, style: Style = DETECT) -> Fab:
 
 
 def inspect_fab(
-    path: str | Path, style: Style = DETECT, options: Options | None = None, today: date | None = None
+    path: str | Path,
+    style: Style = DETECT,
+    options: Options | None = None,
+    today: date | None = None,
+    *,
+    any_budget: bool = False,
 ) -> Inspection:
     """Read and check a fab. Budgets are judged only with `options`, since theta decides on them.
 
-    `today` is the day from which it will be planned, if not from its first period.
+    `today` is the day from which it will be planned, if not from its first period. With `any_budget`, one
+    that is too low is left for the caller to refuse.
     """
     path = Path(path)
     try:
@@ -101,7 +107,14 @@ def inspect_fab(
 
             mapped = mapped_files(path if path.is_dir() else path.parent, style)
         with _no_collection():
-            return _inspect(find_sources(path, style, tuple(mapped)), mapped, style, options, today)
+            return _inspect(
+                find_sources(path, style, tuple(mapped)),
+                mapped,
+                style,
+                options or Options(),
+                today,
+                any_budget or not options,
+            )
     except InputError as error:
         return Inspection(None, error.faults, ())
 
@@ -110,12 +123,13 @@ def _inspect(
     sources: Sources,
     mapped: Mapping[str, "MappedFile"],
     style: Style,
-    options: Options | None,
+    options: Options,
     today: date | None,
+    any_budget: bool,
 ) -> Inspection:
     tables, beside = _read_tables(sources, mapped, style)
     fab = Fab(**tables)
-    judged = find_faults(fab, options or Options())
+    judged = find_faults(fab, options)
     grids = [*sources.tables.values(), *beside]
     unread, of_unread = sources.unread(grids, style)
     faults = [*sources.faults, *of_unread, *(fault for grid in grids for fault in grid.log.faults.listed())]
@@ -124,10 +138,12 @@ def _inspect(
     echoes = _echoes(tables, lacking)
     if "capacity" in tables and "tool_count" in tables["capacity"].origin.headings:
         echoes.add("more-hours-than-period")  # a row stands for several tools
-    faults += [_reworded(f, sources) for f in judged if f.code not in echoes and _stands(f, lacking, options)]
+    faults += [
+        _reworded(f, sources) for f in judged if f.code not in echoes and _stands(f, lacking, any_budget)
+    ]
     sound = all(fault.severity != "error" for fault in faults)
     if sound:
-        faults += find_weaknesses(fab, _real_date(), today)
+        faults += find_weaknesses(fab, options, _real_date(), today)
     said = _in_order(fault for fault in faults if fault.severity == "error" or fault.code not in style.accept)
     remember_warnings(fab, said)
     return Inspection(fab if sound else None, said, _readings(sources, tables, beside, unread))
@@ -221,11 +237,11 @@ def _echoes(tables: dict[str, Any], lacking: set[str]) -> set[str]:
     return {code for names, codes in _NEEDING_NAMES.items() if is_unread(*names) for code in codes}
 
 
-def _stands(fault: Fault, lacking: set[str], options: Options | None) -> bool:
+def _stands(fault: Fault, lacking: set[str], any_budget: bool) -> bool:
     """Less the faults that only follow from a file that could not be read."""
     if fault.code == "missing-table":
         return fault.place not in lacking
-    return fault.code != BUDGET_TOO_LOW or options is not None
+    return fault.code != BUDGET_TOO_LOW or not any_budget
 
 
 def _reworded(fault: Fault, sources: Sources) -> Fault:

@@ -114,3 +114,31 @@ def test_a_calibrated_fab_is_sound_and_keeps_its_forecast_plausible():
 def test_bad_input_is_refused(rows, flags, code):
     with pytest.raises(InputError, match=code):
         calibrate(rows, **flags)
+
+
+def test_a_lopsided_range_follows_the_errors_on_each_side():
+    rng = np.random.default_rng(1)
+    past = history({f"P{n}": rng.uniform(0.7, 3.7, 120) for n in range(20)})
+    result = calibrate(past, coverage=0.9, lopsided=True)
+    assert (result.products[-1].low_share, result.products[-1].high_share) == pytest.approx(
+        (0.85, 3.55), abs=0.07
+    )
+    assert result.holdout.products.coverage == pytest.approx(0.9, abs=0.04)
+    assert result.holdout.ceiling.coverage == 1 > 0.5 > calibrate(past).holdout.ceiling.coverage
+
+
+@pytest.mark.parametrize("lopsided", [False, True])
+def test_a_given_range_gives_way_to_the_fit_except_for_a_launch(lopsided):
+    fab = example_fab(date(2027, 1, 1))
+    given = tuple(row._replace(quantity_low=0.0, quantity_high=row.quantity + 700) for row in fab.demand)
+    past = history({"POWER-X": np.linspace(1.4, 2.0, 40)})
+    result = calibrate(past, fab.families, remove_bias=True, lopsided=lopsided)
+    new = result.applied_to(replace(fab, demand=given))
+    assert find_faults(new) == []
+    for old, row in zip(given, new.demand, strict=True):
+        if row.product == "POWER-X" and row.period != "2027-01":
+            assert all(0 < side < 0.3 * row.quantity for side in row.given_deviations())
+        else:
+            assert (row.quantity, row.given_deviations()) == (old.quantity, old.given_deviations())
+    budgets = {row[:2]: row.budget for row in new.budgets}
+    assert budgets["sensor", "2027-02"] == pytest.approx(3700 * result.families[1].budget_factor + 2 * 700)

@@ -1,5 +1,6 @@
 """Generated work centers against the figures of the paper's section 5.1."""
 
+from collections import Counter
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,8 @@ from click.testing import CliRunner
 from qualplan.cli.generate import command
 from qualplan.engine.period.verdict import prove
 from qualplan.fab.build import work_centers
-from qualplan.fab.checks import find_faults
+from qualplan.fab.checks import CYCLE_TIME_GAPS, find_faults
+from qualplan.fab.checks.weaknesses import find_weaknesses
 from qualplan.fab.faults import InputError
 from qualplan.fab.options import Options
 from qualplan.fab.synthetic.generator import generate
@@ -128,3 +130,31 @@ def test_the_command_writes_a_readable_fab_and_never_over_data(tmp_path):
     assert (run("--seed", "2").exit_code, read_fab(tmp_path)) == (2, first)
     assert run("--seed", "2", "--force").exit_code == 0
     assert read_fab(tmp_path) != first
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_additions_are_sound_and_leave_the_rest_as_it_is(seed):
+    plain = generate("b", seed, 0.1, 3)
+    fab = generate(
+        "b", seed, 0.1, 3, cycle_time_days=40, group_size=3, launches=2, outage_share=0.4, upkeep_costs=True
+    )
+    assert find_faults(fab) == []
+    doubts = {fault.code for fault in find_weaknesses(fab, Options(), fab.periods[0].start)}
+    assert doubts.isdisjoint({*CYCLE_TIME_GAPS, "high-out-of-reach"})
+    for table in ("capacity", "qualifications", "demand"):
+        assert list(map(tuple, getattr(fab, table))) == list(getattr(plain, table))
+    assert sum(row.visits for row in fab.routes) == sum(row.visits for row in plain.routes)
+    groups = Counter((r.machine, r.qualification_group) for r in fab.qualifications if r.qualification_group)
+    assert set(groups.values()) == {2, 3}
+    assert len({row.product for row in fab.demand if row.quantity_high}) == 2
+    assert all(0.2 <= row.outage_share <= 0.6 for row in fab.capacity)
+    assert all(bool(row.upkeep_cost) == (row.state == "qualified") for row in fab.qualifications)
+
+
+def test_a_full_line_loads_the_first_period_as_without_cycle_time():
+    def first_work(fab):
+        (center,) = work_centers(fab)
+        return center.route_visits[0] @ center.nominal[0, center.route_product]
+
+    shifted = first_work(generate("b", 1, 0.1, 3, cycle_time_days=40))
+    assert shifted == pytest.approx(first_work(generate("b", 1, 0.1, 3)), rel=1e-3)

@@ -4,12 +4,13 @@ import csv
 import io
 import random
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 from openpyxl import Workbook
 
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import TABLES, Wip
 from qualplan.files.example import example_fab
 from qualplan.files.layout.frame import letter
 from qualplan.files.writing import write_fab
@@ -17,11 +18,19 @@ from qualplan.reading.inspection import inspect_fab
 
 FAB = example_fab(date(2027, 1, 1))
 MONTHS = [f"{row.start:%b-%y}" for row in FAB.periods]
+WITH_ADDITIONS = replace(
+    FAB,
+    capacity=tuple(row._replace(outage_share=0.5) for row in FAB.capacity),
+    qualifications=tuple(row._replace(qualification_group=7, upkeep_cost=2) for row in FAB.qualifications),
+    routes=tuple(row._replace(offset_days=days) for row in FAB.routes for days in (-2.5, 21)),
+    demand=tuple(row._replace(quantity_low=100, quantity_high=4000) for row in FAB.demand),
+    wip=tuple(Wip(name, date(2026, 12, day), 25) for name in ("POWER-X", "SENSOR-A") for day in (3, 9, 31)),
+)
 
 
-def plain_rows(table):
-    rows = getattr(FAB, table)
-    columns = [c for c in rows[0]._fields if any(getattr(row, c) is not None for row in rows)]
+def plain_rows(table, fab=FAB):
+    rows = getattr(fab, table)
+    columns = [c for c in TABLES[table].columns if any(getattr(row, c) is not None for row in rows)]
     return [columns, *([getattr(row, c) for c in columns] for row in rows)]
 
 
@@ -49,6 +58,27 @@ def matrix(rng):
     operations = sorted({operation for operation, _ in speeds})
     body = ([o, rng.randint(1, 3), *(speeds.get((o, m)) for m in machines)] for o in operations)
     return [["Operation", "Lead time", *machines], *body]
+
+
+def steps(rng):
+    rows = [row for row in FAB.routes for _ in range(int(row.visits))]
+    heading = rng.choice(["offset_days", "Offset (weeks)", "Days from start"])
+    return [
+        ["Product", "Operation", heading, "visits", "Seq"],
+        *([*r[:2], rng.randint(0, 2), 1, f"s{n}"] for n, r in enumerate(rows)),
+    ]
+
+
+def lots(rng):
+    starts = [(row.product, rng.choice([row.started, "2026-W50"])) for row in WITH_ADDITIONS.wip * 2]
+    rows = [[f"L{n}", *start, rng.randint(20, 25)] for n, start in enumerate(starts)]
+    return [["Lot", "Part", "Start date", "Wafers"], *rows, ["Total", None, None, sum(r[3] for r in rows)]]
+
+
+def weekly_ranges(rng):
+    weeks = [f"2027-W{week:02}" for week in range(1, 10)]
+    rows = (["POWER-X", week, rng.randint(5, 9), rng.randint(1, 4), rng.randint(11, 30)] for week in weeks)
+    return [["Product", "Week", "Forecast (k)", "Low", "High"], *rows]
 
 
 def cluttered(rng, rows):
@@ -105,8 +135,28 @@ def test_no_number_or_date_changes_in_silence(tmp_path, seed):
     table = rng.choice(["periods", "capacity", "qualifications", "routes", "demand", "demand", "budgets"])
     other = {"demand": wide_demand, "qualifications": matrix}.get(table)
     rows = cluttered(rng, other(rng) if other and rng.random() < 0.7 else plain_rows(table))
+    assert_every_change_shows(rng, table, rows, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    ("table", "form"),
+    [
+        *((table, None) for table in ("capacity", "qualifications", "routes", "demand", "wip")),
+        ("routes", steps),
+        ("wip", lots),
+        ("demand", weekly_ranges),
+    ],
+)
+def test_nor_does_one_of_cycle_time_ranges_outages_or_groups(tmp_path, table, form, seed):
+    rng = random.Random(f"{table}{form is None}{seed}")
+    rows = form(rng) if form else plain_rows(table, WITH_ADDITIONS)
+    assert_every_change_shows(rng, table, cluttered(rng, rows), tmp_path, changes=12)
+
+
+def assert_every_change_shows(rng, table, rows, tmp_path, changes=25):
     write_fab(FAB, tmp_path)
-    (tmp_path / f"{table}.csv").unlink()
+    (tmp_path / f"{table}.csv").unlink(missing_ok=True)
     path = tmp_path / f"{table}.{rng.choice(['csv', 'csv', 'csv', 'xlsx'])}"
     save(rows, path)
     before = inspect_fab(tmp_path)
@@ -114,7 +164,7 @@ def test_no_number_or_date_changes_in_silence(tmp_path, seed):
     places = [
         (r, c) for r, row in enumerate(rows) for c, x in enumerate(row) if isinstance(x, int | float | date)
     ]
-    for r, c in rng.sample(places, min(len(places), 25)):
+    for r, c in rng.sample(places, min(len(places), changes)):
         old = rows[r][c]
         rows[r][c] = old + (timedelta(1) if isinstance(old, date) else 1 if isinstance(old, int) else 0.01)
         save(rows, path)

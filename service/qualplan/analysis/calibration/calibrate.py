@@ -12,7 +12,7 @@ from qualplan.analysis.calibration.quantiles import BORROWED, Fit, Outcome, Reco
 from qualplan.fab.center import Flags
 from qualplan.fab.checks.budgets import family_totals
 from qualplan.fab.checks.hints import quoted
-from qualplan.fab.checks.values import AMOUNT, NAME, judge
+from qualplan.fab.checks.values import AMOUNT, LARGEST, NAME, judge
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.tables import Budget, Demand, Fab, Family
 
@@ -34,6 +34,9 @@ class ProductSpread:
     periods: int  # of its own history that were used
     deviation_share: float  # of the quantity
     forecast_scale: float  # quantity over forecast; 1 unless bias is removed
+    # The ends of a lopsided range, over the quantity. `deviation_share` is then its wider side, at most 1.
+    low_share: float | None = None
+    high_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Holdout:
     new: Reached
     budgets: Reached  # family totals within their budget
     whole_periods: Reached  # periods in which all of that held at once
-    ceiling: Reached  # `products` at the widest deviation there is, the quantity itself
+    ceiling: Reached  # `products` at the widest range: a deviation of the whole quantity, or any top
     refit_every: int  # periods, for the next two: each fit sees only what came before it
     products_refitted: Reached
     budgets_refitted: Reached
@@ -76,17 +79,27 @@ class Calibration:
     families: tuple[FamilyLimit, ...]
 
     def applied_to(self, fab: Fab, firm_periods: int = 1) -> Fab:
-        """The fab with these deviations and budgets in place of its own, past its firm periods."""
+        """The fab with these deviations and budgets in place of its own, past its firm periods.
+
+        A row keeps its `quantity_low` and `quantity_high` where the history can say nothing of it, as for a
+        launch. Its rise is then added to its families' budgets.
+        """
         firm = {row.period for row in sorted(fab.periods, key=lambda row: row.start)[:firm_periods]}
         spreads = {row.product: row for row in self.products}
-        demand = tuple(
-            row if row.period in firm else _spread(row, spreads.get(row.product, spreads[None]))
-            for row in fab.demand
-        )
+        rows = [(row, spreads.get(row.product, spreads[None])) for row in fab.demand]
+        demand = tuple(row if row.period in firm else _spread(row, spread) for row, spread in rows)
         totals = family_totals(fab.families, (row[:3] for row in demand))
+        kept = (row for row, spread in rows if _keeps_range(row, spread))
+        rises = family_totals(
+            fab.families, ((*r[:2], (r.quantity_high or r.quantity) - r.quantity) for r in kept)
+        )
         factors = {row.family: row.budget_factor for row in self.families}
         budgets = [row for row in fab.budgets if row.period in firm] + [
-            Budget(family, period, float(f"{total * factors.get(family, factors[None]):.12g}"))
+            Budget(
+                family,
+                period,
+                float(f"{total * factors.get(family, factors[None]) + rises.get((family, period), 0):.12g}"),
+            )
             for (family, period), total in sorted(totals.items())
             if period not in firm
         ]
@@ -101,11 +114,13 @@ def calibrate(
     holdout: float = 0.25,
     recent: int | None = None,
     remove_bias: bool = False,
+    lopsided: bool = False,
 ) -> Calibration:
     """Fit deviations and budgets that each hold in a share `coverage` of the periods.
 
     `history` is in order of time. Its last share `holdout` first tests a fit on the rest; the result is
-    then fitted on all of it. `recent` limits each fit to that many of its latest periods.
+    then fitted on all of it. `recent` limits each fit to that many of its latest periods. With `lopsided`,
+    each side of a range is fitted to the errors on that side.
     """
     _check(history, coverage, holdout, recent)
     members = sorted(set(families))
@@ -116,15 +131,17 @@ def calibrate(
     cut = max(count - max(round(count * holdout), 1), 0)
 
     def fitted_before(end: int) -> Fit:
-        return fit(_before(record, end, recent), coverage, remove_bias)
+        return fit(_before(record, end, recent), coverage, remove_bias, lopsided)
 
     final, whole = fitted_before(count), _before(record, count, recent)
     used = [*(whole.forecast > 0).sum(axis=0).tolist(), 0]
+    shares = np.maximum(final.fall, final.rise).clip(max=1)
+    columns = [shares, final.scale, *([1 - final.fall, 1 + final.rise] if lopsided else [])]
     return Calibration(
         coverage,
         float(np.nansum(whole.actual) / np.nansum(whole.forecast)),
-        _test(record, _before(record, cut, recent), cut, fitted_before),
-        tuple(map(ProductSpread, [*products, None], used, final.share.tolist(), final.scale.tolist())),
+        _test(record, _before(record, cut, recent), cut, fitted_before, lopsided),
+        tuple(map(ProductSpread, [*products, None], used, *(column.tolist() for column in columns))),
         tuple(map(FamilyLimit, [*names, None], final.factor.tolist())),
     )
 
@@ -191,10 +208,13 @@ def _before(record: Record, end: int, recent: int | None) -> Record:
     return earlier
 
 
-def _test(record: Record, earlier: Record, cut: int, fitted_before: Callable[[int], Fit]) -> Holdout:
+def _test(
+    record: Record, earlier: Record, cut: int, fitted_before: Callable[[int], Fit], lopsided: bool
+) -> Holdout:
     later, fitted = record.during(cut), fitted_before(cut)
     cases, inside, above, family_cases, within = try_out(fitted, later)
-    widest = try_out(fitted._replace(share=np.ones_like(fitted.share)), later)
+    whole = np.ones_like(fitted.fall)
+    widest = try_out(fitted._replace(fall=whole, rise=whole * (LARGEST if lopsided else 1)), later)
     known = (earlier.forecast > 0).sum(axis=0)
     step = math.ceil(len(later.forecast) / _MOST_REFITS)
     rounds = [
@@ -223,9 +243,26 @@ def _reached(held: Flags, cases: Flags) -> Reached:
     return Reached(int(cases.sum()), float(held[cases].mean()) if cases.any() else None)
 
 
+def _keeps_range(row: Demand, spread: ProductSpread) -> bool:
+    """No share of 0 says anything, and a planner knows a new product better than its peers' errors do."""
+    given = row.quantity_low is not None or row.quantity_high is not None
+    return given and not (row.quantity and spread.periods)
+
+
 def _spread(row: Demand, spread: ProductSpread) -> Demand:
-    quantity = (
-        row.quantity if spread.forecast_scale == 1 else float(f"{row.quantity * spread.forecast_scale:.6g}")
+    keeps = _keeps_range(row, spread)
+    quantity = row.quantity if keeps else _times(row.quantity, spread.forecast_scale)
+    low, high = (row.quantity_low, row.quantity_high) if keeps else (None, None)
+    if spread.low_share is None or spread.high_share is None:
+        deviation = min(float(f"{quantity * spread.deviation_share:.6g}"), quantity)
+        return row._replace(quantity=quantity, deviation=deviation, quantity_low=low, quantity_high=high)
+    return row._replace(
+        quantity=quantity,
+        deviation=None,
+        quantity_low=min(_times(quantity, spread.low_share), quantity) if low is None else low,
+        quantity_high=max(_times(quantity, spread.high_share), quantity) if high is None else high,
     )
-    deviation = min(float(f"{quantity * spread.deviation_share:.6g}"), quantity)
-    return row._replace(quantity=quantity, deviation=deviation)
+
+
+def _times(quantity: float, share: float) -> float:
+    return quantity if share == 1 else float(f"{quantity * share:.6g}")

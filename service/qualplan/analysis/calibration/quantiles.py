@@ -33,7 +33,8 @@ class Fit(NamedTuple):
     """The last entry of each array is for a product or family that the history does not know."""
 
     scale: Floats  # P + 1: quantity over forecast
-    share: Floats  # P + 1: deviation over quantity
+    fall: Floats  # P + 1: how far demand may lie below the quantity, over the quantity
+    rise: Floats  # P + 1: and above it
     factor: Floats  # F + 1: budget over the family's total quantity
 
 
@@ -47,7 +48,7 @@ class Outcome(NamedTuple):
     within_budget: Flags  # T × F
 
 
-def fit(record: Record, coverage: float, remove_bias: bool) -> Fit:
+def fit(record: Record, coverage: float, remove_bias: bool, lopsided: bool) -> Fit:
     """Errors drift, so a quantile of old ones covers too little of the new.
 
     A trial on the record's own last quarter finds how far the quantile must be raised to make up for that.
@@ -57,16 +58,19 @@ def fit(record: Record, coverage: float, remove_bias: bool) -> Fit:
     for_shares = for_budgets = 0
     if (record.forecast[:cut] > 0).any():
         later = record.during(cut)
-        trials = [try_out(trial, later) for trial in _fits(record.during(0, cut), levels, remove_bias)]
+        trials = [
+            try_out(trial, later) for trial in _fits(record.during(0, cut), levels, remove_bias, lopsided)
+        ]
         for_shares = _first_to_reach([t.inside[t.cases] for t in trials], coverage)
         for_budgets = _first_to_reach([t.within_budget[t.family_cases] for t in trials], coverage)
-    shares, budgets = _fits(record, levels[[for_shares, for_budgets]], remove_bias)
+    shares, budgets = _fits(record, levels[[for_shares, for_budgets]], remove_bias, lopsided)
     return shares._replace(factor=budgets.factor)
 
 
 def try_out(fitted: Fit, later: Record) -> Outcome:
     quantity, actual = np.nan_to_num(later.forecast) * fitted.scale[:-1], np.nan_to_num(later.actual)
-    inside = np.abs(actual - quantity) <= quantity * fitted.share[:-1] * _ROUNDING
+    share = np.where(actual > quantity, fitted.rise[:-1], fitted.fall[:-1])
+    inside = np.abs(actual - quantity) <= quantity * share * _ROUNDING
     planned, ordered = quantity @ later.member.T, actual @ later.member.T
     within = ordered <= planned * fitted.factor[:-1] * _ROUNDING
     return Outcome(
@@ -84,20 +88,24 @@ def _first_to_reach(held_by_level: list[Flags], coverage: float) -> int:
     return int(np.argmax(reached >= wanted))
 
 
-def _fits(record: Record, levels: Floats, remove_bias: bool) -> list[Fit]:
+def _fits(record: Record, levels: Floats, remove_bias: bool, lopsided: bool) -> list[Fit]:
     scale = np.ones(record.member.shape[1] + 1)
     if remove_bias:
         (scale,) = _by_product(_ratios(record.actual, record.forecast), record.member, np.array([0.5]), 0)
         scale[scale == 0] = 1  # a product that is mostly not ordered keeps its forecast
     quantity = record.forecast * scale[:-1]
-    errors = np.abs(_ratios(record.actual, quantity) - 1)
-    # A deviation is at most the quantity, so demand above twice the quantity is never covered.
-    shares = np.minimum(_by_product(errors, record.member, levels, 1), 1.0)
+    errors = _ratios(record.actual, quantity) - 1
+    if lopsided:  # Each side gets half of the misses. The range always holds the quantity.
+        falls, rises = (
+            _by_product(side, record.member, (1 + levels) / 2, 1).clip(min=0) for side in (-errors, errors)
+        )
+    else:  # A deviation is at most the quantity, so demand above twice the quantity is never covered.
+        falls = rises = np.minimum(_by_product(np.abs(errors), record.member, levels, 1), 1.0)
     totals = _ratios(*(np.nan_to_num(values) @ record.member.T for values in (record.actual, quantity)))
     pool = _pool(totals) if _known(totals).size else np.ones(1)
     factors = np.array([_quantiles(_known(own), pool, levels, 1) for own in (*totals.T, pool[:0])]).T
     # The forecast itself always stays plausible.
-    return [Fit(scale, share, np.maximum(factor, 1.0)) for share, factor in zip(shares, factors, strict=True)]
+    return [Fit(scale, *each) for each in zip(falls, rises, np.maximum(factors, 1.0), strict=True)]
 
 
 def _ratios(actual: Floats, forecast: Floats) -> Floats:

@@ -99,7 +99,7 @@ def _given_options(names: Iterable[str]) -> Options:
 
 def read_input(folder: Path, style: Style, today: date | None = date.min) -> Fab:
     """`today` is the day from which it will be planned. With None, that is its first period's."""
-    inspection = inspect_fab(folder, style, today=today)
+    inspection = inspect_fab(folder, style, _uncertainty(), today, any_budget=True)
     warn_of(inspection.faults)
     if inspection.fab is None:
         # Budgets are left to the command, as some vary theta. With other errors they are listed at once.
@@ -141,7 +141,7 @@ def _on_the_store(command: Command, settings: dict[str, Any], style: Style, flag
     if context.info_name not in _TELL_OF_HOLDS:
         refuse_if_held(problem, flags["work_centers"])
     context.meta[_STORED] = problem
-    weak = find_weaknesses(problem.fab, problem.fab.today) if problem.fab.periods else ()
+    weak = find_weaknesses(problem.fab, problem.options, problem.fab.today) if problem.fab.periods else ()
     warn_of(fault for fault in weak if fault.code not in style.accept)
     return command(fab=problem.fab, **flags | {name: getattr(problem.options, name) for name in names})
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from qualplan.fab.checks.budgets import BUDGET_TOO_LOW, check_budgets
+from qualplan.fab.checks.cycle_time import CYCLE_TIME_GAPS, find_gaps
 from qualplan.fab.checks.findings import Faults, Findings, LocatedRows
 from qualplan.fab.checks.names import check_names
 from qualplan.fab.checks.rows import check_rows
@@ -19,7 +20,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import TABLES, Fab, Pair
 
-__all__ = ["BUDGET_TOO_LOW", "faults_from", "find_faults"]
+__all__ = ["BUDGET_TOO_LOW", "CYCLE_TIME_GAPS", "faults_from", "find_faults"]
 _DEFAULTS = Options()
 # By id, while they live: the fabs that were read without error. Each analysis checks its input again.
 _warnings_of: dict[int, list[Fault]] = {}
@@ -66,10 +67,15 @@ def faults_from(
     if fab.periods and not rolled.periods:
         message = f"The last period ended on {max(row.end for row in fab.periods)}. Send the coming periods."
         return [Fault("calendar-ended", message, "periods")]
-    return [
+    faults = [
         replace(fault, severity="warning") if fault.code == BUDGET_TOO_LOW else fault
         for fault in _checked(Findings(rolled, Strays(fab, rolled, routed, ordered)), options, routed)
     ]
+    # A part of the fab has only some of each route's steps, and its verdict does not wait for these.
+    if not routed and all(fault.code != "wrong-type" for fault in faults):
+        gaps = find_gaps(Findings(fab), today, stored=True)
+        faults += [Fault(gap.code, gap.message, gap.table, None, gap.column, "warning") for gap in gaps]
+    return faults
 
 
 def _is_as_read(fab: Fab) -> bool:

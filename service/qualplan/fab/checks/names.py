@@ -1,10 +1,12 @@
 """Names that one table uses and another must know, and the borders between work centers."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from functools import partial
 
 from qualplan.fab.checks.findings import Findings, Severity
 from qualplan.fab.checks.hints import hint, look_alikes, quoted
+from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.checks.values import NAME, NO_NAME, RULES
 from qualplan.fab.tables import DEFAULT_WORK_CENTER, TABLES
 
@@ -30,12 +32,15 @@ def check_names(found: Findings, routed_elsewhere: Collection[str]) -> None:
         _lead_time_pairs(found)
         _operations_without_machine(found, whole=not routed_elsewhere)
     if found.fab.routes:
-        _products_without_route(found, found.distinct("routes", "product").union(routed_elsewhere))
+        routed = found.distinct("routes", "product").union(routed_elsewhere)
+        _products_without_route(found, routed)
+        _wip_without_route(found, routed)
     _machines_in_two_centers(found)
     _operations_in_two_centers(found)
     _unprintable(found)
     _look_alikes(found, "capacity", "work_center")
     _look_alikes(found, "families", "family")
+    _alike_groups(found)
 
 
 def _unknown(found: Findings, table: str, column: str, known: Collection[str]) -> set[str]:
@@ -81,7 +86,7 @@ def _no_pair(found: Findings, index: int, column: str) -> str:
 def _demanded(found: Findings) -> set[str]:
     periods = found.distinct("demand", "period")
     planned = set(filter(found.strays.is_planned, periods)) if found.strays else periods
-    return {row.product for row in found.fab.demand if row.quantity > 0 and row.period in planned}
+    return {row.product for row in found.fab.demand if has_demand(row) and row.period in planned}
 
 
 def _operations_without_machine(found: Findings, whole: bool) -> None:
@@ -92,11 +97,14 @@ def _operations_without_machine(found: Findings, whole: bool) -> None:
         possible = {row.operation for row in found.fab.qualifications if row.state != "blocked"}
     lacking = _unknown(found, "routes", "operation", possible)
     demanded = _demanded(found) if lacking else set()
+    # In stored tables the rules for strays judge the wip, by whether it has passed the step.
+    in_line = {row.product for row in found.fab.wip if row.quantity > 0 and not found.strays}
     sole_center = whole and len(set(found.center_of_machine.values())) == 1
     said = f"has no machine: it is not in {found.place('qualifications')}"
     for index in found.where("routes", "operation", lacking):
         row = found.fab.routes[index]
-        loaded = row.product in demanded and row.visits > 0
+        comes = row.product in demanded or (row.product in in_line and (row.offset_days or 0) > 0)
+        loaded = comes and row.visits > 0
         if row.operation not in listed:
             severity: Severity = "error" if loaded and not sole_center else "warning"
             message = partial(
@@ -119,16 +127,33 @@ def _products_without_route(found: Findings, routed: set[str]) -> None:
     said = f"has demand but no route in {found.place('routes')}, so it would load no machine"
     for index in found.where("demand", "product", routeless):
         row = found.fab.demand[index]
-        if row.product in routeless and row.quantity > 0:
+        if row.product in routeless and has_demand(row):
             routeless.remove(row.product)
             severity: Severity = "error" if row.product in loading else "warning"
             message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
             found.add("no-route", message, "demand", index, "product", severity=severity)
-    known = routed | found.distinct("demand", "product")
+    known = routed | found.distinct("demand", "product") | found.distinct("wip", "product")
     for index in found.where("families", "product", _unknown(found, "families", "product", known)):
         said, advice = "has neither a route nor demand", "The row has no effect."
         message = partial(_not_in, found.fab.families[index].product, known, said, advice)
         found.add("unknown-product", message, "families", index, "product", severity="warning")
+
+
+def _wip_without_route(found: Findings, routed: set[str]) -> None:
+    """Only a warning in a folder with no later step, where no wip loads a machine."""
+    routeless = _unknown(found, "wip", "product", routed)
+    if not routeless:
+        return
+    counts = found.strays or any(offset > 0 for offset in found.distinct("routes", "offset_days") - {None})
+    loading = routeless - found.distinct("families", "product") if counts else set()
+    said = f"has wafers in the line but no route in {found.place('routes')}, so they would load no machine"
+    for index in found.where("wip", "product", routeless):
+        row = found.fab.wip[index]
+        if row.product in routeless and row.quantity > 0:
+            routeless.remove(row.product)
+            severity: Severity = "error" if row.product in loading else "warning"
+            message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
+            found.add("no-route", message, "wip", index, "product", severity=severity)
 
 
 def _machines_in_two_centers(found: Findings) -> None:
@@ -175,6 +200,18 @@ def _look_alikes(found: Findings, table: str, column: str) -> None:
     for name, message in look_alikes(filter(None, found.distinct(table, column))):
         index = found.column(table, column).index(name)
         found.add("alike-names", message, table, index, column, severity="warning")
+
+
+def _alike_groups(found: Findings) -> None:
+    """Each machine has groups of its own, so only names on one machine can be a slip for each other."""
+    column, groups = "qualification_group", defaultdict[str, dict[str, int]](dict)
+    names = found.distinct("qualifications", column) - {None, NO_NAME}
+    for index in found.where("qualifications", column, names):
+        row = found.fab.qualifications[index]
+        groups[row.machine].setdefault(str(row.qualification_group), index)
+    for first_rows in groups.values():
+        for name, message in look_alikes(first_rows):
+            found.add("alike-names", message, "qualifications", first_rows[name], column, severity="warning")
 
 
 def _unprintable(found: Findings) -> None:

@@ -5,13 +5,18 @@ from typing import Any
 
 from qualplan.fab.checks.findings import Findings, Severity, key_text
 from qualplan.fab.checks.values import LARGEST, NO_DAY, NO_NAME, Unreadable
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import TABLES, Demand
 
 _ADVICE = {
     "demand": "Add them up, or tell them apart in a segment column.",
     "routes": "Keep one row, with the number of visits. Visits on other days need another offset_days.",
     "wip": "Add them up.",
 }
+
+
+def has_demand(row: Demand) -> bool:
+    """Also a launch, whose forecast is 0 and whose range is not."""
+    return row.quantity > 0 or (row.quantity_high or 0) > 0
 
 
 def check_rows(found: Findings) -> None:
@@ -55,7 +60,7 @@ def _throughputs(found: Findings) -> None:
 
 def _deviations(found: Findings) -> None:
     for index, row in enumerate(found.fab.demand):
-        if row.deviation is not None and row.deviation > row.quantity and row.quantity_low is None:
+        if row.deviation is not None and row.deviation > row.quantity:
             message = (
                 f"{row.deviation:g} is above the quantity, {row.quantity:g}, so demand could fall below 0. "
                 "Use at most the quantity, or give the ends as quantity_low and quantity_high."

@@ -24,7 +24,9 @@ def check_scale(found: Findings) -> None:
     _throughputs(found, speeds)
     _loads(found, speeds)
     _quantities(found)
-    _shares_as_deviations(found)
+    _shares_as_units(found, "deviation")
+    _shares_as_units(found, "quantity_low")
+    _far_tops(found)
     _days_as_periods(found)
     _rates_as_discounts(found)
     _tiny_utilizations(found)
@@ -48,14 +50,19 @@ def _throughputs(found: Findings, speeds: dict[str, list[float]]) -> None:
 
 
 def _loads(found: Findings, speeds: dict[str, list[float]]) -> None:
-    """Compares each work center's hours with the least that the horizon's demand needs."""
+    """Compares each work center's hours with the least that the horizon's demand needs, at its top."""
     quantity: dict[str, float] = defaultdict(float)
     for row in found.fab.demand:
-        quantity[row.product] += row.quantity
+        quantity[row.product] += row.quantity_high or row.quantity
+    in_line: dict[str, float] = defaultdict(float)
+    for wafers in found.fab.wip:
+        in_line[wafers.product] += wafers.quantity
     volume: dict[str, float] = defaultdict(float)
     columns = (found.column("routes", name) for name in ("product", "operation", "visits"))
     for product, operation, visits in zip(*columns, strict=True):
         volume[operation] += visits * quantity[product]
+    for step in found.fab.routes if in_line else ():
+        volume[step.operation] += step.visits * in_line[step.product] * ((step.offset_days or 0) > 0)
     needed: dict[str, float] = defaultdict(float)
     for operation, centers in found.centers_of_operation.items():
         if operation in speeds:
@@ -110,18 +117,27 @@ def _quantities(found: Findings) -> None:
             _warn(found, message, "demand", index, "quantity")
 
 
-def _shares_as_deviations(found: Findings) -> None:
-    given = {value for value in found.distinct("demand", "deviation") if value}
+def _shares_as_units(found: Findings, column: str) -> None:
+    given = {value for value in found.distinct("demand", column) if value}
     if given and max(given) < 1:
-        for index in found.where("demand", "deviation", given):
+        for index in found.where("demand", column, given):
             row = found.fab.demand[index]
             if row.quantity >= _SLIP:
                 message = (
-                    f"{row.deviation:g} looks like a share, but a deviation is in units, like the quantity "
-                    f"{row.quantity:g}. In a file, write a share with %."
-                )
-                _warn(found, message, "demand", index, "deviation")
+                    f"{getattr(row, column):g} looks like a share, but a {column} is in units, like the "
+                    f"quantity {row.quantity:g}."
+                ) + " In a file, write a share with %." * (column == "deviation")
+                _warn(found, message, "demand", index, column)
                 return
+
+
+def _far_tops(found: Findings) -> None:
+    """Such as a top in wafers beside a forecast in thousands."""
+    for index in found.where("demand", "quantity_high", found.distinct("demand", "quantity_high") - {None}):
+        row = found.fab.demand[index]
+        if row.quantity > 1 and (row.quantity_high or 0) >= _THOUSANDS_SLIP * row.quantity:
+            message = f"{row.quantity_high:g} is far from the quantity, {row.quantity:g}. Check its unit."
+            _warn(found, message, "demand", index, "quantity_high")
 
 
 def _rates_as_discounts(found: Findings) -> None:

@@ -16,6 +16,7 @@ from qualplan.fab.checks.budgets import family_totals
 from qualplan.fab.checks.findings import Ruling
 from qualplan.fab.checks.hints import quoted
 from qualplan.fab.checks.reach import Reach
+from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.calendar import Calendar
 from qualplan.fab.dates.horizon import days_after
@@ -151,12 +152,12 @@ class Strays:
     def _demand(self, row: Demand) -> Ruling:
         if self.is_planned(row.period):
             return (
-                _holds(self._reach.of_product(row.product), _MAY_BE_INSIDE) if _may_load(row) else _HARMLESS
+                _holds(self._reach.of_product(row.product), _MAY_BE_INSIDE) if has_demand(row) else _HARMLESS
             )
         if ruling := self._demand_that_reaches_in(row):
             return ruling
         # A forecast that misses the calendar altogether is as good as none.
-        unforeseen = self._reach.of_product(row.product) - self._with_forecast if _may_load(row) else ()
+        unforeseen = self._reach.of_product(row.product) - self._with_forecast if has_demand(row) else ()
         return (
             _holds(unforeseen, "The work center has no demand in the calendar.") if unforeseen else _OUTSIDE
         )
@@ -168,7 +169,7 @@ class Strays:
             return None
         if outside.after:
             gap = max((outside.days[0] - known[-1].end).days - 1, 0) if outside.days else 0
-            centers = self._reach.of_steps(row.product, -inf, -gap) if _may_load(row) else set()
+            centers = self._reach.of_steps(row.product, -inf, -gap) if has_demand(row) else set()
             note = "Its earlier steps fall into the calendar, and count only once that period is sent."
         else:
             after_it = min(days_after(outside.days[1], 1), known[0].start) if outside.days else known[0].start
@@ -240,7 +241,9 @@ class Strays:
 
     @cached_property
     def _loaded(self) -> set[str]:
-        demanded = {row.product for row in self._fab.demand if _may_load(row) and self.is_planned(row.period)}
+        demanded = {
+            row.product for row in self._fab.demand if has_demand(row) and self.is_planned(row.period)
+        }
         routes = (row for row in self._fab.routes if row.visits)
         return {r.operation for r in routes if r.product in demanded or self._is_loaded_from_before(r)}
 
@@ -294,10 +297,6 @@ class Strays:
 
 def _holds(centers: Iterable[str], note: str) -> Ruling:
     return Ruling("error", held, note) if (held := tuple(centers)) else _HARMLESS
-
-
-def _may_load(row: Demand) -> bool:
-    return bool(row.quantity or row.quantity_high)
 
 
 def _may_mean(name: str) -> str:

@@ -2,14 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
-from qualplan.fab.checks.budgets import family_totals
+from qualplan.fab.checks.budgets import CappedTop, capped_tops, family_totals
+from qualplan.fab.checks.cycle_time import CYCLE_TIME_GAPS, find_gaps, loaded_by_wip
 from qualplan.fab.checks.findings import Findings
 from qualplan.fab.checks.hints import first_few, hint, if_meant, quoted
+from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.horizon import LeadTimes
 from qualplan.fab.faults import Fault
+from qualplan.fab.options import Options
+from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import Fab
 
 WEAKNESSES = (
@@ -19,12 +24,14 @@ WEAKNESSES = (
     "on-no-route",
     "calendar-has-begun",
     "past-ready",
+    "high-out-of-reach",
+    *CYCLE_TIME_GAPS,
 )
 _MOST_NAMED = 5
 _ROUNDING = 1e-9
 
 
-def find_weaknesses(fab: Fab, today: date, planned_from: date | None = None) -> list[Fault]:
+def find_weaknesses(fab: Fab, options: Options, today: date, planned_from: date | None = None) -> list[Fault]:
     """For tables with no errors. They are planned from their first period, unless a day is given."""
     found = Findings(fab)
     if planned_from is None:
@@ -34,7 +41,14 @@ def find_weaknesses(fab: Fab, today: date, planned_from: date | None = None) -> 
     _periods_without_demand(found, planned_from or date.min)
     _budgets_below_forecast(found)
     _alone_in_family(found)
+    _tops_out_of_reach(found, options, planned_from or date.min)
     _operations_on_no_route(found)
+    if isinstance(fab, RunningFab):
+        gaps = find_gaps(Findings(fab.as_sent), fab.today, stored=True)
+    else:
+        gaps = find_gaps(found, planned_from)
+    for gap in gaps:
+        _warn(found, *gap)
     return found.faults.listed()
 
 
@@ -80,13 +94,19 @@ def _work_past_its_date(found: Findings, today: date) -> None:
 def _periods_without_demand(found: Findings, since: date) -> None:
     """Zeros are a forecast too, except at the end, where they are what a sheet shows for none yet."""
     labels = [row.period for row in sorted(found.fab.periods, key=lambda row: row.start) if row.end >= since]
-    loaded = {row.period for row in found.fab.demand if row.quantity}
+    demanded = list(filter(has_demand, found.fab.demand))
+    # Wip is all the demand of a product that is running out. For any other it is no stand-in for a forecast.
+    running = {row.product for row in demanded}
+    by_wip = {label for label, names in loaded_by_wip(found).items() if names and not names & running}
+    loaded = {row.period for row in demanded} | by_wip
     last = max((t for t, label in enumerate(labels) if label in loaded), default=-1)
-    given = found.distinct("demand", "period")
+    given = found.distinct("demand", "period") | by_wip
     if empty := [label for t, label in enumerate(labels) if t > last or label not in given]:
         ends = f"The forecast ends early, with {quoted(labels[last])}. " * (0 <= last < len(labels) - 1)
+        shifted = any(found.distinct("routes", "offset_days"))
+        effect = "only other periods' wafers count" if shifted else "any qualifications are robust"
         message = (
-            f"{ends}There is no demand in {_some(empty)}, so any qualifications are robust there. "
+            f"{ends}There is no demand in {_some(empty)}, so {effect} there. "
             "Extend the forecast or shorten the calendar."
         )
         _warn(found, "no-demand", message, "demand")
@@ -106,7 +126,10 @@ def _budgets_below_forecast(found: Findings) -> None:
 
 
 def _alone_in_family(found: Findings) -> None:
-    """The default budget is the family's forecast, so its only product can never exceed its own."""
+    """The default budget is the family's forecast, so its only product can never exceed its own.
+
+    Neither wip nor a launch with a forecast of 0 changes that, as neither can fall to make room.
+    """
     fab = found.fab
     demanded = {row.product for row in fab.demand if row.quantity}
     members: dict[str, dict[str, int]] = defaultdict(dict)
@@ -123,11 +146,34 @@ def _alone_in_family(found: Findings) -> None:
     for family, (product, index) in alone.items():
         if any((family, period) not in budgeted for period in periods[product]):
             message = (
-                f"{quoted(product)} is the only product with demand in the family {quoted(family)}. In a "
-                "period with no budget, the family is held to its forecast, so the product can never rise, "
+                f"{quoted(product)} is the only product with a forecast in the family {quoted(family)}. In "
+                "a period with no budget, the family is held to its forecast, so the product can never rise, "
                 "whatever theta is. Remove the row, or give the family a budget for each period."
             )
             _warn(found, "alone-in-family", message, "families", index, "family")
+
+
+def _tops_out_of_reach(found: Findings, options: Options, since: date) -> None:
+    """One warning a family, for the product and period that lose most."""
+    if found.distinct("demand", "quantity_high") <= {None}:
+        return
+    fab = replace(found.fab, periods=tuple(row for row in found.fab.periods if row.end >= since))
+    by_family: dict[str, list[CappedTop]] = defaultdict(list)
+    for top in capped_tops(fab, options):
+        by_family[top.family].append(top)
+    budgeted = {row[:2] for row in fab.budgets}
+    for family, tops in sorted(by_family.items()):
+        top = max(tops, key=lambda top: (top.shortfall, top.period, top.product))
+        index = next(i for i, row in enumerate(fab.demand) if row[:2] == top[:2] and row.quantity_high)
+        source = " The default budget stays the total of quantity." * ((family, top.period) not in budgeted)
+        others = f" The same goes for {len(tops) - 1} more in this family." * (len(tops) > 1)
+        message = (
+            f"{quoted(top.product)} can rise only to {top.reach:.6g} in {quoted(top.period)} at theta "
+            f"{options.theta:g}, as the budget of {quoted(family)} is {top.budget:.10g}.{source} To cover "
+            f"its quantity_high, give the family a budget of {top.budget + top.shortfall:.10g} or more, or "
+            f"take the product out of it.{others}"
+        )
+        _warn(found, "high-out-of-reach", message, "demand", index, "quantity_high")
 
 
 def _operations_on_no_route(found: Findings) -> None:

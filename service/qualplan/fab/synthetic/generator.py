@@ -14,6 +14,13 @@ from numpy.random import Generator
 
 from qualplan.fab.center import Flags, Floats, Ints
 from qualplan.fab.faults import Fault, InputError
+from qualplan.fab.synthetic.additions import (
+    with_cycle_time,
+    with_groups,
+    with_launches,
+    with_outage_shares,
+    with_upkeep_costs,
+)
 from qualplan.fab.synthetic.peak_load import PeakGauge
 from qualplan.fab.tables import Capacity, Demand, Fab, Family, Period, Qualification, Route
 
@@ -113,11 +120,48 @@ class _Shop(NamedTuple):
         return self.operations - len(self.owner)
 
 
-def generate(kind: Kind = "a", seed: int = 1, scale: float = 1.0, periods: int = 7) -> Fab:
-    """A work center like the paper's A or B, with `scale` times the operations and products."""
+def generate(
+    kind: Kind = "a",
+    seed: int = 1,
+    scale: float = 1.0,
+    periods: int = 7,
+    *,
+    cycle_time_days: float = 0.0,
+    group_size: int = 1,
+    launches: int = 0,
+    outage_share: float = 0.0,
+    upkeep_costs: bool = False,
+) -> Fab:
+    """A work center like the paper's A or B, with `scale` times the operations and products.
+
+    The keywords add what the paper lacks: steps over about `cycle_time_days` with a full line of wip, groups
+    of up to `group_size` pairs, that many `launches` with lopsided ranges, machines' own outage shares around
+    `outage_share`, and upkeep costs. Each leaves the rest of the fab as it is.
+    """
     if kind not in _PROFILES or seed < 0 or not 0 < scale <= 100 or not 1 <= periods <= 1000:
         advice = "Use kind a or b, a seed of 0 or more, a scale above 0 and up to 100, and 1 to 1000 periods."
         raise InputError([Fault("bad-option", advice)])
+    if not (0 <= cycle_time_days <= 365 and group_size >= 1 and launches >= 0 and 0 <= outage_share <= 1):
+        advice = (
+            "Use a cycle time of 0 to 365 days, a group size of 1 or more, 0 or more launches, and an outage "
+            "share from 0 to 1."
+        )
+        raise InputError([Fault("bad-option", advice)])
+    fab = _like_the_paper(kind, seed, scale, periods)
+    # Each addition draws from a stream of its own, so that none changes another.
+    steps, groups, shares, costs = (np.random.default_rng([seed, ord(kind), n]) for n in range(1, 5))
+    if cycle_time_days:
+        fab = with_cycle_time(fab, steps, cycle_time_days)
+    if group_size > 1:
+        fab = with_groups(fab, groups, group_size)
+    if launches:
+        fab = with_launches(fab, launches)
+    if outage_share:
+        fab = with_outage_shares(fab, shares, outage_share)
+    return with_upkeep_costs(fab, costs) if upkeep_costs else fab
+
+
+def _like_the_paper(kind: Kind, seed: int, scale: float, periods: int) -> Fab:
     profile, rng = _PROFILES[kind], np.random.default_rng([seed, ord(kind)])
     shop = _sizes(profile, scale)
     hours = (_HOURS_A_MONTH * profile.availability.draw(rng, shop.machines)).round()

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from qualplan.fab.checks.hints import plain, quoted
-from qualplan.fab.checks.values import Unreadable
+from qualplan.fab.checks.values import BLANK, Unreadable
 from qualplan.files.accounting.concealed import as_shown
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
@@ -67,14 +67,8 @@ def to_days(frame: Frame, values: Values) -> None:
         message = "Wafers in the line are a count and not a rate, so the values are taken as they are."
         frame.log.caution("unknown-unit", message, frame.header_row, frame.columns["quantity"].heading)
     pieces: dict[tuple[Any, ...], Pieces] = {}
-    rows = zip(values["product"], values["started"], values["quantity"], strict=True)
-    for index, (product, span, quantity) in enumerate(rows):
-        if (
-            isinstance(product, str)
-            and isinstance(span, Span)
-            and isinstance(quantity, float)
-            and quantity >= 0
-        ):
+    for index, (product, span) in enumerate(zip(values["product"], values["started"], strict=True)):
+        if isinstance(product, str) and isinstance(span, Span):
             for day in _days(span):
                 pieces.setdefault((day, product), []).append((index, 1 / span.days))
         else:  # it stays apart, for the checks to report
@@ -84,7 +78,7 @@ def to_days(frame: Frame, values: Values) -> None:
     if any(each[1:] for each in pieces.values()):
         frame.log.note("rows of one product and day added up")
     frame.explained_rows.update(frame.rows)
-    given = values["quantity"]
+    given = values["quantity"] = [BLANK if each is None else each for each in values["quantity"]]
     add_up(frame, values, list(pieces.values()))
     for row, ((index, share), *more) in enumerate(pieces.values()):
         if share == 1 and not more:  # A sum is rounded, and a row by itself keeps every digit.

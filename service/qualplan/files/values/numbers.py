@@ -83,7 +83,9 @@ class Numbers:
             self.sure[cell] = Unreadable("not-a-number", message)
 
     def _read_text(self, cell: str) -> None:
-        text = _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-")
+        text = (
+            _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-").replace("–", "-")
+        )
         if text in NO_VALUE:
             self.sure[cell] = None
             return

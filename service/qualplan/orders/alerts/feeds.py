@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from qualplan.fab.checks import BUDGET_TOO_LOW
+from qualplan.fab.checks import BUDGET_TOO_LOW, CYCLE_TIME_GAPS
 from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Period
 from qualplan.orders.alerts.raising import clear_alert, raise_alert, raise_for_each
@@ -147,9 +147,8 @@ def watch_fab(
 
 
 def watch_data(ledger: Ledger, faults: Iterable[Fault]) -> None:
-    serious = sorted(
-        (f for f in faults if is_error(f) or is_waiting(f)), key=lambda f: (not is_error(f), str(f))
-    )
+    told = (f for f in faults if is_error(f) or is_waiting(f) or f.code in CYCLE_TIME_GAPS)
+    serious = sorted(told, key=lambda f: (not is_error(f), str(f)))
     errors = [fault for fault in serious if is_error(fault)]
     who = "no work center is" if ledger.book.work_center == WHOLE_FAB else "this work center is not"
     harmless = "This holds up no verdict" + (
