@@ -110,7 +110,7 @@ def test_weekly_ranges_are_spread_and_weeks_before_a_launch_need_none(folder):
 
 
 def test_a_subtotal_takes_its_range_with_it(folder):
-    rows = "product,site,period,quantity,quantity_high\nA,N,2027-01,10,30\nA,S,2027-01,20,45\nA,Total,2027-01,30,"
+    rows = "sku,site,period,qty,quantity_high\nA,N,2027-01,10,30\nA,S,2027-01,20,45\nA,Total,2027-01,30,"
     assert ranges(folder.read(warnings=["skipped-total"], capacity=FEW_HOURS, demand=rows + "75\n")) == [
         (None, 10, 30),
         (None, 20, 45),

@@ -86,3 +86,10 @@ def test_every_fault_of_a_sheet_comes_at_once(tmp_path):
 def test_another_kind_of_file_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.csv or \.xlsx"):
         write_orders(ORDERS, tmp_path / "orders.pdf")
+
+
+def test_the_order_of_a_group_lists_its_operations_in_the_last_column(tmp_path):
+    single = Order("etch", "a", "E1", "2027-01", "2027-02", 1.0)
+    write_orders([single, replace(single, machine="E2", operations=("a", "b"))], tmp_path / "plan.csv")
+    lines = (tmp_path / "plan.csv").read_text().splitlines()
+    assert [line.rpartition(",")[2] for line in lines] == ["operations", "", "a; b"]

@@ -3,6 +3,7 @@
 import functools
 import gc
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
@@ -99,7 +100,10 @@ def _given_options(names: Iterable[str]) -> Options:
 
 def read_input(folder: Path, style: Style, today: date | None = date.min) -> Fab:
     """`today` is the day from which it will be planned. With None, that is its first period's."""
-    inspection = inspect_fab(folder, style, _uncertainty(), today, any_budget=True)
+    options = None
+    with suppress(InputError):  # The command lists all its bad options at once.
+        options = _uncertainty()
+    inspection = inspect_fab(folder, style, options, today, any_budget=True)
     warn_of(inspection.faults)
     if inspection.fab is None:
         # Budgets are left to the command, as some vary theta. With other errors they are listed at once.

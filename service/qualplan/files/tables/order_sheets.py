@@ -17,6 +17,7 @@ from qualplan.files.vocabulary import DECISION_WORDS, Layout
 from qualplan.files.writing import write_sheets
 
 _DATES = ("start_on", "start_by")
+_ADDED = (*_DATES, "operations")
 _TO_FILL_IN = ("decision", "decision_reason")
 _LAYOUT = Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision"))
 _DECISION_OF = {word: decision for decision, words in DECISION_WORDS.items() for word in words}
@@ -36,7 +37,7 @@ def write_orders(orders: Iterable[Order], path: str | Path) -> None:
         raise InputError([Fault("bad-option", "Name a file that ends in .csv or .xlsx.", str(path))])
     records = [_flat(order) for order in orders]
     header = list(dict.fromkeys(name for record in records for name in record))
-    header = header or [field.name for field in dataclasses.fields(Order) if field.name not in _DATES]
+    header = header or [field.name for field in dataclasses.fields(Order) if field.name not in _ADDED]
     if "order_id" in header:  # beside the id, where they are seen without scrolling
         header = [
             "order_id",
@@ -84,15 +85,18 @@ def _decision(text: str) -> str | Unreadable:
 def _flat(order: Order) -> dict[str, Any]:
     """Released columns keep their places, for those who read a sheet by position."""
     cells = vars(order)
-    names = [name for name in cells if name not in _DATES]
+    names = [name for name in cells if name not in _ADDED]
     if "state" in names:
         names.insert(names.index("state") + 1, "start_by")
-    return {name: _cell(cells[name]) for name in dict.fromkeys((*names, *(_DATES if order.start_by else ())))}
+    names += [*_DATES * bool(order.start_by), *["operations"] * (len(order.operations) > 1)]
+    return {name: _cell(cells[name]) for name in dict.fromkeys(names)}
 
 
 def _cell(value: object) -> object:
     if isinstance(value, Reason):
         return value.summary
+    if isinstance(value, tuple):
+        return "; ".join(value)
     if isinstance(value, datetime):  # a workbook cannot hold a time zone
         return value.isoformat(timespec="seconds")
     return value
