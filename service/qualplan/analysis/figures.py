@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from qualplan.fab.results import PeriodCheck
+from qualplan.fab.results import Order, PeriodCheck
 from qualplan.fab.tables import Pair
 
 UNDECIDED_NOTE = (
@@ -46,6 +46,16 @@ def swing(theta: float) -> str:
 
 def pair_text(pair: Pair) -> str:
     return f"{pair[0]} on {pair[1]}"
+
+
+def order_text(order: Order) -> str:
+    """As in "etch on E2", or for a group "clean and etch on E2"."""
+    return pair_text((listed(order.operations), order.machine))
+
+
+def outage_text(machine_down: str | None) -> str:
+    """What follows a figure that is that of an outage. Empty for none."""
+    return "" if machine_down is None else f" if {machine_down} goes down"
 
 
 def mix_text(up: Sequence[str], down: Sequence[str]) -> str:

@@ -12,15 +12,17 @@ from typing import Literal
 
 import numpy as np
 
+from qualplan.analysis.cases import by_period, worst_case
 from qualplan.analysis.figures import amount, listed, tidy
 from qualplan.analysis.simulation.overtime import overtime_by_lp
 from qualplan.engine import PeriodProof, WarmStart, prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.proof.packing import plausible_demand
+from qualplan.solving.context import SolveContext
 from qualplan.solving.measures.flows import Flows
 from qualplan.solving.variants import covered_part, facing
-from qualplan.solving.verdict import period_check
+from qualplan.solving.verdict import CHECK_GAP, period_check
 
 Verdict = Literal["confirmed", "disproved", "undecided"]
 
@@ -43,6 +45,7 @@ class PeriodDanger:
     demands_checked: int = 0  # those that were looked at one by one: the forecast, and the worst one found
     products_up: tuple[str, ...] = ()  # in `demand`, the few that matter most
     products_down: tuple[str, ...] = ()
+    machine_down: str | None = field(default=None, kw_only=True)  # the outage that all this is about
 
 
 @dataclass(frozen=True)
@@ -56,22 +59,35 @@ def center_danger(
 ) -> Danger | None:
     """None if the work center is robust. A period that is not settled in time is undecided."""
     proofs = {t: prove(center, t, warm_start=warm_start, run=run) for t in range(len(center.periods))}
-    found = {
-        t: PeriodDanger(center.periods[t].period, "undecided", _UNDECIDED)
-        for t, proof in proofs.items()
-        if not proof.robust
-    }
+    failing = by_period(center, (t for t, proof in proofs.items() if not proof.robust))
+    found = {label: PeriodDanger(label, "undecided", _UNDECIDED) for label in failing}
     if not found:
         return None
-    for done, t in enumerate(found):
+    for done, (label, cases) in enumerate(failing.items()):
         run.report(_overall(found))
-        run.report(Progress(f"is the danger in {center.periods[t].period} real?", done, len(found)))
+        run.report(Progress(f"is the danger in {label} real?", done, len(found)))
         with suppress(OutOfTime):
-            found[t] = _judged(center, t, proofs[t], run.part(1 / (len(found) - done)))
+            context = SolveContext(warm_start, run.part(1 / (len(found) - done)))
+            found[label] = _gravest(center, {t: proofs[t] for t in cases}, context)
     return _overall(found)
 
 
-def _overall(found: dict[int, PeriodDanger]) -> Danger:
+def _gravest(center: WorkCenter, proofs: dict[int, PeriodProof], context: SolveContext) -> PeriodDanger:
+    """Of a period's failing cases, the worst that is confirmed. It is disproved only if all of them are."""
+    cases, dangers = list(proofs), []
+    worst = worst_case(center, cases, context, CHECK_GAP)[0] if len(cases) > 1 else cases[0]
+    for t in sorted(cases, key=lambda t: (t != worst, -proofs[t].peak)):
+        danger = _judged(center, t, proofs[t], context.run)
+        if machine := center.machine_down(t):
+            summary = f"If {machine} goes down, {danger.summary[0].lower()}{danger.summary[1:]}"
+            danger = replace(danger, summary=summary, machine_down=machine)
+        if danger.verdict == "confirmed":
+            return danger
+        dangers.append(danger)
+    return max(dangers, key=lambda danger: danger.verdict == "undecided")
+
+
+def _overall(found: dict[str, PeriodDanger]) -> Danger:
     verdicts = {period.verdict for period in found.values()}
     worst_first: tuple[Verdict, ...] = ("confirmed", "undecided", "disproved")
     return Danger(next(verdict for verdict in worst_first if verdict in verdicts), tuple(found.values()))
@@ -81,14 +97,12 @@ def _judged(center: WorkCenter, t: int, proof: PeriodProof, run: Run) -> PeriodD
     """`proof` is the one by which the period failed."""
     label, covered = center.periods[t].period, replace(covered_part(center, t), adaptive=True)
     forecast = plausible_demand(center.demand_set(t), center.nominal[t])
-    # Only a budget that holds its products at 0 leaves a needed operation idle in a plausible forecast.
-    if names := [
-        center.operations[r] for r in proof.uncovered[center.volume(t, forecast)[proof.uncovered] > 0]
-    ]:
+    # The proof's demand brings these operations work, unless a budget holds their products at 0.
+    idle = center.volume(t, proof.demands[0])[proof.uncovered] <= 0
+    if names := [center.operations[r] for r in proof.uncovered[~idle]]:
         summary = f"There is demand for {listed(names)}, and no machine that can run it."
-        return PeriodDanger(
-            label, "confirmed", summary, None, (), tuple(names), center.by_product(t, forecast)
-        )
+        demand = center.by_product(t, proof.demands[0])
+        return PeriodDanger(label, "confirmed", summary, None, (), tuple(names), demand)
     run.require_time()
     if not prove(facing(covered, forecast), t, run=run).robust:
         return replace(_confirmed(covered, t, forecast, "Even the forecast", run), demands_checked=1)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qualplan.analysis.figures import listed, load_text
+from qualplan.analysis.cases import by_period, case_of, worst_case
+from qualplan.analysis.figures import listed, load_text, outage_text
 from qualplan.engine import PeriodProof, WarmStart
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import Order, Reason, Relief
@@ -15,7 +16,7 @@ from qualplan.fab.run import OutOfTime, Run
 from qualplan.proof.split import unit_loads
 from qualplan.solving.bottleneck import bottleneck, is_undecided, product_prices
 from qualplan.solving.context import SolveContext
-from qualplan.solving.goal import Goal, without_pair
+from qualplan.solving.goal import Goal, machine_counts
 from qualplan.solving.verdict import CHECK_GAP
 
 _MOST_PRODUCTS = 5
@@ -82,13 +83,19 @@ class Reasoner:
         harmed = [t for t in unproved if not is_undecided(view, verdicts[t])]
         if not harmed:
             return self._only_for_the_proof(order, without, unproved)
-        proofs = {t: self._context.prove(without, t, _gap(without)) for t in harmed}
+        failing = by_period(without, harmed).values()
+        proofs = dict(worst_case(without, cases, self._context, _gap(without)) for cases in failing)
         reliefs = {
-            t: Relief(without.periods[t].period, self._load_with(t), _rounded(_reached(without, proof)))
+            t: Relief(
+                without.periods[t].period,
+                self._load_with(t),
+                _rounded(_reached(without, proof)),
+                machine_down=without.machine_down(t),
+            )
             for t, proof in proofs.items()
         }
-        worst = max(harmed, key=lambda t: round(_reached(without, proofs[t]), 6))
-        strained = [bottleneck(without, proofs[t]) for t in (worst, *harmed) if math.isfinite(proofs[t].peak)]
+        worst = max(proofs, key=lambda t: round(_reached(without, proofs[t]), 6))
+        strained = [bottleneck(without, proofs[t]) for t in (worst, *proofs) if math.isfinite(proofs[t].peak)]
         reason = Reason(
             summary="",
             needed=True,
@@ -98,23 +105,36 @@ class Reasoner:
             load_with=reliefs[worst].load_with,
             load_without=reliefs[worst].load_without,
             timing=self._why_then(order, unproved[0], surely=unproved[0] in harmed),
+            machine_down=without.machine_down(worst),
         )
-        return replace(
-            reason, summary=_sentence(order, reason, reliefs[worst], strained[0] if strained else ())
-        )
+        if lacking := [without.operations[r] for r in proofs[worst].uncovered]:
+            harm = f"{listed(lacking)} {'has' if len(lacking) == 1 else 'have'} no machine"
+        else:
+            harm = f"{listed(strained[0])} can reach {load_text(reason.load_without)} load"
+        always = any(without.machine_down(t) is None for t in harmed)
+        return replace(reason, summary=_sentence(order, reason, reliefs[worst], harm, always))
 
     def drivers(self, order: Order, reason: Reason) -> tuple[Driver, ...]:
         """Those of the period that is worst off without the order."""
-        worst = [relief.period for relief in reason.periods if relief.load_without == reason.load_without]
+        worst = [relief for relief in reason.periods if relief.load_without == reason.load_without]
         if not worst:
             return ()
-        without, t = self._without(order)[0], self._center.period_index[worst[0]]
+        without, t = self._without(order)[0], case_of(self._center, worst[0].period, worst[0].machine_down)
         return _drivers(without, t, self._context.prove(without, t, _gap(without)))
 
+    def _placed(self, order: Order) -> tuple[int, int]:
+        """The order's leading pair and its start."""
+        center = self._center
+        pair = center.leader[center.pair_index[order.operation, order.machine]]
+        return int(pair), center.period_index[order.start_period]
+
     def _without(self, order: Order) -> tuple[WorkCenter, int]:
-        pair = self._center.pair_index[order.operation, order.machine]
-        ready = int(self._center.ready_if_started[self._center.period_index[order.start_period], pair])
-        return without_pair(self._planned, pair, ready), ready
+        """All its pairs go. One that it renews keeps what it had."""
+        pair, start = self._placed(order)
+        ready, group = int(self._center.ready_if_started[start, pair]), self._center.group_of(pair)
+        qualified = self._planned.qualified.copy()
+        qualified[ready:, group] = self._center.qualified[ready:, group]
+        return replace(self._planned, qualified=qualified), ready
 
     def _load_with(self, t: int) -> float | None:
         if t not in self._loads_with:
@@ -125,26 +145,26 @@ class Reasoner:
         if self._goal.has_machines(without):
             return Reason("At present no period is worse off without it.", needed=False)
         timing = self._why_then(order, self._center.period_index[order.ready_period])
-        summary = f"It gives {order.operation} the number of machines that alpha asks for. {timing}"
+        short = np.count_nonzero(machine_counts(without) < self._goal.machines, axis=0)
+        names = [
+            name for name in order.operations if short[without.operations.index(name)]
+        ] or order.operations
+        summary = f"It gives {listed(names)} the number of machines that alpha asks for. {timing}"
         return Reason(summary, needed=True, timing=timing)
 
     def _only_for_the_proof(self, order: Order, without: WorkCenter, undecided: list[int]) -> Reason:
         if not self._goal.has_machines(without):
             return self._no_relief(order, without)
         timing = self._why_then(order, undecided[0], surely=False)
-        periods = listed([without.periods[t].period for t in undecided])
+        periods = listed(list(by_period(without, undecided)))
         summary = (
             f"Without it {periods} would be undecided: there is no proof that every plausible demand fits, "
-            f"though none was found that overloads. {timing}"
+            f"though none was found that overloads.{_group_text(order)} {timing}"
         )
         return Reason(summary, timing=timing)
 
     def _why_then(self, order: Order, first_needed: int, *, surely: bool = True) -> str:
-        center = self._center
-        pair, start = (
-            center.pair_index[order.operation, order.machine],
-            center.period_index[order.start_period],
-        )
+        center, (pair, start) = self._center, self._placed(order)
         when = f"by {order.start_by}" if order.start_by else f"in {order.start_period}"
         needed = center.periods[first_needed].period
         in_time = [
@@ -198,13 +218,16 @@ def _drivers(center: WorkCenter, t: int, proof: PeriodProof) -> tuple[Driver, ..
     )
 
 
-def _sentence(order: Order, reason: Reason, worst: Relief, machines: Sequence[str]) -> str:
+def _sentence(order: Order, reason: Reason, worst: Relief, harm: str, always: bool) -> str:
+    """`always`: some period needs the order even if no machine goes down."""
     others = [relief.period for relief in reason.periods if relief is not worst]
     also = f" (it also relieves {listed(others)})" if others else ""
-    if worst.load_without is None:
-        harm = f"{order.operation} has no machine in {worst.period}"
-    else:
-        harm = f"{listed(machines)} can reach {load_text(worst.load_without)} load in {worst.period}"
+    when = f"in {worst.period}{outage_text(worst.machine_down)}"
     cause = f", driven by {listed(reason.products)}" if reason.products else ""
     relief = f"with it the peak load is {load_text(worst.load_with)}{also}"
-    return f"Without it {harm}{cause}; {relief}. {reason.timing}"
+    anyway = " It is needed even with no outage." if always and worst.machine_down else ""
+    return f"Without it {harm} {when}{cause}; {relief}.{anyway}{_group_text(order)} {reason.timing}"
+
+
+def _group_text(order: Order) -> str:
+    return f" It qualifies {listed(order.operations)} together." if len(order.operations) > 1 else ""
