@@ -105,7 +105,8 @@ def test_a_plan_that_a_thread_wrongly_calls_robust_is_refused_and_cut_off(monkey
 def test_the_compact_mip_rules_out_a_plan_that_the_proof_refuses():
     center = center_of(small_fab({"A": [150]}), theta=0)
     best = Incumbent(center, (), WarmStart())
-    CompactMip(best, list_candidates(center, ()), [], Run()).solve(Run())  # It misses the overload.
+    best.watch_list(Run()).watched.clear()
+    CompactMip(best, list_candidates(center, ()), Run()).solve(Run())  # It misses the overload.
     assert (best.cost, best.settled) == (1, True)
 
 

@@ -20,25 +20,35 @@ from qualplan.fab.rules import beyond_rule
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.highs import Program
 
-_TIE_ROUNDS = 12  # under the adaptive split, where each round may bring new demands
+_TIE_ROUNDS = 12  # where each round may bring new demands or outages
 
 
 class CompactMip:
-    """Covers only `periods`: the others must hold with no order."""
+    """Has rows for the periods on the watch list."""
 
-    def __init__(self, best: Incumbent, candidates: Candidates, periods: list[int], run: Run) -> None:
+    def __init__(self, best: Incumbent, candidates: Candidates, run: Run) -> None:
         self._best, self._candidates = best, candidates
         self._program = Program(mip_abs_gap=1e-9)
         self._take = candidates.add_columns(self._program, integer=True)
         for rule in best.rules:
             candidates.add_rule(self._program, self._take, rule)
-        self._periods, self._splits = periods, dict[int, tuple[Ints, Ints]]()
+        self._periods, self._splits = best.watch_list(run), dict[int, tuple[Ints, Ints]]()
         self._demands: set[tuple[int, bytes]] = set()
-        for t in periods:
+        self._modelled: set[int] = set()
+        for operations in candidates.covering_rows(best.center, self._periods.waiting):
+            self._program.add_rows(1, (0, self._take[operations], 1.0), lower=1.0)
+        self._add_watched(run)
+
+    def _add_watched(self, run: Run) -> bool:
+        """Return whether the watch list had grown."""
+        best, new = self._best, [t for t in self._periods.watched if t not in self._modelled]
+        for t in new:
             if best.center.adapts(t):
                 self._add_demand(t, best.as_it_stands(run)[t].demands[0])
             else:
                 self._splits[t] = self._add_period(t)
+        self._modelled.update(new)
+        return bool(new)
 
     def _add_demand(self, t: int, demand: Floats) -> bool:
         """Return whether the demand is new."""
@@ -72,8 +82,9 @@ class CompactMip:
 
         def note(values: Floats, bound: float) -> None:
             best.raise_bound(candidates.round_up(bound) * candidates.unit)
-            with contextlib.suppress(OutOfTime):
-                self._check(values, run)
+            if len(self._modelled) == len(self._periods.watched):  # Else this model is known to lack rows.
+                with contextlib.suppress(OutOfTime):
+                    self._check(values, run)
 
         while not best.exhausted:
             solution = self._program.solve(run, on_solution=note)
@@ -88,10 +99,12 @@ class CompactMip:
 
     def _rule_out(self, values: Floats, failing: int, run: Run) -> None:
         """Add rows that this plan breaks: those of the demands that overload it, or else one for it alone."""
+        if self._add_watched(run):
+            return
         best, candidates = self._best, self._candidates
         starts = candidates.starts(values[self._take] > 0.5)
         planned, proofs = best.center.with_starts(starts), {failing: best.failure}
-        for t in self._periods:
+        for t in self._periods.watched:
             if t > failing and planned.adapts(t):
                 proofs[t] = prove(planned, t, warm_start=best.warm_start, run=run)
         overloads = {t: proof for t, proof in proofs.items() if proof is not None and proof.overloaded}
@@ -116,15 +129,18 @@ class CompactMip:
         start = (
             None if best.starts is None else (self._take, candidates.chosen(best.starts).astype(np.float64))
         )
-        for _ in range(_TIE_ROUNDS if self._demands else 1):
+        for _ in range(_TIE_ROUNDS if self._demands or self._periods.waiting else 1):
             values = self._program.solve(run, start=start).values
             if not len(values) or (failing := self._check(values, run)) is None:
                 return
             self._rule_out(values, failing, run)
 
     def _check(self, values: Floats, run: Run) -> int | None:
+        starts = self._candidates.starts(values[self._take] > 0.5)
+        if failing := self._periods.test(starts, run):
+            return min(failing)
         splits = {}
         for t, (pairs, columns) in self._splits.items():
             splits[t] = np.zeros(self._candidates.pair_count)
             splits[t][pairs] = values[columns]
-        return self._best.failing_period(self._candidates.starts(values[self._take] > 0.5), run, splits)
+        return self._best.failing_period(starts, run, self._periods.policies | splits)

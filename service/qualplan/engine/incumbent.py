@@ -12,6 +12,7 @@ from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.proof import PeriodProof
 from qualplan.engine.period.verdict import prove
 from qualplan.engine.warm_start import WarmStart
+from qualplan.engine.watch_list import WatchList
 from qualplan.fab.center import NO_ORDER, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.rules import Rule, all_hold
@@ -49,6 +50,7 @@ class Incumbent:
         self._searched: float | None = None  # the search's own bound, once that is no proof
         self._on_change = on_change
         self._standing: list[PeriodProof] | None = None
+        self._watch_list: WatchList | None = None
 
     @property
     def settled(self) -> bool:
@@ -72,6 +74,11 @@ class Incumbent:
 
     def failing_as_it_stands(self, run: Run) -> list[int]:
         return [t for t, proof in enumerate(self.as_it_stands(run)) if not proof.robust]
+
+    def watch_list(self, run: Run) -> WatchList:
+        if self._watch_list is None:
+            self._watch_list = WatchList(self.center, self.as_it_stands(run), self.warm_start)
+        return self._watch_list
 
     def recall(self, run: Run) -> None:
         """Take the last search's plan, if it still holds. Most often its own policies show that."""

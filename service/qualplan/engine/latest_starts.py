@@ -42,20 +42,29 @@ def start_late(best: Incumbent, run: Run, find_policy: PolicyFinder | None = Non
     if find_policy is None and best.exhausted and selection.breaks_ties(best.center):
         with contextlib.suppress(OutOfTime):
             candidates = list_candidates(best.center, best.rules, every_start=True)
-            CompactMip(best, candidates, best.failing_as_it_stands(run), run).start_late(run)
-    postponement = _Postponement(best, best.starts, run, find_policy or by_proof)
+            CompactMip(best, candidates, run).start_late(run)
     with contextlib.suppress(OutOfTime):
-        # Under limits one move can make room for another, so those need further rounds.
-        while postponement.move_all() and best.rules:
-            pass
-    if postponement.starts is not best.starts:
-        best.failing_period(postponement.starts, Run(), postponement.policies)
+        periods = best.watch_list(run)
+        while True:  # It starts again for as long as it leaves a waiting outage short.
+            moving = run.part(0.5) if periods.waiting else run  # The rest is for those outages.
+            postponement = _Postponement(best, best.starts, moving, find_policy or by_proof, periods.waiting)
+            with contextlib.suppress(OutOfTime):
+                # Under limits one move can make room for another, so those need further rounds.
+                while postponement.move_all() and best.rules:
+                    pass
+            if postponement.starts is best.starts:
+                return
+            if not periods.test(postponement.starts, run):
+                best.failing_period(postponement.starts, Run(), postponement.policies | periods.policies)
+                return
 
 
 class _Postponement:
-    """Moves orders later one at a time, and keeps a policy for each period that proves the result."""
+    """Moves orders later one at a time, with a policy that proves the result in each period not `left_out`."""
 
-    def __init__(self, best: Incumbent, starts: Ints, run: Run, find_policy: PolicyFinder) -> None:
+    def __init__(
+        self, best: Incumbent, starts: Ints, run: Run, find_policy: PolicyFinder, left_out: list[int]
+    ) -> None:
         self._best, self._center, self._run, self._find_policy = best, best.center, run, find_policy
         self.starts, self.policies = starts, dict(enumerate(best.policies))
         self._rules_of: dict[int, list[Rule]] = {k: [] for k in np.flatnonzero(starts != NO_ORDER).tolist()}
@@ -65,6 +74,7 @@ class _Postponement:
         self._can_work = (
             np.array([best.center.usable_pairs(t) for t in self.policies]) & ~best.center.qualified
         )
+        self._can_work[left_out] = False
 
     def move_all(self) -> bool:
         """Try each order once, and return whether any moved."""

@@ -13,12 +13,13 @@ import numpy as np
 
 from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.relaxation import SharedRelaxation
+from qualplan.engine.benders.subproblem import Subproblem
 from qualplan.engine.benders.thread import SearchThread
 from qualplan.engine.bounds.dual_search import dual_search
 from qualplan.engine.heuristics.primal_search import primal_search
 from qualplan.engine.incumbent import Incumbent, gap_closed
 from qualplan.engine.latest_starts import leaving_time, start_late
-from qualplan.engine.parameters import MASTER, SCHEDULE
+from qualplan.engine.parameters import MASTER, OUTAGES, SCHEDULE, WORK
 from qualplan.fab.center import NO_ORDER, WorkCenter
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.threads import in_threads
@@ -26,17 +27,19 @@ from qualplan.proof.policy import Policy
 
 
 def search_in_rounds(best: Incumbent, problem: Problem, run: Run) -> None:
-    rounds = _Rounds(best, problem, leaving_time(run))
+    rounds = _Rounds(best, problem, run)
     with contextlib.suppress(OutOfTime):
         rounds.recall()
         rounds.search()
-    rounds.finish(run)
+    rounds.finish()
 
 
 class _Rounds:
     def __init__(self, best: Incumbent, problem: Problem, run: Run) -> None:
+        self._whole_run, run = run, leaving_time(run)  # The last round's plan is proved after the search's time.
         self._best, self._problem, self._run = best, problem, run
-        self._proofs = best.as_it_stands(run)
+        self._proofs, self._periods = best.as_it_stands(run), best.watch_list(run)
+        self._least_round = 0.0
         self._holding = {t: proof.policy for t, proof in enumerate(self._proofs) if proof.robust}
         self._primal, self._dual = SearchThread(problem, run), SearchThread(problem, run, rounding=True)
         self._start = self._primal.plan
@@ -46,6 +49,8 @@ class _Rounds:
         """Make the first cuts, from today's failures and from the warm start, and recall the last plan."""
         best, problem, primal = self._best, self._problem, self._primal
         prices = best.warm_start.last_prices(best.center)
+        self._periods.watch(old.period for old in prices)
+        self._add_watched()
         self._recalled = len(prices)
         for subproblem in problem.subproblems:
             primal.add_cuts([subproblem.cut_from(self._proofs[subproblem.t], problem.additive)])
@@ -54,7 +59,7 @@ class _Rounds:
             )
         starts = best.warm_start.last_plan(best.center) if best.starts is None else best.starts
         ready = best.center.ready_if_started[starts, np.arange(len(starts))]
-        failing = np.array([*(subproblem.t for subproblem in problem.subproblems), -1])
+        failing = np.array([*best.failing_as_it_stands(self._run), -1])
         first_needed = failing[np.searchsorted(failing[:-1], ready)]
         self._start = problem.candidates.cheapest_by(np.where(starts == NO_ORDER, -1, first_needed))
         if best.starts is not None and problem.keeps_rules(self._start):
@@ -73,16 +78,17 @@ class _Rounds:
         while not best.exhausted:
             self._run.require_time()
             length = min(SCHEDULE.first_round + until / 3, SCHEDULE.longest_round)
-            until = max(until + length, self._dual.work)
+            until = max(until + max(length, self._least_round), self._dual.work)
             in_threads(partial(_advance, steps, until), steps, self._run.threads)
             self._synchronize()
-            if may_open_all and best.starts is None and until > SCHEDULE.work_without_a_plan:
+            overdue = until > SCHEDULE.work_without_a_plan + 3 * self._test_work()
+            if may_open_all and best.starts is None and overdue:
                 may_open_all = False
                 best.open_all_pairs(self._problem.candidates.earliest(), self._run)
 
-    def finish(self, run: Run) -> None:
+    def finish(self) -> None:
         """Move the orders to their latest starts, and keep the most useful cuts for the next search."""
-        best, primal = self._best, self._primal
+        best, primal, run = self._best, self._primal, self._whole_run
         primal.run = run
         if best.starts is None and not best.exhausted:
             with contextlib.suppress(OutOfTime):
@@ -112,21 +118,45 @@ class _Rounds:
         if t in self._holding or len(planned.uncovered(t)):
             return self._holding.get(t)
         is_open = ~planned.leading(~planned.qualified[t])
+        self._add_watched()
         return self._primal.policy_for(self._problem.candidates.earliest_of(is_open), t)
+
+    def _add_watched(self) -> list[Subproblem]:
+        """Give both threads the subproblems of the periods that the watch list has gained."""
+        known = {subproblem.t for subproblem in self._problem.subproblems}
+        new = self._problem.add_periods(t for t in self._periods.watched if t not in known)
+        for thread in (self._primal, self._dual):
+            thread.add_subproblems(new)
+        return new
+
+    def _test_work(self) -> float:
+        """About what it takes to try one plan on the waiting outages."""
+        size = self._problem.subproblems[-1].loads.size
+        return len(self._periods.waiting) * OUTAGES.work_a_test * size * WORK.sweep
+
+    def _proves(self, thread: SearchThread) -> bool:
+        """Whether the thread's plan holds in all periods. If not, the thread gets cuts."""
+        best, problem, periods = self._best, self._problem, self._periods
+        starts, self._least_round = problem.candidates.starts(thread.plan), self._test_work()
+        if proofs := periods.test(starts, self._whole_run):
+            thread.add_cuts([each.cut_from(proofs[each.t], problem.additive) for each in self._add_watched()])
+            return False
+        failing = best.failing_period(starts, self._run, periods.policies | thread.policies)
+        if failing is not None:  # A rounding error let the plan through.
+            periods.watch([failing])
+            self._add_watched()
+            failed = [subproblem for subproblem in problem.subproblems if subproblem.t == failing]
+            proved = (best.failure is not None and best.failure.overloaded) or not best.center.adaptive
+            thread.add_cuts([each.no_good_cut(thread.plan)._replace(proved=proved) for each in failed])
+        return failing is None
 
     def _synchronize(self) -> None:
         """Have the cheaper thread's plan proved, and give both the same plan, bound and new cuts."""
         best, candidates, threads = self._best, self._problem.candidates, (self._primal, self._dual)
         cheapest = min(threads, key=lambda thread: thread.cost)
-        failing = None
-        if cheapest.policies:
-            failing = best.failing_period(candidates.starts(cheapest.plan), self._run, cheapest.policies)
-        if failing is None:
+        self._least_round = 0.0
+        if not cheapest.policies or self._proves(cheapest):
             self._agreed = cheapest.plan, cheapest.cost
-        else:  # A rounding error let the plan through.
-            failed = [subproblem for subproblem in self._problem.subproblems if subproblem.t == failing]
-            proved = (best.failure is not None and best.failure.overloaded) or not best.center.adaptive
-            cheapest.add_cuts([each.no_good_cut(cheapest.plan)._replace(proved=proved) for each in failed])
         if self._dual.frozen_bound is not None:
             best.raise_bound(self._dual.frozen_bound * candidates.unit)
             best.freeze_bound()

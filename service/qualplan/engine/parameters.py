@@ -144,6 +144,18 @@ class AdaptiveParameters:
     """Such a period may be halved this many times as often, and whatever its peak load."""
 
 
+@dataclass(frozen=True)
+class OutageParameters:
+    """Outages, each of which is a period of its own."""
+
+    watched_at_once: int = 3
+    """The most outages of one calendar period that a search takes on for one plan that fails."""
+    work_a_test: float = 80.0
+    """The sweeps that testing one waiting outage is worth. The next round is as long as all the tests."""
+    kept_values: int = 4_000_000
+    """The numbers that the warm start's certificates may hold, if that leaves one for each outage."""
+
+
 class Effort(NamedTuple):
     """The most that is tried before a period is left undecided."""
 
@@ -279,6 +291,7 @@ ADAPTIVE = AdaptiveParameters()
 FULL_EFFORT = Effort(sweeps=4000, restarts=8, halvings=24, spare_sweeps=60)
 EXACT_EFFORT = Effort(sweeps=400, restarts=6, halvings=6)  # on a plan that the bound depends on
 QUICK_EFFORT = Effort(sweeps=150, restarts=1, halvings=0)  # on a heuristic's plan, or one theta of many
+OUTAGES = OutageParameters()
 MASTER = MasterParameters()
 RELAXATION = RelaxationParameters()
 ANNEALING = AnnealingParameters()

@@ -12,19 +12,21 @@ from qualplan.fab.run import OutOfTime, Run
 
 def search_plan(best: Incumbent, run: Run) -> None:
     """Improve `best` until its gap is closed or time is up. Every period must hold with all pairs open."""
-    periods = best.failing_as_it_stands(run)
-    candidates = list_candidates(best.center, best.rules, periods)
-    method = selection.select_method(best.center, candidates, periods)
+    candidates, periods = (
+        list_candidates(best.center, best.rules, best.failing_as_it_stands(run)),
+        best.watch_list(run),
+    )
+    method = selection.select_method(best.center, candidates, periods.watched)
     if method != "search":
         with contextlib.suppress(OutOfTime):
             best.open_all_pairs(candidates.earliest(), run)
-            CompactMip(best, candidates, periods, run).solve(
-                leaving_time(run), root_only=method == "mip first"
-            )
+            CompactMip(best, candidates, run).solve(leaving_time(run), root_only=method == "mip first")
     if method == "mip" or (method == "mip first" and best.exhausted):
         start_late(best, run)
         return
     from qualplan.engine.benders.problem import Problem  # Numba takes half a second to load
     from qualplan.engine.parallel_search import search_in_rounds
 
-    search_in_rounds(best, Problem(best.center, candidates, periods, best.rules), run)
+    search_in_rounds(
+        best, Problem(best.center, candidates, periods.watched, best.rules, periods.waiting), run
+    )

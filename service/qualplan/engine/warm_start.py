@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qualplan.engine.parameters import OUTAGES
 from qualplan.engine.period.proof import Certificate, PeriodProof
 from qualplan.fab.center import NO_ORDER, Flags, Floats, Ints, WorkCenter
 from qualplan.proof.policy import Affine, ByCorner, Halves, Policy
@@ -160,7 +161,7 @@ class WarmStart:
         if center.adaptive:  # All machines face the same demand.
             certificate = certificate._replace(demands=certificate.demands[[certificate.weights.argmax()]])
         new = _Kept(_Names.of(center), center.qualified[t].copy(), certificate)
-        self._kept[case] = [new, *others[: _CERTIFICATES_A_PERIOD - 1]]
+        self._kept[case] = [new, *others[: _room(center) - 1]]
         for past in [other for other in self._kept.copy() if other[0] not in center.period_index]:
             self._kept.pop(past, None)
 
@@ -207,6 +208,13 @@ class WarmStart:
         """`prices` come with the most useful first."""
         fitting = int((np.cumsum([entry.use.size for entry in prices]) <= _MOST_PRICE_VALUES).sum())
         self._search = _Names.of(center), list(prices[:fitting]), starts
+
+
+def _room(center: WorkCenter) -> int:
+    """For how many certificates a period."""
+    size = len(center.periods) * (len(center.cost) + len(center.machines) * len(center.products))
+    fitting = max(OUTAGES.kept_values // size, 1) if center.has_outages else _CERTIFICATES_A_PERIOD
+    return min(fitting, _CERTIFICATES_A_PERIOD)
 
 
 def _digest(center: WorkCenter, t: int) -> bytes:

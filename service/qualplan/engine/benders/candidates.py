@@ -61,6 +61,17 @@ class Candidates:
         helps = in_time & (slot[self.opened] >= 0)
         return loads, self.opener[helps], slot[self.opened[helps]]
 
+    def covering_rows(self, center: WorkCenter, periods: Sequence[int]) -> list[Flags]:
+        """For each operation that has no machine in one of these periods, the candidates that give it one."""
+        rows, operation = {}, center.pair_operation[self.opened]
+        for t in periods:
+            helps = (self.ready[self.opener] <= t) & center.usable_pairs(t)[self.opened]
+            for r in center.uncovered(t):
+                row = np.zeros(len(self.pair), dtype=bool)
+                row[self.opener[helps & (operation == r)]] = True
+                rows[row.tobytes()] = row
+        return list(rows.values())
+
     def starts(self, chosen: Ints | Flags) -> Ints:
         """The plan that takes these candidates; of two for one pair, the one that is ready first."""
         picked = np.arange(len(self.pair))[chosen]

@@ -1,4 +1,4 @@
-"""What all parts of a search read and none changes: the candidates, the subproblems and the rules."""
+"""What all parts of a search read: the candidates, the subproblems and the rules."""
 
 import copy
 import math
@@ -35,19 +35,23 @@ class MasterProblem(NamedTuple):
 
 
 class Problem:
-    """Has a subproblem for each of `periods`; the others must hold with no order.
+    """Has a subproblem for each of `periods`. The others hold with no order, or are `waiting` outages.
 
-    Costs are in the candidates' unit.
+    Only `add_periods` changes it, between two rounds. Costs are in the candidates' unit.
     """
 
     def __init__(
-        self, center: WorkCenter, candidates: Candidates, periods: Sequence[int], rules: Sequence[Rule]
+        self,
+        center: WorkCenter,
+        candidates: Candidates,
+        periods: Sequence[int],
+        rules: Sequence[Rule],
+        waiting: Sequence[int] = (),
     ) -> None:
         self.center, self.candidates = center, candidates
-        self.subproblems = [
-            (AdaptiveSubproblem if center.adapts(t) else Subproblem)(center, t, candidates) for t in periods
-        ]
-        self.adapts = any(map(center.adapts, periods))
+        self.subproblems: list[Subproblem] = []
+        self.add_periods(periods)
+        self.adapts = any(map(center.adapts, (*periods, *waiting)))
         self.has_rules = bool(rules)
         operation = center.pair_operation[candidates.pair]
         largest = np.zeros(len(center.operations))
@@ -56,12 +60,21 @@ class Problem:
             np.maximum.at(largest, opened, subproblem.shares[subproblem.slots])
         # An operation gains from its best new pair alone, unless it is so large that it needs several.
         self.additive: Flags = (largest[operation] < MASTER.additive_share) | candidates.is_group
-        distinct = {row.tobytes(): row for each in self.subproblems for row in each.covering_rows()}
-        self.covering_rows = list(distinct.values())
+        self.covering_rows = candidates.covering_rows(center, (*periods, *waiting))
         rows = [scaled_row(candidates.weights(rule), rule.lower, rule.upper) for rule in rules]
         rows += [scaled_row(row.astype(np.float64), 1.0, math.inf) for row in self.covering_rows]
         group = np.where(self.additive, -1 - candidates.pair, operation)
         self.master = _master_problem(candidates, group, rows)
+
+    def add_periods(self, periods: Iterable[int]) -> list[Subproblem]:
+        """A copy of the problem that was made before keeps the subproblems that it had."""
+        center = self.center
+        new = [
+            (AdaptiveSubproblem if center.adapts(t) else Subproblem)(center, t, self.candidates)
+            for t in periods
+        ]
+        self.subproblems = sorted([*self.subproblems, *new], key=lambda subproblem: subproblem.t)
+        return new
 
     def at_demands_of(self, cuts: Iterable[Cut]) -> Self:
         """A relaxation of an adaptive problem, with a subproblem for each of the first demands of these cuts.

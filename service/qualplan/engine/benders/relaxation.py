@@ -68,7 +68,7 @@ class Relaxation:
     """Leaves the rules out, so its bound holds with them too."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem = problem = copy.copy(problem)  # Periods that are added later are left out.
         self._network = network_of([subproblem.loads for subproblem in problem.subproblems])
         self._state = cold_state(self._network)
         self._qualified = np.concatenate([subproblem.qualified for subproblem in problem.subproblems])

@@ -120,14 +120,6 @@ class Subproblem:
         gains[self.candidates[~self.opened_by(chosen)[self.slots]]] = 1
         return Cut(1.0, gains)
 
-    def covering_rows(self) -> list[Flags]:
-        """For each operation that has no machine yet, the candidates of which a plan must take one."""
-        lacking = np.flatnonzero(~np.logical_or.reduceat(self.qualified, self.loads.first_pair[:-1]))
-        rows = np.zeros((len(lacking), self._candidate_count), dtype=bool)
-        row, opening = np.nonzero(self.operations == lacking[:, None])
-        rows[row, self.candidates[opening]] = True
-        return list(rows)
-
     def prices_of(self, cut: Cut) -> Prices:
         machines = np.flatnonzero(cut.weights)
         use = np.ones((self.loads.machine_count, len(self.center.products)))

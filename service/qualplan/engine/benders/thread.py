@@ -33,13 +33,20 @@ class SearchThread:
         self.undecided = 0  # how many plans were
         self.policies: dict[int, Policy] = {}  # the plan's, if it was found in this round
         self.new_cuts: list[Cut] = []  # the proved ones of this round
-        self.separators = [
-            AdaptiveSeparator(each, problem.additive)
+        self.separators: list[Separator] = []
+        self._checking_order: list[Separator] = []  # The period that failed last comes first.
+        self.add_subproblems(problem.subproblems)
+
+    def add_subproblems(self, subproblems: list[Subproblem]) -> None:
+        additive = self.problem.additive
+        new = [
+            AdaptiveSeparator(each, additive)
             if isinstance(each, AdaptiveSubproblem)
-            else Separator(each, problem.additive)
-            for each in problem.subproblems
+            else Separator(each, additive)
+            for each in subproblems
         ]
-        self._checking_order = list(self.separators)  # The period that failed last comes first.
+        self.separators = sorted([*self.separators, *new], key=lambda separator: separator.subproblem.t)
+        self._checking_order = [*new, *self._checking_order]
 
     @property
     def cutoff(self) -> float:

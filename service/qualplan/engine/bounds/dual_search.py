@@ -14,7 +14,16 @@ from qualplan.engine.parameters import ADAPTIVE, RELAXATION, SCHEDULE, WORK
 
 
 def dual_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
-    """Yield after each step, without end. The master is solved before and after the LP relaxation."""
+    """Yield after each step, without end."""
+    steps = _bound_search(thread, shared)
+    if thread.problem.center.has_outages and not _needs_highs(thread.problem):
+        # Each outage has a small bottleneck of its own. HiGHS is better at such a master than our tree.
+        return _in_turns(thread, _by_highs(thread), steps)
+    return steps
+
+
+def _bound_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
+    """The master is solved before and after the LP relaxation."""
     problem = thread.problem
     master_steps = _solve_master(thread)
     if problem.adapts:
@@ -59,6 +68,16 @@ def _adaptive_search(thread: SearchThread, master_steps: Iterator[None]) -> Iter
             relaxed = thread.problem.at_demands_of(thread.pool.most_useful_first())
             yield from _relax(thread, SharedRelaxation(relaxed))
         due = 5 * thread.work
+
+
+def _in_turns(thread: SearchThread, *methods: Iterator[None]) -> Iterator[None]:
+    """The next step goes to the method that has had the least work."""
+    spent = dict.fromkeys(methods, 0.0)
+    while True:
+        method, before = min(spent, key=spent.__getitem__), thread.work
+        next(method)
+        spent[method] += thread.work - before
+        yield
 
 
 def _relax(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:

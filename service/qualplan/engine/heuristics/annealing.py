@@ -23,10 +23,13 @@ from qualplan.fab.center import Flags, Floats
 
 def local_search(thread: SearchThread, start: Flags, seed: int) -> Iterator[None]:
     """Yield before each step, without end. `start` must keep the rules, and need not be robust."""
-    annealer = _Annealer(thread, start, seed)
     while True:
+        annealer, periods = _Annealer(thread, start, seed), len(thread.separators)
         yield
-        annealer.step()
+        while len(thread.separators) == periods:  # With further outages it has another objective.
+            annealer.step()
+            yield
+        start = annealer.chosen
 
 
 class _UnprovedPlan(NamedTuple):
@@ -47,6 +50,10 @@ class _Annealer:
         self._unproved: list[_UnprovedPlan] = []
         self._proof_delay = 0
         self._current = self._evaluator.accept(self._evaluate(start, ANNEALING.first_sweeps))
+
+    @property
+    def chosen(self) -> Flags:
+        return self._current.chosen
 
     def step(self) -> None:
         thread, evaluator, current = self._thread, self._evaluator, self._current
