@@ -60,7 +60,7 @@ def start_late(best: Incumbent, run: Run, find_policy: PolicyFinder | None = Non
 
 
 class _Postponement:
-    """Moves orders later one at a time, with a policy that proves the result in each period not `left_out`."""
+    """Moves orders later one at a time. Policies prove the result in the periods not `left_out`."""
 
     def __init__(
         self, best: Incumbent, starts: Ints, run: Run, find_policy: PolicyFinder, left_out: list[int]

@@ -152,6 +152,10 @@ class OutageParameters:
     """The most outages of one calendar period that a search takes on for one plan that fails."""
     work_a_test: float = 80.0
     """The sweeps that testing one waiting outage is worth. The next round is as long as all the tests."""
+    many_orders: int = 15
+    """HiGHS joins branch and cut once the bound is the cost of about this many orders."""
+    tree_work: float = 2.0
+    """It also does so after this much work."""
     kept_values: int = 4_000_000
     """The numbers that the warm start's certificates may hold, if that leaves one for each outage."""
 

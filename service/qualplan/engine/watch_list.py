@@ -5,6 +5,7 @@ starts with the worst, and the others wait until a plan fails in them. Its bound
 leaving a period out is a relaxation.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
@@ -49,7 +50,7 @@ class WatchList:
 
         def judge(t: int) -> PeriodProof:
             run.require_time()
-            return prove(planned, t, warm_start=self._warm_start, run=run)
+            return prove(planned, t, gap=math.inf, warm_start=self._warm_start, run=run)
 
         unsure = [t for t in self.waiting if not holds_still(t)]
         proofs = dict(zip(unsure, in_threads(judge, unsure, run.threads), strict=True))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qualplan.engine import WarmStart, prove
-from qualplan.fab.center import NO_ORDER, Flags, Ints, WorkCenter
+from qualplan.fab.center import NO_ORDER, NO_OUTAGE, Flags, Ints, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.numerics.threads import in_threads
@@ -40,7 +40,10 @@ def attainable(center: WorkCenter, warm_start: WarmStart, run: Run, doubtful: Se
     ideal = replace(ideal, waived=waived)
 
     def stretch(t: int) -> tuple[float, bool]:
-        if t not in doubtful or prove(ideal, t, warm_start=warm_start, run=run).robust:
+        gap = (
+            None if center.down[t] == NO_OUTAGE else math.inf
+        )  # Outages are many, and the verdict is enough.
+        if t not in doubtful or prove(ideal, t, gap=gap, warm_start=warm_start, run=run).robust:
             return 1.0, False
         if not center.adapts(t):
             return _WITHIN * prove(ideal, t, gap=1e-5, warm_start=warm_start, run=run).bound, True

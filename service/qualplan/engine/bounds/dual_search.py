@@ -4,22 +4,22 @@ import math
 from collections.abc import Iterator
 from itertools import takewhile
 
+import numpy as np
+
 from qualplan.engine.benders.master import MasterMip
 from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.relaxation import Iterate, SharedRelaxation
 from qualplan.engine.benders.thread import SearchThread
 from qualplan.engine.bounds.cutoff_search import CutoffSearch
 from qualplan.engine.heuristics.annealing import local_search
-from qualplan.engine.parameters import ADAPTIVE, RELAXATION, SCHEDULE, WORK
+from qualplan.engine.parameters import ADAPTIVE, OUTAGES, RELAXATION, SCHEDULE, WORK
 
 
 def dual_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
     """Yield after each step, without end."""
     steps = _bound_search(thread, shared)
-    if thread.problem.center.has_outages and not _needs_highs(thread.problem):
-        # Each outage has a small bottleneck of its own. HiGHS is better at such a master than our tree.
-        return _in_turns(thread, _by_highs(thread), steps)
-    return steps
+    shares_work = thread.problem.center.has_outages and not _needs_highs(thread.problem)
+    return _beside_highs(thread, steps) if shares_work else steps
 
 
 def _bound_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[None]:
@@ -70,9 +70,15 @@ def _adaptive_search(thread: SearchThread, master_steps: Iterator[None]) -> Iter
         due = 5 * thread.work
 
 
-def _in_turns(thread: SearchThread, *methods: Iterator[None]) -> Iterator[None]:
-    """The next step goes to the method that has had the least work."""
-    spent = dict.fromkeys(methods, 0.0)
+def _beside_highs(thread: SearchThread, steps: Iterator[None]) -> Iterator[None]:
+    """Each outage has a small bottleneck of its own, and the tree is slow to settle many of those together.
+
+    So once many orders are needed, or the tree has had its time, the master on HiGHS gets half of the work.
+    """
+    many = OUTAGES.many_orders * float(np.median(thread.problem.candidates.cost))
+    while thread.bound < many and thread.work < OUTAGES.tree_work:
+        yield next(steps)
+    spent = {_by_highs(thread): 0.0, steps: 0.0}
     while True:
         method, before = min(spent, key=spent.__getitem__), thread.work
         next(method)
