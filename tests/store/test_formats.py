@@ -13,7 +13,7 @@ from qualplan.orders.state.facts import Facts
 from qualplan.store.database import formats
 from qualplan.store.database.connection import Database
 from qualplan.store.queries import snapshot
-from tests.store.building import dirty, drain, event, read, send
+from tests.store.building import dirty, drain, event, message, read, send
 from tests.store.specimen import FOLDER, TODAY, contents, half
 
 
@@ -82,3 +82,16 @@ def test_what_it_holds_is_trusted_so_a_short_snapshot_is_suspect(specimen):
     stored = snapshot.read_all(specimen)
     assert "The table demand has lost" in " ".join(stored.held["implant"])
     assert orders == {order.order_id for book in stored.books for order in book.orders} != set()
+
+
+def test_it_takes_offsets_and_wip_beside_the_rows_that_it_has(specimen):
+    before = snapshot.stored_fab(specimen)
+    first, *others = before.routes
+    steps = [first._replace(visits=first.visits / 2, offset_days=days) for days in (3, 30)]
+    rows = {"routes": [row._asdict() for row in steps]}
+    send(specimen, message("master.data", 0, source="erp", **rows))
+    assert snapshot.stored_fab(specimen) == before  # the stored route is newer
+    lots = {"product": first.product, "started": "2020-12-24", "quantity": 25}
+    send(specimen, message("master.data", 10, source="erp", wip=[lots], **rows))
+    after = snapshot.stored_fab(specimen)
+    assert (after.routes, len(after.wip)) == ((*steps, *others), 1)

@@ -16,6 +16,7 @@ from qualplan.store.intake.reports import PAST, Cells
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _DATED = {"periods": ("start", "end"), "qualifications": ("ready", "expires"), "wip": ("started",)}
+_ADDED = tuple(name for table in TABLES.values() for name in table.columns if name not in table.row._fields)
 _PRESENT = select(fab_rows.c.key, fab_rows.c.cells, fab_rows.c.started).where(fab_rows.c.cells.is_not(None))
 
 to_text = json.JSONEncoder(separators=(",", ":"), sort_keys=True, default=date.isoformat).encode
@@ -40,6 +41,8 @@ def as_rows(key: str, cells: Cells) -> list[Any]:
         return [row(**names, visits=visits, offset_days=offset) for offset, visits in steps]
     if table in _DATED:
         cells = {name: _dated(v) if name in _DATED[table] else v for name, v in cells.items() if name != PAST}
+    if cells.keys().isdisjoint(_ADDED):  # several times faster than a call with keywords
+        return [tuple.__new__(row, map(cells.get, row._fields))]
     return [row(**cells)]
 
 
@@ -76,13 +79,12 @@ def routes_with_offsets(transaction: Transaction) -> Sequence[Record]:
 
 def as_fab(transaction: Transaction, found: Mapping[str, Sequence[Record]]) -> tuple[Fab, dict[Pair, date]]:
     """The tables, and the day on which each pair in progress was first reported."""
-    tables = {table: _typed(records) for table, records in found.items()}
     # The work center belongs to the machine, whichever of its rows named it.
-    capacity = tables.get("capacity", ())
+    named = {_machine_in(record.key) for record in found.get("capacity", ())}
     query = select(machines.c.machine, machines.c.work_center)
-    placed = transaction.rows_in(query, machines.c.machine, {row.machine for row in capacity})
+    placed = transaction.rows_in(query, machines.c.machine, named)
     home = {record.machine: record.work_center for record in placed}
-    tables["capacity"] = tuple(row._replace(work_center=home.get(row.machine)) for row in capacity)
+    tables = {table: _typed(records, home if table == "capacity" else {}) for table, records in found.items()}
     in_progress = ((r.key.split("\t"), r.started) for r in found.get("qualifications", ()) if r.started)
     return Fab(**tables), {(operation, machine): day for (_, operation, machine), day in in_progress}
 
@@ -91,7 +93,13 @@ def find_all(transaction: Transaction) -> dict[str, Sequence[Record]]:
     return {table: find(transaction, table) for table in TABLES}
 
 
-def _typed(records: Sequence[Record]) -> tuple[Any, ...]:
+def _machine_in(capacity_key: str) -> str:
+    return capacity_key.split("\t")[1]
+
+
+def _typed(records: Sequence[Record], home: Mapping[str, str | None]) -> tuple[Any, ...]:
     ordered = sorted((record[0], record[1]) for record in records)
     cells = json.loads(f"[{','.join(text for _, text in ordered)}]")  # several times faster than one by one
+    for (key, _), own in zip(ordered, cells, strict=True) if home else ():
+        own["work_center"] = home.get(_machine_in(key))
     return tuple(row for (key, _), own in zip(ordered, cells, strict=True) for row in as_rows(key, own))
