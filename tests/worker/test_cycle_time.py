@@ -26,6 +26,7 @@ FAB = replace(
     ),
     routes=(Route("A", "cut", 1), Route("A", "print", 1, offset_days=31)),
 )
+NO_MACHINE = {"product": "B", "operation": "bake", "visits": 1, "offset_days": 20}
 
 
 class Site:
@@ -122,13 +123,37 @@ def test_outs_past_the_calendar_hold_up_the_work_centers_that_they_would_load(si
     assert site.held_up() == held_up
 
 
-def test_a_step_with_no_machine_holds_up_all_while_only_ended_demand_loads_it(site):
-    step = Route("B", "bake", 1, offset_days=20)
-    site.send("master.data", routes=[step._asdict()], demand=starts(10, product="B"))
-    site.move_to(FEBRUARY)
-    assert site.held_up() == {"etch", "litho"}
-    site.move_to(date(2027, 3, 1))
+@pytest.mark.parametrize(
+    ("rows", "held_up"),
+    [
+        ({"demand": starts(10, product="B")}, {"litho"}),
+        ({"demand": starts(10, product="B"), "routes": [NO_MACHINE]}, {"etch", "litho"}),
+        ({"wip": lots(10, "2027-01-20", "B"), "routes": [NO_MACHINE]}, {"etch", "litho"}),
+    ],
+)
+def test_starts_with_no_route_or_machine_hold_up_verdicts_while_they_may_be_in_the_line(site, rows, held_up):
+    site.worker.today = FEBRUARY
+    site.send("master.data", **rows)
+    assert site.held_up() == held_up
+    site.move_to(date(2027, 4, 1))
     assert site.held_up() == set()
+
+
+def test_wip_with_no_route_holds_up_every_work_center_until_it_is_gone(site):
+    site.send("wip.update", wip=lots(10, product="B"))
+    assert site.held_up() == {"etch", "litho"}
+    site.send("wip.update", mode="replace", wip=lots(10))
+    assert site.held_up() == set()
+
+
+@pytest.mark.parametrize("tables", [["demand"], ["demand", "periods"]])
+def test_a_snapshot_that_drops_an_ended_period_raises_an_alert(site, tables):
+    site.move_to(FEBRUARY)
+    assert not site.alerts("bad-data")
+    events = site.send("master.data", mode="replace", **{name: snapshot_of(FAB)[name][1:] for name in tables})
+    (alert,) = (data for topic, data in events if topic == "alert.raised" and data["kind"] == "bad-data")
+    assert alert["severity"] == "warning"
+    assert 'The load in "2027-02", "2027-03" only looks low' in alert["summary"]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

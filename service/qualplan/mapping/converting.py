@@ -23,7 +23,7 @@ from qualplan.messages.decoding.validation import read_data
 from qualplan.messages.incoming import Row
 from qualplan.messages.limits import Limits
 from qualplan.messages.refusal import FieldError, Unreadable
-from qualplan.messages.rules import identity_of, misplaced_end
+from qualplan.messages.rules import identity_of, range_problem
 
 _T = TypeVar("_T")
 _KINDS = {
@@ -224,7 +224,7 @@ def _added_up(pieces: list[_Entry], mapping: RowMapping, reader: CellReader) -> 
 
 def _is_wrong(row: Row, mapping: RowMapping) -> bool:
     negative = not row.get(mapping.amounts[0], -1) >= 0 or row.get("quantity_low", 0) < 0
-    return negative or misplaced_end(row) is not None
+    return negative or range_problem(row) is not None
 
 
 def _with_ends(piece: _Entry, ends: list[str], reader: CellReader) -> _Entry:

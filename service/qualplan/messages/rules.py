@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from qualplan.fab.checks.rows import misplaced_end
 from qualplan.fab.tables import TABLES
 from qualplan.messages.incoming import Row, Scope, TableData
 from qualplan.messages.refusal import FieldError, shown
@@ -35,13 +36,11 @@ def identity_of(table: str, row: Row) -> tuple[object, ...]:
     return (*key, row.get("offset_days") or 0) if table == "routes" else key
 
 
-def misplaced_end(row: Row) -> tuple[str, str] | None:
+def range_problem(row: Row) -> tuple[str, str] | None:
     """The column and the cause, if an end of a demand's range is on the wrong side of its quantity."""
-    low, high = row.get("quantity_low"), row.get("quantity_high")
-    if low is not None and low > row["quantity"]:
-        return "quantity_low", f"{low:.15g} is more than the quantity, {row['quantity']:.15g}."
-    if high is not None and high < row["quantity"]:
-        return "quantity_high", f"{high:.15g} is less than the quantity, {row['quantity']:.15g}."
+    for column in ("quantity_low", "quantity_high"):
+        if row.get(column) is not None and (fault := misplaced_end(column, row[column], row["quantity"])):
+            return column, str(fault)
     return None
 
 
@@ -52,7 +51,7 @@ def _contradiction(row: Row) -> tuple[str, str] | None:
         return "end", f"{row['end']} is before the start, {row['start']}."
     if row.get("throughput") == 0 and row["state"] != "blocked":
         return "throughput", "0 is allowed only for a blocked pair. Give the units an hour."
-    return misplaced_end(row)
+    return range_problem(row)
 
 
 def _repeated_rows(table: str, rows: list[Row]) -> Iterator[FieldError]:

@@ -87,7 +87,8 @@ def test_in_the_worker_a_gap_is_an_alert_that_holds_up_no_verdict(fab):
     (fault,) = faults_from(MARCH, fab, Options())
     assert (fault.code in CYCLE_TIME_GAPS, fault.severity) == (True, "warning")
     (alert,) = watch_fab(Book(WHOLE_FAB), [fault], {}, Policy(), MARCH).book.alerts
-    assert (alert.kind, alert.severity, fault.message in alert.summary) == ("bad-data", "info", True)
+    severity = "info" if fault.code == "outs-end-early" else "warning"
+    assert (alert.kind, alert.severity, fault.message in alert.summary) == ("bad-data", severity, True)
 
 
 def test_a_launch_and_the_wip_of_a_last_product_count_as_demand():

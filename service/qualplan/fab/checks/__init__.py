@@ -58,7 +58,7 @@ def _checked(found: Findings, options: Options, routed: Collection[str]) -> list
 def faults_from(
     today: date, fab: Fab, options: Options, *, routed: Collection[str] = (), ordered: Collection[Pair] = ()
 ) -> list[Fault]:
-    """The faults of stored tables. What lies in ended periods no longer matters.
+    """The faults of stored tables. Of ended periods only the demand matters, while it is in the line.
 
     A budget that demand has outgrown is only a warning here, since the least demand takes its place. So is a
     stray row, except in the work centers that it could overload. `ordered` are the pairs of accepted orders.
@@ -67,10 +67,12 @@ def faults_from(
     if fab.periods and not rolled.periods:
         message = f"The last period ended on {max(row.end for row in fab.periods)}. Send the coming periods."
         return [Fault("calendar-ended", message, "periods")]
+    strays = Strays(fab, rolled, routed, ordered)
     faults = [
         replace(fault, severity="warning") if fault.code == BUDGET_TOO_LOW else fault
-        for fault in _checked(Findings(rolled, Strays(fab, rolled, routed, ordered)), options, routed)
+        for fault in _checked(Findings(rolled, strays), options, routed)
     ]
+    faults += strays.ended_without_route()
     # A part of the fab has only some of each route's steps, and its verdict does not wait for these.
     if not routed and all(fault.code != "wrong-type" for fault in faults):
         gaps = find_gaps(Findings(fab), today, stored=True)

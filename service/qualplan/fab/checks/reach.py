@@ -35,6 +35,10 @@ class Reach:
         steps = self._steps.get(product, ())
         return {center for offset, center in steps if after < offset < before}
 
+    def of_steps_after(self, days: float) -> set[str]:
+        """Where any product has a step with a larger offset."""
+        return {center for steps in self._steps.values() for offset, center in steps if offset > days}
+
     def has_machine(self, operation: str) -> bool:
         """Whether it has a pair on a known machine that is not blocked."""
         return operation in self._open

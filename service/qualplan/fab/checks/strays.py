@@ -6,7 +6,7 @@ work center that it names, so a slice and the whole fab agree.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date
 from functools import cached_property
 from math import inf
@@ -20,6 +20,7 @@ from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.calendar import Calendar
 from qualplan.fab.dates.horizon import days_after
+from qualplan.fab.faults import Fault
 from qualplan.fab.tables import Budget, Capacity, Demand, Fab, Family, LeadTime, Pair, Qualification, Route
 
 _HARMLESS = Ruling("warning")
@@ -55,6 +56,20 @@ class Strays:
             ("budgets", "unknown-family"): self._budget,
         }
         return rules[table, code](row) if (table, code) in rules else None
+
+    def ended_without_route(self) -> Iterator[Fault]:
+        """Starts with no route may still be on their way, as long as any product takes to a work center."""
+        if not any(row.offset_days for row in self._sent.routes):
+            return
+        placed = {row.product for table in (self._sent.routes, self._sent.families) for row in table}
+        strays = self._days_since_starts.keys() - placed.union(self._routed, self._with_wip)
+        for product in sorted(strays):
+            message = (
+                f"{quoted(product)} has no route, and its starts of an ended period may be in the line. "
+                "Add its route, or set that quantity to 0."
+            )
+            for center in sorted(self._reach.of_steps_after(self._days_since_starts[product])):
+                yield Fault("no-route", message, "demand", column="product", work_center=center)
 
     def _hours(self, row: Capacity) -> Ruling:
         if not self.is_planned(row.period or ""):

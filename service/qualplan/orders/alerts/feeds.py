@@ -16,6 +16,7 @@ from qualplan.orders.state.policy import Policy
 from qualplan.orders.state.records import Severity
 
 _WEEKEND_DAYS = 2
+_LOAD_IS_MISSING = ("no-wip", "wip-out-of-date")  # from the first periods, where little can be done later
 _HOW_TO_END = (
     "Until the data is sent again correctly, the work centers that it concerns keep their orders and alerts, "
     "and none is called robust. If the change is meant, run `qualplan feeds confirm`, "
@@ -155,7 +156,10 @@ def watch_data(ledger: Ledger, faults: Iterable[Fault]) -> None:
         "." if ledger.book.work_center == WHOLE_FAB else " of this work center."
     )
     advice = f"Until that is put right, {who} called robust." if errors else harmless
-    severity: Severity = "info" if not errors else "warning" if all(map(is_waiting, errors)) else "critical"
+    lacks_load = errors or any(fault.code in _LOAD_IS_MISSING for fault in serious)
+    severity: Severity = (
+        "info" if not lacks_load else "warning" if all(map(is_waiting, errors)) else "critical"
+    )
     raise_for_each(ledger, "bad-data", severity, advice, {str(fault): str(fault) for fault in serious})
 
 
