@@ -107,7 +107,7 @@ def test_dry_run_of_our_own_snapshot_leaves_the_store_alone(tmp_path, sqlite_url
 
 
 def test_manuals_examples_do_what_it_says(tmp_path):
-    for name, text in zip(("erp", "pir", "mes"), code_blocks("mapping.md", "toml"), strict=True):
+    for name, text in zip(("erp", "pir", "lots", "mes"), code_blocks("mapping.md", "toml"), strict=True):
         (tmp_path / f"{name}.toml").write_text(text)
     (tmp_path / "sample.json").write_text(code_blocks("mapping.md", "json")[0])
     item = {"Product": "A", "Plant": "1710", "PlndIndepRqmtVersion": "00", "PeriodType": "M"}

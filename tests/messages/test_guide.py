@@ -127,7 +127,7 @@ def test_published_folder_waits_for_the_worker_and_a_changed_one_replaces_it(sit
 
 def test_foreign_senders_reach_the_store_and_flat_orders_come_out(site, tmp_path):
     erp = Topology(f"{site.topology.prefix}-erp")  # its exchanges stand in for another system's
-    incoming, _, outgoing = code_blocks("mapping.md", "toml")
+    incoming, *_, outgoing = code_blocks("mapping.md", "toml")
     (tmp_path / "erp.toml").write_text(incoming.replace("erp.events", erp.exchange_out))
     (tmp_path / "mes.toml").write_text(outgoing)
     december = months(1)[0]._replace(period="2026-12", start=date(2026, 12, 1), end=date(2026, 12, 31))
