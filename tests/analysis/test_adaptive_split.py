@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qualplan.analysis.diagnosis.demand_cut import with_demand
+from qualplan.analysis.diagnosis.dated_demand import DatedDemand
 from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.analysis.explanation.reasons import give_reasons
 from qualplan.analysis.robustness.product_theta import product_thetas
@@ -46,7 +46,7 @@ def remedied(center, found):
     kept = [left.get(name, was) for name, was in zip(center.products, center.nominal[0], strict=True)]
     return (
         with_hours(center, 0, center.hours[0] + [added.get(name, 0) for name in center.machines]),
-        with_demand(center, 0, np.array(kept)),
+        DatedDemand(center, [0]).left(np.array(kept)),
     )
 
 

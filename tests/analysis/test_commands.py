@@ -32,7 +32,9 @@ def test_robustness_prints_the_agreed_json(run, tmp_path):
     status, result = run("robustness", ladder(), "--json", "--plan", plan_file(tmp_path, "E2"))
     (center,) = result["work_centers"]
     assert (status, result["theta"], center["work_center"], center["theta"]) == (0, 0.5, "default", 0.5)
-    assert center["periods"] == [{"period": "2027-01", "theta": 0.5, "firm": False, "at_most": 0.5}]
+    assert center["periods"] == [
+        {"period": "2027-01", "theta": 0.5, "firm": False, "at_most": 0.5, "machine_down": None}
+    ]
 
 
 def test_robustness_exits_with_1_if_a_period_fails_or_the_theta_asked_for_is_missed(run):

@@ -3,7 +3,7 @@
 There an exact verdict is slow, and under the adaptive split it may go through thousands of corners.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -36,7 +36,9 @@ def is_exact(proof: PeriodProof) -> bool:
     return proof.peak <= proof.bound * ROBUST_LIMIT
 
 
-def trimmed(remedied: Callable[[Floats], WorkCenter], t: int, low: Floats, high: Floats, run: Run) -> Floats:
+def trimmed(
+    remedied: Callable[[Floats], WorkCenter], cases: Sequence[int], low: Floats, high: Floats, run: Run
+) -> Floats:
     """A remedy between `low`, which is not proved enough, and `high`, which is. It is proved too."""
     with suppress(OutOfTime):
         for _ in range(_HALVINGS):
@@ -44,7 +46,8 @@ def trimmed(remedied: Callable[[Floats], WorkCenter], t: int, low: Floats, high:
                 break
             middle = np.array([rounded_up(value, value) for value in (low + high) / 2])
             middle = np.minimum(middle, np.maximum(low, high))
-            low, high = (low, middle) if _holds(remedied(middle), t, run) else (middle, high)
+            center = remedied(middle)
+            low, high = (low, middle) if all(_holds(center, t, run) for t in cases) else (middle, high)
     return high
 
 

@@ -33,6 +33,12 @@ class LoadRates:
         """M × P: y_max + y_min."""
         return np.abs(self.net)
 
+    @property
+    def per_side(self) -> Floats:
+        """M × 2 × P: y_min for a unit more of a fall, and y_max for one of a rise."""
+        rates: Floats = np.maximum(np.stack([-self.net, self.net], axis=1), 0.0)
+        return rates
+
 
 @dataclass(frozen=True, eq=False)
 class PeakRates:
@@ -40,17 +46,26 @@ class PeakRates:
 
     proof: PeriodProof
     weights: Floats  # M: the bottleneck; they sum to 1
-    per_deviation: Floats  # P
+    per_side: Floats  # 2 × P: for a unit more of a fall, and of a rise
     per_budget: Floats  # F
     ceilings: LoadRates  # on the rise of `proof.loads`, for a widening of any size
 
 
-def peak_rates(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> PeakRates:
-    """Under the adaptive split they are the rates at the worst demand found."""
+def peak_rates(
+    center: WorkCenter, t: int, warm_start: WarmStart, run: Run, *, close: bool = True
+) -> PeakRates:
+    """Under the adaptive split they are the rates at the worst demand found.
+
+    Unless they are `close`, which takes far longer, only the ceilings are of use.
+    """
     if not center.adapts(t):
-        proof = close_proof(center, t, warm_start, run)
+        if close:
+            proof = close_proof(center, t, warm_start, run)
+        else:
+            proof = prove(replace(center, adaptive=False), t, gap=CHECK_GAP, warm_start=warm_start, run=run)
         weights, rates = _without_dust(proof.weights), load_rates(center, t, proof.split)
-        return PeakRates(proof, weights, weights @ rates.per_deviation, weights @ rates.per_budget, rates)
+        per_side = np.tensordot(weights, rates.per_side, 1)
+        return PeakRates(proof, weights, per_side, weights @ rates.per_budget, rates)
     proof = prove(center, t, gap=CHECK_GAP, warm_start=warm_start, run=run)
     at_worst = close_proof(facing(center, proof.demands[0]), t, WarmStart(), run)
     weights = _without_dust(at_worst.weights)
@@ -59,7 +74,7 @@ def peak_rates(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> P
         ceilings = load_rates(center, t, proof.policy)
     else:
         ceilings = _added_work(center, t, completed_split(center, t, at_worst.split))
-    return PeakRates(proof, weights, rates.per_deviation[0], rates.per_budget[0], ceilings)
+    return PeakRates(proof, weights, rates.per_side[0], rates.per_budget[0], ceilings)
 
 
 def close_proof(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> PeriodProof:

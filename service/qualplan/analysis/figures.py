@@ -32,11 +32,11 @@ def amount(value: float) -> str:
     return f"{math.ceil(value * 10**digits - 1e-6) / 10**digits:,.10g}"
 
 
-def listed(names: Sequence[str], most: int = 3) -> str:
+def listed(names: Sequence[str], most: int = 3, joint: str = "and") -> str:
     """As in "A and B", or "A, B, C and 4 more"."""
     if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        return f"{', '.join(names[:most])} {joint} {len(names) - most} more"
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def swing(theta: float) -> str:
@@ -56,6 +56,11 @@ def order_text(order: Order) -> str:
 def outage_text(machine_down: str | None) -> str:
     """What follows a figure that is that of an outage. Empty for none."""
     return "" if machine_down is None else f" if {machine_down} goes down"
+
+
+def demand_text(name: str, demand_period: str, period: str) -> str:
+    """A product or a family, with the period of its demand if that is not the one that it loads."""
+    return name if demand_period == period else f"{name} ({demand_period})"
 
 
 def mix_text(up: Sequence[str], down: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from qualplan.analysis.figures import UNDECIDED_NOTE, mix_text
+from qualplan.analysis.figures import UNDECIDED_NOTE, mix_text, outage_text
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import (
     counted,
@@ -48,6 +48,7 @@ def command(
     if as_json:
         print_json(result)
         return int(not result.coverable)
+    has_ends = any((row.quantity_low, row.quantity_high) != (None, None) for row in fab.demand)
     for center in sorted(result.work_centers, key=lambda center: not center.coverable):
         if center.danger is not None:
             title = f"{center.work_center} is not robust as it stands. The danger is {center.danger.verdict}."
@@ -56,7 +57,7 @@ def command(
             if center.ways_out is None:
                 say("New qualifications can make it robust. `qualplan plan` finds the cheapest.\n")
             else:
-                _print(center.ways_out)
+                _print(center.ways_out, has_ends)
     if any(p.verdict == "undecided" for c in result.work_centers if c.danger for p in c.danger.periods):
         say(UNDECIDED_NOTE)
     if robust := sum(center.robust for center in result.work_centers):
@@ -71,9 +72,12 @@ def _why(danger: "PeriodDanger") -> str:
     return f"{danger.summary} It has {mix}." if mix else danger.summary
 
 
-def _print(ways: "WaysOut") -> None:
+def _print(ways: "WaysOut", has_ends: bool) -> None:
     if ways.critical_machines:
-        loads = [[row.machine, row.period, percent(row.load)] for row in ways.critical_machines]
+        loads = [
+            [row.machine, row.period, percent(row.load) + outage_text(row.machine_down)]
+            for row in ways.critical_machines
+        ]
         print_table(
             "Critical machines, with the best qualifications possible", ["machine", "period", "load"], loads
         )
@@ -81,9 +85,13 @@ def _print(ways: "WaysOut") -> None:
         hours = [[row.machine, row.period, row.hours] for row in ways.extra_hours]
         print_table("Way out: extra hours", ["machine", "period", "add"], hours)
     if ways.demand_cuts:
-        cuts = [[row.product, row.period, row.cut, row.quantity] for row in ways.demand_cuts]
-        print_table("Way out: less demand", ["product", "period", "cut", "leaves"], cuts)
+        headers = ["product", "period", "cut", "leaves", *["quantity_low", "quantity_high"] * has_ends]
+        cuts = [
+            [r.product, r.period, r.cut, r.quantity, r.quantity_low, r.quantity_high][: len(headers)]
+            for r in ways.demand_cuts
+        ]
+        print_table("Way out: less demand", headers, cuts)
     if ways.rushed:
-        rushed = [[row.operation, row.machine, row.needed_in] for row in ways.rushed]
+        rushed = [[", ".join(row.operations), row.machine, row.needed_in] for row in ways.rushed]
         print_table("Way out: qualify faster", ["operation", "machine", "ready by"], rushed)
     say(f"{ways.summary}\n")

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import click
 
 from qualplan.analysis.explanation.explain import ExplainedOrder, Explanation, explain
-from qualplan.analysis.figures import load_text
+from qualplan.analysis.figures import load_text, outage_text
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
 from qualplan.cli.common.proposals import ORDER_HELP, todays_proposals
@@ -81,10 +81,14 @@ def _print_stored(order: TrackedOrder | None) -> None:
 
 def _print_order(order: ExplainedOrder, order_id: str | None) -> None:
     reason, label = order.reason, f"{order_id}: " if order_id else ""
-    say(f"{label}Qualify {order.operation} on {order.machine} ({order.work_center}), cost {order.cost:.10g}")
+    operations = ", ".join(order.operations)
+    say(f"{label}Qualify {operations} on {order.machine} ({order.work_center}), cost {order.cost:.10g}")
     say(f"{reason.summary}\n")
     if reason.periods:
-        rows = [(r.period, load_text(r.load_without), load_text(r.load_with)) for r in reason.periods]
+        rows = [
+            (r.period + outage_text(r.machine_down), load_text(r.load_without), load_text(r.load_with))
+            for r in reason.periods
+        ]
         relieved = f" on {', '.join(reason.machines)}" if reason.machines else ""
         print_table(f"Peak load{relieved}", ["period", "without it", "with it"], rows)
     if order.drivers:
@@ -92,8 +96,8 @@ def _print_order(order: ExplainedOrder, order_id: str | None) -> None:
             (d.product, percent(d.share), f"{d.forecast:,.6g}", f"{d.worst_case:,.6g}") for d in order.drivers
         ]
         print_table("Products behind that load", ["product", "share", "forecast", "worst case"], parts)
-    other = order.alternative
-    say(f"Next best, without this pair: {other.summary if other else 'not found within the time limit.'}\n")
+    other, what = order.alternative, "group" if len(order.operations) > 1 else "pair"
+    say(f"Next best, without this {what}: {other.summary if other else 'not found within the time limit.'}\n")
 
 
 def _print_ending(result: Explanation) -> None:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from qualplan.analysis.figures import demand_text, outage_text
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.given import was_given
 from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
@@ -14,7 +15,7 @@ from qualplan.fab.tables import Fab
 
 if TYPE_CHECKING:
     from qualplan.analysis.sensitivity.ranking import CenterSensitivity
-    from qualplan.analysis.sensitivity.rates import ProductSensitivity
+    from qualplan.analysis.sensitivity.rates import FamilySensitivity, ProductSensitivity
 
 _MOST_CENTERS = 5
 
@@ -83,6 +84,11 @@ def _units(value: float | None) -> str:
     return "any amount" if value is None else f"{int(value * 10 + 1e-6) / 10:,.10g}"
 
 
+def _where(row: "ProductSensitivity | FamilySensitivity") -> tuple[str, str, str]:
+    name = demand_text(row.name, row.demand_period, row.period)
+    return name, row.period, f"{percent(row.peak_load)}{outage_text(row.machine_down)}"
+
+
 def _print(center: "CenterSensitivity", top: int) -> None:
     from qualplan.analysis.sensitivity.ranking import BUDGET_STEP, leading
 
@@ -93,10 +99,8 @@ def _print(center: "CenterSensitivity", top: int) -> None:
         headers = ["product", *shared, "deviation", "adds to the peak", "hours a unit", "may widen by"]
         rows = [
             [
-                r.product,
-                r.period,
-                percent(r.peak_load),
-                _units(r.deviation),
+                *_where(r),
+                _units(r.deviation) if r.fall is None else f"-{_units(r.fall)} +{_units(r.deviation)}",
                 f"{r.load_share:.2%}",
                 f"{r.hours_per_unit:.3g}",
                 _units(r.free_widening),
@@ -109,9 +113,7 @@ def _print(center: "CenterSensitivity", top: int) -> None:
     if families := (leading(center.families) or list(center.families))[:top]:
         rows = [
             [
-                r.family,
-                r.period,
-                percent(r.peak_load),
+                *_where(r),
                 _units(r.budget),
                 f"{r.hours_per_unit:.3g}",
                 _units(r.free_widening),
@@ -137,7 +139,8 @@ def _print_free(rows: tuple["ProductSensitivity", ...], top: int) -> None:
         return (row.deviation + row.free_widening) / row.quantity
 
     tightest: dict[str, ProductSensitivity] = {}
-    for row in sorted(rows, key=reach):
+    lopsided = {row.product for row in rows if row.fall is not None}  # no one share describes their ranges
+    for row in sorted((row for row in rows if row.product not in lopsided), key=reach):
         tightest.setdefault(row.product, row)
     free = sorted(
         (r for r in tightest.values() if r.free_widening > 0),

@@ -79,6 +79,8 @@ def _print(result: "Simulation") -> None:
         headers += ["violations: mean", "max", "excess: mean", "max", "overtime h: mean", "max"]
         thetas = " and ".join(dict.fromkeys(f"{center.theta:g}" for center, _ in shown))
         print_table(f"Random demands at theta {thetas}", headers, [_row(*pair) for pair in shown])
+        if any(center.outages for center, _ in shown):
+            say("In each period after the firm ones, one machine at random has its outage.")
         say("A violation is a machine over its utilization limit in a period; excess is how far over.\n")
     prices = [
         [

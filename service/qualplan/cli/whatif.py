@@ -6,7 +6,7 @@ import click
 
 from qualplan.analysis.explanation.changes import BanOrder, ChangeDemand, ForceOrder, MachineDown, Variation
 from qualplan.analysis.explanation.what_if import CenterWhatIf, WhatIf, whatif
-from qualplan.analysis.figures import load_text
+from qualplan.analysis.figures import listed, load_text, outage_text
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import counted, print_json, print_table, progress_line, say
 from qualplan.cli.common.proposals import ORDER_HELP, todays_proposals
@@ -112,11 +112,19 @@ def _print(result: WhatIf) -> None:
 
 def _print_center(center: CenterWhatIf) -> None:
     changed = center.changed
-    rows = [(p.period, *map(load_text, (p.today, p.unanswered, p.changed))) for p in center.loads]
+    rows = [
+        (
+            p.period,
+            load_text(p.today),
+            load_text(p.unanswered) + outage_text(p.machine_down),
+            load_text(p.changed),
+        )
+        for p in center.loads
+    ]
     headers = ["period", "today", "changed, not replanned", "changed and replanned"]
     print_table(f"{center.work_center}: worst-case load of the fullest machine", headers, rows)
     steps = [
-        (verb, order.operation, order.machine, order.start_period, order.ready_period, order.cost)
+        (verb, listed(order.operations), order.machine, order.start_period, order.ready_period, order.cost)
         for verb, orders in (("add", changed.added), ("move", changed.moved), ("drop", changed.dropped))
         for order in orders
     ]

@@ -7,7 +7,7 @@ from typing import Literal
 
 from qualplan.analysis.robustness.frontier import Frontier
 from qualplan.analysis.sensitivity.rates import ProductSensitivity
-from qualplan.fab.results import PeriodCheck, Status
+from qualplan.fab.results import PeriodCheck, SingleMachine, Status
 from qualplan.fab.tables import Period
 from qualplan.orders.state.records import OPEN_STATES, Alert, TrackedOrder
 
@@ -19,10 +19,13 @@ Standing = Literal["unjudged", "uncovered", "unsolved", "undecided", "needs-orde
 
 @dataclass(frozen=True)
 class PeriodLoads:
+    """Those of the period's worst case."""
+
     robust: bool
     loads: tuple[float | None, ...]  # each machine's worst case; None where it has no hours
     uncovered: tuple[str, ...] = ()  # operations with demand and no machine
     check: PeriodCheck | None = None  # of the other operations
+    machine_down: str | None = None  # the outage that hurts most
 
     @property
     def undecided(self) -> bool:
@@ -51,6 +54,10 @@ class CenterReport:
     remark: str = ""  # the ways out, or why it was not judged
     adaptive: bool = False
     may_spare: bool = False  # the split is fixed, and the adaptive one may do with fewer orders
+    outage_shares: tuple[float, ...] = ()  # the distinct shares of their hours that machines may lose
+    single_machine_operations: tuple[SingleMachine, ...] = ()  # with the proposals, where there are outages
+    has_cycle_time: bool = False
+    has_wip: bool = False
 
     @property
     def proposed(self) -> tuple[TrackedOrder, ...]:

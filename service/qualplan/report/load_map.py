@@ -39,6 +39,10 @@ def machine_rows(center: CenterReport) -> list[Row]:
     rows = [Row(center.machines[m], *([_cell(p.loads[m], p) for p in side] for side in sides)) for m in shown]
     if any(period.uncovered for period in center.before):
         rows.insert(0, Row("Operations with no machine", *([_lack(p) for p in side] for side in sides)))
+    if any(period.machine_down for side in sides for period in side):
+        rows.insert(
+            0, Row("Worst outage", *([Cell(p.machine_down or "–", "off") for p in side] for side in sides))
+        )
     return rows
 
 

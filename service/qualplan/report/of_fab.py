@@ -8,6 +8,7 @@ from qualplan.analysis.explanation.comparing import todays_plans
 from qualplan.analysis.explanation.reasons import unexplained
 from qualplan.fab.checks.findings import remembered_warnings
 from qualplan.fab.options import Options
+from qualplan.fab.outages import without_outages
 from qualplan.fab.results import CenterPlan, Order
 from qualplan.fab.run import Watcher, ignore
 from qualplan.fab.running import RunningFab
@@ -49,7 +50,7 @@ def fab_report(
         plans = list(plan(fab, brief, work_centers=work_centers, progress=progress).work_centers)
     else:
         plans = todays_plans(driver, centers, orders, seconds)
-    periods = centers[0].periods
+    periods = without_outages(centers[0]).periods
     today = fab.today if isinstance(fab, RunningFab) else periods[0].start
     parts = tuple(_part(center_plan, today) for center_plan in plans)
     warnings = tuple(map(str, remembered_warnings(fab)))

@@ -8,7 +8,7 @@ from typing import get_args
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from qualplan.analysis.figures import swing
+from qualplan.analysis.figures import demand_text, listed, swing
 from qualplan.analysis.robustness.frontier_plot import frontier_svg
 from qualplan.orders.state.records import OPEN_STATES, Severity
 from qualplan.report import load_map, wording
@@ -27,7 +27,8 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        f.__name__: f for f in (wording.counted, wording.day, wording.amount, wording.load_text, swing)
+        f.__name__: f
+        for f in (wording.counted, wording.day, wording.amount, wording.load_text, swing, listed, demand_text)
     }
     script = files("qualplan.report").joinpath("templates/page.js").read_text("utf-8")
     centers = sorted(report.centers, key=_urgency)

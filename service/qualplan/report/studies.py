@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qualplan.analysis.cases import case_of, worst_case
 from qualplan.analysis.diagnosis.overload import balance_period
 from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.analysis.explanation.reasons import give_reasons
 from qualplan.analysis.explanation.spare_orders import spare_order
 from qualplan.analysis.sensitivity.ranking import center_sensitivity, leading
-from qualplan.engine import WarmStart, prove
-from qualplan.fab.center import Floats, WorkCenter
+from qualplan.engine import WarmStart
+from qualplan.fab.center import IN_THE_LINE, Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.report.content import CenterReport, PeriodLoads
+from qualplan.solving.context import SolveContext
 from qualplan.solving.variants import covered_part
-from qualplan.solving.verdict import CHECK_GAP, period_check
+from qualplan.solving.verdict import CHECK_GAP, on_one_machine, period_check
 
 _MOST_PRODUCTS = 3  # of one work center, so that one bottleneck does not fill the list
 
@@ -32,16 +34,24 @@ class Brief(NamedTuple):
 
 
 def measure_loads(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport:
-    report, warm_start = brief.report, WarmStart()
+    report, context = brief.report, SolveContext(WarmStart(), run)
     planned = center.with_orders(report.proposed)
     before, after = [], []
-    for t, period in enumerate(center.periods):
-        run.report(Progress(f"loads in {period.period}", t, len(center.periods)))
-        before.append(_loads(center, t, warm_start, run))
+    for done, (label, t) in enumerate(center.period_index.items()):
+        run.report(Progress(f"loads in {label}", done, len(center.period_index)))
+        before.append(_loads(center, label, context))
         same = np.array_equal(center.qualified[t], planned.qualified[t])
-        after.append(before[t] if same else _loads(planned, t, warm_start, run))
+        after.append(before[-1] if same else _loads(planned, label, context))
     return replace(
-        report, machines=center.machines, before=tuple(before), after=tuple(after), adaptive=center.adaptive
+        report,
+        machines=center.machines,
+        before=tuple(before),
+        after=tuple(after),
+        adaptive=center.adaptive,
+        outage_shares=tuple(np.setdiff1d(center.outage_share, 0.0).tolist()),
+        single_machine_operations=on_one_machine(planned) if center.has_outages else (),
+        has_cycle_time=bool(center.lag.any()),
+        has_wip=IN_THE_LINE in center.lag,
     )
 
 
@@ -56,12 +66,13 @@ def explain(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport:
     return brief.report
 
 
-def _loads(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> PeriodLoads:
-    lacking = tuple(center.operations[r] for r in center.uncovered(t))
+def _loads(center: WorkCenter, label: str, context: SolveContext) -> PeriodLoads:
+    t, proof = worst_case(center, center.cases(label), context, CHECK_GAP)
+    lacking = sorted({center.operations[r] for case in center.cases(label) for r in center.uncovered(case)})
     judged = covered_part(center, t) if lacking else center
-    proof = prove(judged, t, gap=CHECK_GAP, warm_start=warm_start, run=run)
-    loads = _by_machine(center, t, proof.loads)
-    return PeriodLoads(proof.robust and not lacking, loads, lacking, period_check(judged, t, proof))
+    proof = context.prove(judged, t, CHECK_GAP) if lacking else proof
+    loads, check = _by_machine(center, t, proof.loads), period_check(judged, t, proof)
+    return PeriodLoads(proof.robust and not lacking, loads, tuple(lacking), check, center.machine_down(t))
 
 
 def _by_machine(center: WorkCenter, t: int, loads: Floats) -> tuple[float | None, ...]:
@@ -94,7 +105,8 @@ def _with_ways_out(brief: Brief, center: WorkCenter, warm_start: WarmStart, run:
 def _with_balance(brief: Brief, center: WorkCenter, warm_start: WarmStart, run: Run) -> CenterReport:
     """The split with the least peak may overload machines for no reason. Leave only the guilty ones so."""
 
-    def balanced(center: WorkCenter, t: int, period: PeriodLoads) -> PeriodLoads:
+    def balanced(center: WorkCenter, place: int, period: PeriodLoads) -> PeriodLoads:
+        t = case_of(center, list(center.period_index)[place], period.machine_down)
         if not period.undecided and sum((load or 0.0) > ROBUST_LIMIT for load in period.loads) > 1:
             with suppress(OutOfTime):
                 if (loads := balance_period(center, t, warm_start, run).loads) is not None:

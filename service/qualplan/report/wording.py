@@ -7,10 +7,12 @@ from datetime import date
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from qualplan.analysis.figures import UNDECIDED_NOTE, danger_text, spare_text
+from qualplan.analysis.figures import UNDECIDED_NOTE, danger_text, listed, outage_text, spare_text
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.orders.state.records import TrackedOrder
 from qualplan.report.content import CenterReport, PeriodLoads, Report
+
+MOST_SINGLE_MACHINES, _MOST_SINGLE_OPERATIONS = 10, 5  # that are named, of a work center and of a machine
 
 Tone = Literal["good", "act", "bad"]
 
@@ -81,7 +83,33 @@ def dangers(center: CenterReport) -> list[tuple[str, str]]:
         )
         for when, loads in sides:
             if (check := loads.check) and check.danger and (text := danger_text(check)):
-                found.append((check.period + when, f"{check.danger.capitalize()}. {text}"))
+                found.append(
+                    (
+                        check.period + outage_text(loads.machine_down) + when,
+                        f"{check.danger.capitalize()}. {text}",
+                    )
+                )
+    return found
+
+
+def single_machines(center: CenterReport) -> list[tuple[str, str]]:
+    """Each machine on which operations hang, with those operations. The one with the most comes first."""
+    by_machine: dict[str, list[str]] = {}
+    for row in center.single_machine_operations:
+        by_machine.setdefault(row.machine, []).append(row.operation)
+    most_first = sorted(by_machine.items(), key=lambda entry: -len(entry[1]))
+    return [(machine, listed(operations, _MOST_SINGLE_OPERATIONS)) for machine, operations in most_first]
+
+
+def assumptions(report: Report) -> list[str]:
+    """What the verdict counts besides the forecasts' ranges."""
+    found = []
+    if shares := sorted({share for center in report.centers for share in center.outage_shares}):
+        lost = " to ".join(dict.fromkeys(f"{round(100 * share, 2):g}%" for share in (shares[0], shares[-1])))
+        found.append(f"one machine at a time may lose {lost} of its hours")
+    if any(center.has_cycle_time for center in report.centers):
+        wip = any(center.has_wip for center in report.centers)
+        found.append(f"cycle time is counted, {'with the' if wip else 'with no'} wafers in the line")
     return found
 
 
@@ -123,13 +151,18 @@ def verdict(report: Report) -> Verdict:
     if short := report.standing("needs-orders"):
         first = min(t for center in short for t, loads in enumerate(center.before) if not loads.robust)
         who = named(short, unnamed="the work center")
-        risk = f"As things stand, {who} may fall short, first in {report.periods[first].period}."
+        outage = _outage_note(short[0].before[first]) if len(short) == 1 else ""
+        risk = f"As things stand, {who} may fall short, first in {report.periods[first].period}{outage}."
         return Verdict("act", start, f"{risk} With the orders, every plausible demand is covered.")
     if due:
         return Verdict("act", start, "Every plausible demand is covered, counting the accepted work.")
     waiting = any(center.open_orders for center in report.centers)
     detail = "That counts on the work in progress." if waiting else "No new qualification is needed."
     return Verdict("good", "Every plausible demand is covered.", detail)
+
+
+def _outage_note(period: PeriodLoads) -> str:
+    return f", where the loss of {period.machine_down} hurts most" if period.machine_down else ""
 
 
 def figures(report: Report) -> list[Figure]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qualplan.fab.center import FALL, NO_ORDER, Flags, Floats, WorkCenter
+from qualplan.fab.center import FALL, NO_ORDER, Flags, Floats, Ints, WorkCenter
 from qualplan.fab.results import Order
 
 if TYPE_CHECKING:
@@ -41,6 +41,14 @@ def with_hours(center: WorkCenter, t: int, hours: Floats) -> WorkCenter:
     """The work center with these hours (M) in period t."""
     changed = center.hours.copy()
     changed[t] = hours
+    return replace(center, hours=changed)
+
+
+def with_calendar_hours(center: WorkCenter, label: str, hours: Floats) -> WorkCenter:
+    """As if the tables gave this period these hours (M). Each of its outages loses its share of them."""
+    changed, cases = center.hours.copy(), list(center.cases(label))
+    is_down = center.down[cases, None] == np.arange(len(hours))
+    changed[cases] = hours * (1 - is_down * center.outage_share[cases, None])
     return replace(center, hours=changed)
 
 
@@ -110,8 +118,14 @@ def own_orders(center: WorkCenter, orders: Iterable[Order]) -> tuple[Order, ...]
     )
 
 
-def related_products(center: WorkCenter) -> Flags:
-    """P: the products that come to the work center, or share a budget with one that does."""
-    visiting = np.bincount(center.route_product, minlength=len(center.products)) > 0
+def own_products(center: WorkCenter) -> Ints:
+    """P: for each cohort, its product's index among the fab's own, which come first."""
+    first = {name: p for p, name in reversed(list(enumerate(center.products)))}
+    return np.array([first[name] for name in center.products], dtype=np.int64)
+
+
+def related_products(center: WorkCenter, t: int) -> Flags:
+    """P: the products that come to the work center in period t, or share a budget with one that does."""
+    visiting = center.visitors(t, np.ones(len(center.operations), dtype=bool))
     related: Flags = visiting | center.member[center.member @ visiting].any(axis=0)
     return related

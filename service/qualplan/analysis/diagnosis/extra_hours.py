@@ -2,10 +2,10 @@
 
 Under the fixed split that is one LP. Under the adaptive split the LP has a split for each of the worst
 demands found so far, and the next is sought with its hours in place: column-and-constraint generation
-(Zeng and Zhao, 2013).
+(Zeng and Zhao, 2013). A period's outages are in the same LP, since the same hours must serve them all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,50 +19,63 @@ from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.numerics.highs import Program
 from qualplan.proof.split import worst_loads
-from qualplan.solving.variants import only_operations, with_hours
+from qualplan.solving.variants import only_operations, with_calendar_hours
 
 _MOST_DEMANDS, _WORTH_A_DEMAND = 30, 0.2
 _FIRST_SPARE, _MOST_SPARE = 0.001, 0.2  # shares of a machine's hours
 
 
-def fewest_extra_hours(center: WorkCenter, balance: Balance, run: Run, enough: Run) -> Floats | None:
-    """M: hours to add, before the utilization limit. None if an operation has no machine to give them to.
+def fewest_extra_hours(
+    center: WorkCenter, balances: Sequence[Balance], run: Run, enough: Run
+) -> Floats | None:
+    """M: hours to add, before the utilization limit, for the cases of one period that fail.
 
-    Once `enough` has ended, no more demands are sought, and the hours may be more than the fewest.
+    None if an operation has no machine to give them to. Once `enough` has ended, no more demands are sought,
+    and the hours may be more than the fewest.
     """
-    t, hours = balance.t, center.hours[balance.t]
-    # A machine that is down may get hours too, so loads are measured against some hours that it could have.
+    cases, label = [balance.t for balance in balances], center.periods[balances[0].t].period
+    hours = center.hours[center.period_index[label]]
+
+    def given(extra: Floats) -> WorkCenter:
+        return with_calendar_hours(center, label, hours + extra)
+
+    # A machine with no hours may get some too, so loads are measured against hours that it could have.
     unit = np.where(hours > 0, hours, hours.max() or 1.0)
-    running = with_hours(center, t, unit)
-    if len(running.uncovered(t)):
+    running = with_calendar_hours(center, label, unit)
+    if any(len(running.uncovered(t)) for t in cases):
         return None
-    overloads = list(balance.overloads)
-    extra, splits = _for_these(overloads, hours, unit, run)
-    if not center.adapts(t):
-        holds = worst_loads(with_hours(center, t, hours + extra), t, splits[0]).max() <= ROBUST_LIMIT
-        return extra if holds else None
+    overloads = [overload for balance in balances for overload in balance.overloads]
+    extra, splits = _for_these(overloads, label, hours, unit, run)
+    if not center.adapts(cases[0]):
+        loads = (worst_loads(given(extra), t, split) for t, split in zip(cases, splits, strict=True))
+        return extra if all(each.max() <= ROBUST_LIMIT for each in loads) else None
+    most_demands = _MOST_DEMANDS * len(cases)
     while True:
-        proof = bracket(with_hours(center, t, hours + extra), t, run)
+        proofs = {t: bracket(given(extra), t, run) for t in cases}
         # Once the bracket is far wider than the overload, another demand would hardly save hours.
-        near = proof.bound - 1 < _WORTH_A_DEMAND * (proof.peak - proof.bound)
-        if near or not proof.overloaded or len(overloads) >= _MOST_DEMANDS or not enough.remaining():
+        short = [
+            t
+            for t, proof in proofs.items()
+            if proof.overloaded and not proof.bound - 1 < _WORTH_A_DEMAND * (proof.peak - proof.bound)
+        ]
+        if not short or len(overloads) >= most_demands or not enough.remaining():
             break
-        overloads.append(balance_demand(center, t, proof.demands[0], run))
-        extra = _for_these(overloads, hours, unit, run)[0]
-    if (more := _proved(center, t, extra, proof, run)) is None:
+        overloads += [balance_demand(center, t, proofs[t].demands[0], run) for t in short]
+        extra = _for_these(overloads, label, hours, unit, run)[0]
+    if (more := _proved(given, hours, extra, proofs, run)) is None:
         return None
-    return trimmed(lambda added: with_hours(center, t, hours + added), t, extra, more, enough)
+    return trimmed(given, cases, extra, more, enough)
 
 
 def _for_these(
-    overloads: Sequence[Overload], hours: Floats, unit: Floats, run: Run
+    overloads: Sequence[Overload], label: str, hours: Floats, unit: Floats, run: Run
 ) -> tuple[Floats, list[Floats]]:
     """The fewest extra hours that end all these overloads, and a split for each."""
     program = Program(solver="ipm")
     level = program.add_columns(len(unit), cost=unit / unit.max(), lower=hours / unit)
     parts = []
     for overload in overloads:
-        t, running = overload.t, with_hours(overload.center, overload.t, unit)
+        t, running = overload.t, with_calendar_hours(overload.center, label, unit)
         loads = period_loads(only_operations(running, overload.stuck), t, running.qualified[t])
         parts.append((overload, running, loads.pairs, add_counterpart(program, loads, peak=level).split))
     values, needed, splits = solved(program, run), hours, []
@@ -72,12 +85,19 @@ def _for_these(
     return _beyond(hours, needed), splits
 
 
-def _proved(center: WorkCenter, t: int, extra: Floats, proof: PeriodProof, run: Run) -> Floats | None:
-    """Add what this proof's policy lacks, and ever more, until `prove` succeeds as `plan` will have to."""
-    hours, spare = center.hours[t], 0.0 if is_exact(proof) else _FIRST_SPARE
-    while spare < _MOST_SPARE and np.isfinite(proof.peak):
-        more = _beyond(hours, (hours + extra) * np.maximum(proof.loads * (1 + spare), 1.0))
-        if prove(with_hours(center, t, hours + more), t, run=run).robust:
+def _proved(
+    given: Callable[[Floats], WorkCenter],
+    hours: Floats,
+    extra: Floats,
+    proofs: dict[int, PeriodProof],
+    run: Run,
+) -> Floats | None:
+    """Add what these proofs' policies lack, and ever more, until `prove` succeeds as `plan` will have to."""
+    loads = np.max([proof.loads for proof in proofs.values()], axis=0)
+    spare = 0.0 if all(map(is_exact, proofs.values())) else _FIRST_SPARE
+    while spare < _MOST_SPARE and np.isfinite(loads).all():
+        more = _beyond(hours, (hours + extra) * np.maximum(loads * (1 + spare), 1.0))
+        if all(prove(given(more), t, run=run).robust for t in proofs):
             return more
         spare = max(3 * spare, _FIRST_SPARE)
     return None

@@ -5,16 +5,18 @@ Each way out is enough by itself, and is given only after it was applied and fou
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qualplan.analysis.diagnosis.demand_cut import smallest_cut, with_demand
+from qualplan.analysis.cases import by_period
+from qualplan.analysis.diagnosis.dated_demand import DatedDemand
+from qualplan.analysis.diagnosis.demand_cut import smallest_cut
 from qualplan.analysis.diagnosis.extra_hours import fewest_extra_hours
 from qualplan.analysis.diagnosis.overload import Balance, balance_period
-from qualplan.analysis.figures import amount, listed, rounded_up, tidy
+from qualplan.analysis.figures import amount, listed, outage_text, rounded_up, tidy
 from qualplan.engine import PeriodProof, WarmStart, prove
-from qualplan.fab.center import RISE, Floats, WorkCenter
+from qualplan.fab.center import NEVER, NO_OUTAGE, RISE, Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.rules import limit_rules
 from qualplan.fab.run import OutOfTime, Progress, Run
@@ -33,6 +35,7 @@ class CriticalMachine:
     machine: str
     period: str
     load: float  # its worst case over its usable hours, with the work balanced
+    machine_down: str | None = field(default=None, kw_only=True)  # the outage in which it has that load
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,12 @@ class ExtraHours:
 @dataclass(frozen=True)
 class DemandCut:
     product: str
-    period: str
-    cut: float
+    period: str  # in which the demand is dated, which with cycle time is not only the one that it loads
+    cut: float  # off the quantity, or off the top of a lopsided range
     quantity: float  # what is left
-    deviation: float  # of what is left
+    deviation: float  # of what is left: how far it may rise
+    quantity_low: float | None = field(default=None, kw_only=True)  # the ends of the range that is left
+    quantity_high: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class Rush:
     operation: str
     machine: str
     needed_in: str
+    operations: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # all of its group
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,10 @@ class WaysOut:
     complete: bool = False  # False: time ran out, so a way that is missing may yet exist
     summary: str = ""
     undecided_periods: tuple[str, ...] = ()  # of `periods`, those that a plan may cover, though not provably
+    outages_only: bool = field(default=False, kw_only=True)  # if no machine went down there would be a plan
+    critical_outages: tuple[str, ...] = field(
+        default=(), kw_only=True
+    )  # the machines whose loss is then to blame
 
 
 def ways_out(
@@ -122,9 +132,17 @@ def _findings(
 ) -> Iterator[WaysOut]:
     """The result as it grows, the quick findings first."""
     lacking = {center.operations[r] for t in failing for r in best.uncovered(t)}
-    labels = {t: center.periods[t].period for t in failing}
-    undecided = tuple(labels[t] for t, proof in failing.items() if is_undecided(center, proof))
-    yield (found := WaysOut(tuple(labels.values()), tuple(sorted(lacking)), undecided_periods=undecided))
+    periods = by_period(center, failing)
+    undecided = (
+        label for label, own in periods.items() if all(is_undecided(center, failing[t]) for t in own)
+    )
+    found = WaysOut(tuple(periods), tuple(sorted(lacking)), undecided_periods=tuple(undecided))
+    if all(center.machine_down(t) for t in failing):
+        worst_first = (
+            center.machines[center.down[t]] for t in sorted(failing, key=lambda t: -failing[t].peak)
+        )
+        found = replace(found, outages_only=True, critical_outages=tuple(dict.fromkeys(worst_first)))
+    yield found
 
     run.report(Progress("what is to blame"))
     limits_only = bool(limit_rules(center, options)) and not _failing(center.ideal(), warm_start, run)
@@ -133,16 +151,17 @@ def _findings(
 
     run.report(Progress("critical machines"))
     balances = in_threads(lambda t: balance_period(best, t, warm_start, run), list(failing), run.threads)
-    yield (found := replace(found, critical_machines=_critical(center, balances)))
+    by_label = [[balance for balance in balances if balance.t in own] for own in periods.values()]
+    yield (found := replace(found, critical_machines=_critical(center, by_label)))
 
     run.report(Progress("extra hours"))
-    yield (found := replace(found, extra_hours=_extra_hours(best, balances, options.capacity_margin, run)))
+    yield (found := replace(found, extra_hours=_extra_hours(best, by_label, options.capacity_margin, run)))
 
     run.report(Progress("the theta that can be covered"))
     yield (found := replace(found, theta=_covered_theta(best, list(failing), warm_start, run)))
 
     run.report(Progress("cuts in demand"))
-    yield (found := replace(found, demand_cuts=_demand_cuts(best, balances, run), complete=True))
+    yield (found := replace(found, demand_cuts=_demand_cuts(best, by_label, run), complete=True))
 
     if lead_time_only and not limit_rules(center, options):
         yield replace(found, rushed=_rushed(best, run))
@@ -173,9 +192,8 @@ def _instant(center: WorkCenter) -> WorkCenter:
     was_qualified = np.maximum.accumulate(center.qualified, axis=0)
     will_be_qualified = np.maximum.accumulate(center.qualified[::-1], axis=0)[::-1]
     qualified = will_be_qualified | (center.held & ~was_qualified)
-    return replace(
-        center, qualified=qualified, ready_if_started=starts + np.zeros_like(center.ready_if_started)
-    )
+    orderable = np.outer(center.down == NO_OUTAGE, center.leader == np.arange(len(center.leader)))
+    return replace(center, qualified=qualified, ready_if_started=np.where(orderable, starts, NEVER))
 
 
 def _rushed(best: WorkCenter, run: Run) -> tuple[Rush, ...]:
@@ -184,49 +202,62 @@ def _rushed(best: WorkCenter, run: Run) -> tuple[Rush, ...]:
     hurried = replace(_instant(best), qualified=best.qualified, cost=cost, discount=discount)
     plan = plan_center(hurried, Options(), run=run.part(0.3))
     orders = plan.orders if plan.status in ("optimal", "feasible") else ()
-    return tuple(Rush(order.operation, order.machine, order.ready_period) for order in orders)
+    return tuple(Rush(o.operation, o.machine, o.ready_period, operations=o.operations) for o in orders)
 
 
-def _critical(center: WorkCenter, balances: list[Balance]) -> tuple[CriticalMachine, ...]:
-    return tuple(
-        CriticalMachine(center.machines[m], center.periods[balance.t].period, tidy(balance.critical[m]))
-        for balance in balances
-        for m in np.argsort(-balance.critical, kind="stable")
-        if balance.critical[m] > 0
-    )
+def _critical(center: WorkCenter, periods: list[list[Balance]]) -> tuple[CriticalMachine, ...]:
+    """Each machine at its highest load among a period's cases."""
+    rows = []
+    for balances in periods:
+        loads = np.array([balance.critical for balance in balances])
+        highest, worst = loads.max(axis=0), loads.round(6).argmax(axis=0)
+        for m in np.argsort(-highest, kind="stable")[: np.count_nonzero(highest)]:
+            t = balances[worst[m]].t
+            where = center.machines[m], center.periods[t].period
+            rows.append(CriticalMachine(*where, tidy(highest[m]), machine_down=center.machine_down(t)))
+    return tuple(rows)
 
 
 def _extra_hours(
-    center: WorkCenter, balances: list[Balance], margin: float, run: Run
+    center: WorkCenter, periods: list[list[Balance]], margin: float, run: Run
 ) -> tuple[ExtraHours, ...] | None:
-    def fewest(balance: Balance) -> Floats | None:
-        return fewest_extra_hours(center, balance, run, enough=run.part(0.25 / len(balances)))
+    def fewest(balances: list[Balance]) -> Floats | None:
+        return fewest_extra_hours(center, balances, run, enough=run.part(0.25 / len(periods)))
 
     rows = []
-    for balance, extra in zip(balances, in_threads(fewest, balances, run.threads), strict=True):
+    for balances, extra in zip(periods, in_threads(fewest, periods, run.threads), strict=True):
         if extra is None:
             return None
-        period = center.periods[balance.t].period
+        period = center.periods[balances[0].t].period
         for m in np.flatnonzero(extra):  # the margin is held back from the added hours too
             rows.append(ExtraHours(center.machines[m], period, rounded_up(extra[m] / (1 - margin), extra[m])))
     return tuple(rows)
 
 
-def _demand_cuts(center: WorkCenter, balances: list[Balance], run: Run) -> tuple[DemandCut, ...] | None:
-    rows = []
-    for done, balance in enumerate(balances):
+def _demand_cuts(center: WorkCenter, periods: list[list[Balance]], run: Run) -> tuple[DemandCut, ...] | None:
+    """With cycle time one demand loads several periods, so all are cut together."""
+    linked = bool(center.lag.any())
+    parts = [[balance for balances in periods for balance in balances]] if linked else periods
+    rows: list[DemandCut] = []
+    for done, balances in enumerate(parts):
+        demand = DatedDemand(center, range(len(center.periods)) if linked else [balances[0].t])
         # Under the adaptive split there is no cut yet when `enough` ends, and its proof takes time too.
-        t, share = balance.t, (0.5 if center.adaptive else 1.0) / (len(balances) - done)
-        cut = smallest_cut(center, balance, run, enough=run.part(share))
+        share = (0.5 if center.adaptive else 1.0) / (len(parts) - done)
+        cut = smallest_cut(demand, balances, run, enough=run.part(share))
         if cut is None:
             return None
-        left = with_demand(center, t, center.nominal[t] - cut)
-        for p in sorted(np.flatnonzero(cut), key=lambda p: -cut[p]):
-            figures = (
-                float(f"{value:.12g}") for value in (cut[p], left.nominal[t, p], left.deviation[t, RISE, p])
-            )
-            rows.append(DemandCut(center.products[p], center.periods[t].period, *figures))
+        rows += _cut_rows(demand, cut)
     return tuple(rows)
+
+
+def _cut_rows(demand: DatedDemand, cut: Floats) -> Iterator[DemandCut]:
+    left, periods = demand.left(demand.size - cut), list(demand.center.period_index.items())
+    for n in sorted(np.flatnonzero(cut), key=lambda n: (demand.place[n], -cut[n])):
+        (label, t), p = periods[demand.place[n]], demand.product[n]
+        ends = left.demand_set(t)
+        figures = cut[n], left.nominal[t, p], left.deviation[t, RISE, p], ends.low[p], ends.high[p]
+        *first, low, high = (float(f"{value:.12g}") for value in figures)
+        yield DemandCut(left.products[p], label, *first, quantity_low=low, quantity_high=high)
 
 
 def _summed_up(found: WaysOut) -> WaysOut:
@@ -241,12 +272,17 @@ def _summed_up(found: WaysOut) -> WaysOut:
             f"No plan is proved to cover {listed(found.undecided_periods)}, "
             "though no demand was found that overloads there."
         )
+    if found.outages_only:
+        sentences.append(f"Only outages are to blame: that of {listed(found.critical_outages, joint='or')}.")
     if found.uncovered_operations:
-        sentences.append(f"No machine can run {listed(found.uncovered_operations)} in time.")
+        other = " other" * found.outages_only
+        sentences.append(f"No{other} machine can run {listed(found.uncovered_operations)} in time.")
     if found.critical_machines:
-        peak = max(row.load for row in found.critical_machines)
+        peak = max(found.critical_machines, key=lambda row: row.load)
         machines = names(row.machine for row in found.critical_machines)
-        sentences.append(f"Critical: {machines}, loaded up to {peak:.1%}.")
+        sentences.append(
+            f"Critical: {machines}, loaded up to {peak.load:.1%}{outage_text(peak.machine_down)}."
+        )
     if found.extra_hours:
         hours = amount(sum(row.hours for row in found.extra_hours))
         ways.append(f"add {hours} hours on {names(row.machine for row in found.extra_hours)}")
@@ -256,10 +292,13 @@ def _summed_up(found: WaysOut) -> WaysOut:
     if found.theta is not None:
         ways.append(f"settle for theta {found.theta:g}")
     if found.lead_time_only:
-        pairs = names(f"{row.operation} on {row.machine}" for row in found.rushed)
-        ways.append(f"shorten lead times{f' for {pairs}' if pairs else ''}, as only they are to blame")
+        pairs = names(f"{listed(row.operations)} on {row.machine}" for row in found.rushed)
+        blame = "" if found.outages_only else ", as only they are to blame"
+        ways.append(f"shorten lead times{f' for {pairs}' if pairs else ''}{blame}")
     if found.limits_only:
         ways.append("lift the limits on starts, places or spending")
+    if found.outages_only:
+        ways.append("accept the risk of those outages")
     if ways:
         sentences.append(f"Any one of these is enough: {'; '.join(ways)}.")
     if not found.complete:

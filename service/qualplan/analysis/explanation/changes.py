@@ -6,17 +6,18 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
+from qualplan.analysis.figures import listed
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.running import RunningFab
-from qualplan.fab.tables import Capacity, Demand, Fab, Qualification, barred
+from qualplan.fab.tables import Capacity, Demand, Fab, Pair, Qualification, barred
 
 _MOST = 1e12
 
 
 @dataclass(frozen=True)
 class ChangeDemand:
-    """Multiply the forecast by `factor`, or set it to `quantity`."""
+    """Multiply the forecast by `factor`, or set it to `quantity`. Its range goes with it."""
 
     name: str | None = None  # a product, or else a family; None: every product
     factor: float | None = None
@@ -32,7 +33,10 @@ class MachineDown:
 
 @dataclass(frozen=True)
 class ForceOrder:
-    """The plan must hold this order. Naming another start for one of today's orders moves it."""
+    """The plan must hold this order. Naming another start for one of today's orders moves it.
+
+    Any operation of a qualification group names the group's order.
+    """
 
     operation: str
     machine: str
@@ -41,7 +45,7 @@ class ForceOrder:
 
 @dataclass(frozen=True)
 class BanOrder:
-    """The plan must do without this pair. Work in progress on it is given up."""
+    """The plan must do without this pair, or its group. Work in progress on it is given up."""
 
     operation: str
     machine: str
@@ -59,7 +63,7 @@ def changed_fab(fab: Fab, changes: Collection[Variation]) -> Fab:
         elif isinstance(change, MachineDown):
             fab = _with_outage(fab, change)
         elif isinstance(change, BanOrder) or change.start_period is not None:
-            fab = _with_pair_reopened(fab, change)
+            fab = _with_order_reopened(fab, change)
     return fab
 
 
@@ -88,8 +92,24 @@ def _faults(fab: Fab, change: Variation, changes: Collection[Variation]) -> Iter
     ):
         name = f"{quoted(pair[0])} on {quoted(pair[1])}"
         yield Fault("bad-change", f"{name} is qualified already, so there is no order to ban.")
-    if sum(isinstance(c, ForceOrder | BanOrder) and (c.operation, c.machine) == pair for c in changes) > 1:
-        yield Fault("bad-change", f"{quoted(pair[0])} on {quoted(pair[1])} is named twice. Keep one change.")
+    group = _group(fab, pair)
+    if sum(isinstance(c, ForceOrder | BanOrder) and (c.operation, c.machine) in group for c in changes) > 1:
+        name = f"{listed([quoted(operation) for operation, _ in sorted(group)])} on {quoted(pair[1])}"
+        what = f"The order for {name}" if len(group) > 1 else name
+        yield Fault("bad-change", f"{what} is named twice. Keep one change.")
+
+
+def _group(fab: Fab, pair: Pair) -> set[Pair]:
+    """The pairs of this one's order. Work in progress is an order apart from those still to be placed."""
+    named = next((row for row in fab.qualifications if row[:2] == pair), None)
+    if named is None or named.qualification_group is None or named.state == "blocked":
+        return {pair}
+    return {
+        (row.operation, row.machine)
+        for row in fab.qualifications
+        if (row.machine, row.qualification_group) == (named.machine, named.qualification_group)
+        and (row.state != "in_progress" or named.state == "in_progress")
+    }
 
 
 def _products(fab: Fab) -> set[str]:
@@ -108,7 +128,7 @@ def _demand_faults(fab: Fab, change: ChangeDemand) -> Iterator[Fault]:
 
 
 def _with_demand(fab: Fab, change: ChangeDemand) -> Fab:
-    """Given deviations keep their share of the quantity, and given budgets move with the family's total."""
+    """Given deviations and ends keep their share of the quantity. Given budgets move with the total."""
     known = _products(fab)
     family = {row.product for row in fab.families if row.family == change.name}
     products = known if change.name is None else {change.name} if change.name in known else family
@@ -122,14 +142,18 @@ def _with_demand(fab: Fab, change: ChangeDemand) -> Fab:
         for cell, total in old.items()
     }
 
-    def scaled(row: Demand) -> Demand:
-        factor = new[row.product, row.period] / old[row.product, row.period]
-        return row._replace(
-            quantity=row.quantity * factor, deviation=row.deviation and row.deviation * factor
-        )
-
-    demand = [scaled(r) if r[:2] in old else r for r in fab.demand if old.get((r.product, r.period), 1.0) > 0]
-    demand += [Demand(*cell, new[cell]) for cell in sorted(old) if old[cell] == 0 < new[cell]]
+    demand, unplaced = [], {cell for cell in old if old[cell] == 0 < new[cell]}
+    for row in fab.demand:
+        if (cell := (row.product, row.period)) not in old:
+            demand.append(row)
+        elif old[cell] > 0:
+            demand.append(_scaled(row, new[cell] / old[cell]))
+        elif row.quantity_high and cell in unplaced:  # a launch gets a forecast, and keeps its range
+            demand.append(row._replace(quantity=new[cell], quantity_high=max(row.quantity_high, new[cell])))
+            unplaced.remove(cell)
+        elif row.quantity_high:
+            demand.append(row if new[cell] else _scaled(row, change.factor or 0.0))
+    demand += [Demand(*cell, new[cell]) for cell in sorted(unplaced)]
     shift: dict[tuple[str, str], float] = defaultdict(float)
     for product, name in set(fab.families):
         for period in periods if product in products else ():
@@ -140,27 +164,33 @@ def _with_demand(fab: Fab, change: ChangeDemand) -> Fab:
     return replace(fab, demand=tuple(demand), budgets=tuple(budgets))
 
 
+def _scaled(row: Demand, factor: float) -> Demand:
+    amounts = "quantity", "deviation", "quantity_low", "quantity_high"
+    return row._replace(**{name: (value := getattr(row, name)) and value * factor for name in amounts})
+
+
 def _with_outage(fab: Fab, change: MachineDown) -> Fab:
-    periods, home = (
-        set(change.periods) or {row.period for row in fab.periods},
-        fab.work_center_of()[change.machine],
-    )
-    kept = (row for row in fab.capacity if row.machine != change.machine or row.period not in periods)
-    return replace(
-        fab, capacity=(*kept, *(Capacity(change.machine, 0.0, home, period) for period in sorted(periods)))
-    )
+    periods, home = set(change.periods) or {row.period for row in fab.periods}, fab.work_center_of()
+    down = {period: Capacity(change.machine, 0.0, home[change.machine], period) for period in sorted(periods)}
+    kept = []
+    for row in fab.capacity:
+        if row.machine == change.machine and row.period in down:
+            down[row.period] = row._replace(hours=0.0)
+        else:
+            kept.append(row)
+    return replace(fab, capacity=(*kept, *down.values()))
 
 
-def _with_pair_reopened(fab: Fab, change: ForceOrder | BanOrder) -> Fab:
+def _with_order_reopened(fab: Fab, change: ForceOrder | BanOrder) -> Fab:
     def reopened(row: Qualification) -> Qualification:
         if row.state == "in_progress":
             row = row._replace(state="qualifiable", ready=None, expires=None)
         return barred(row, date.max) if isinstance(change, BanOrder) else row
 
-    pair = change.operation, change.machine
-    under_way = any(row[:2] == pair and row.state == "in_progress" for row in fab.qualifications)
+    group = _group(fab, (change.operation, change.machine))
+    under_way = {row[:2] for row in fab.qualifications if row[:2] in group and row.state == "in_progress"}
     if under_way and isinstance(fab, RunningFab):  # its start no longer counts against the limits
-        fab = replace(fab, committed=tuple(o for o in fab.committed if (o.operation, o.machine) != pair))
+        fab = replace(fab, committed=tuple(o for o in fab.committed if under_way.isdisjoint(o.pairs)))
     return replace(
-        fab, qualifications=tuple(reopened(row) if row[:2] == pair else row for row in fab.qualifications)
+        fab, qualifications=tuple(reopened(row) if row[:2] in group else row for row in fab.qualifications)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qualplan.analysis.figures import listed, pair_text
+from qualplan.analysis.figures import listed, order_text, pair_text
 from qualplan.engine import WarmStart
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.faults import Fault, InputError
@@ -41,7 +41,7 @@ def difference(center: WorkCenter, today: CenterPlan, other: CenterPlan) -> Diff
     lost = tuple(period.period for period in other.failing_periods if period.period not in failed)
     extra = round(other.cost - today.cost, 9)
     steps = [
-        f"{verb} {listed([pair_text((o.operation, o.machine)) for o in orders])}"
+        f"{verb} {listed([order_text(order) for order in orders])}"
         for verb, orders in (("add", added), ("drop", dropped), ("move", moved))
         if orders
     ]

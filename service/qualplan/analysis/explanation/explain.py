@@ -8,8 +8,9 @@ from datetime import date
 from qualplan.analysis.explanation.comparing import Difference, difference, todays_plans, with_dates
 from qualplan.analysis.explanation.reasons import Driver, Reasoner
 from qualplan.analysis.explanation.why_not import WhyNot, why_not
+from qualplan.analysis.figures import order_text
 from qualplan.engine import WarmStart
-from qualplan.fab.center import WorkCenter
+from qualplan.fab.center import NEVER, WorkCenter
 from qualplan.fab.checks.hints import hint, quoted
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
@@ -31,7 +32,7 @@ class ExplainedOrder(Order):
     start_by: date = field()
     reason: Reason
     drivers: tuple[Driver, ...] = ()  # in the period that is worst off without it
-    alternative: Difference | None = None  # the best plan without this pair; None: time ran out
+    alternative: Difference | None = None  # the best plan without this order; None: time ran out
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def explain(
     robust = not any(plan.failing_periods for plan in plans)
     asked = {
         plan.work_center: [
-            o for o in plan.orders if operation in (None, o.operation) and machine in (None, o.machine)
+            o for o in plan.orders if operation in (None, *o.operations) and machine in (None, o.machine)
         ]
         for plan in plans
     }
@@ -116,7 +117,7 @@ def _explain_center(
             explained[i] = replace(order, drivers=reasoner.drivers(order, order.reason))
     for i, order in enumerate(explained):
         run.report(tuple(explained))
-        run.report(Progress(f"the next best to {order.operation} on {order.machine}", i, len(explained)))
+        run.report(Progress(f"the next best to {order_text(order)}", i, len(explained)))
         share = context.within(max(run.remaining() / (len(explained) - i), _LEAST_SECONDS))
         with suppress(OutOfTime):
             share.run.require_time()
@@ -127,5 +128,5 @@ def _explain_center(
 
 def _banning(center: WorkCenter, order: Order) -> WorkCenter:
     ready = center.ready_if_started.copy()
-    ready[:, center.pair_index[order.operation, order.machine]] = len(center.periods)
+    ready[:, center.leader_of((order.operation, order.machine))] = NEVER
     return replace(center, ready_if_started=ready)

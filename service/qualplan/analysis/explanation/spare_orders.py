@@ -24,6 +24,7 @@ from qualplan.solving.processes.pool import Interrupted, PerCenter
 from qualplan.solving.variants import facing
 
 _MOST_ORDERS = 8  # that are tried in one work center
+_FEWEST_PERIODS = 6  # Outages get as many cases as the orders would have in a calendar at least this long.
 _MOST_DEMANDS = 3  # that are tried in one period
 _GAP, _WORTH_A_STEP = 0.03, 1.002
 
@@ -49,22 +50,42 @@ def spare_orders(
 
 def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *, run: Run) -> Order | None:
     """An order without which no demand is found that overloads."""
-    if center.adaptive or not any(_mix_moves(center, t) for t in range(len(center.periods))):
+    if center.adaptive:
         return None
-    planned, tried = center.with_orders(orders), 0
+    moves = np.array([_mix_moves(center, t) for t in center.period_index.values()], dtype=bool)
+    if not moves.any():
+        return None
+    planned, tried, cases_left = (
+        center.with_orders(orders),
+        0,
+        _MOST_ORDERS * max(len(moves), _FEWEST_PERIODS),
+    )
     for order in reversed(orders):  # The late ones have the fewest periods to look at.
         rest = [other for other in orders if other is not order]
         without = center.with_orders(rest)
-        periods = np.flatnonzero((planned.qualified != without.qualified).any(axis=1)).tolist()
-        lacking = any(len(without.uncovered(t)) for t in periods)
-        moving = any(_mix_moves(center, t) for t in periods)
+        cases = _likely_overloads_first(planned, without)
+        lacking = any(len(without.uncovered(t)) for t in cases)
+        moving = moves[center.calendar_index[cases]].any()
         if lacking or not moving or not order.cost or not keeps_alpha(center, options, rest):
             continue
-        if not any(_overloads(without, t, run) for t in reversed(periods)):
+        for t in cases:
+            if (cases_left := cases_left - 1) < 0:
+                return None
+            if _overloads(without, t, run):
+                break
+        else:
             return order
         if (tried := tried + 1) == _MOST_ORDERS:
             break
     return None
+
+
+def _likely_overloads_first(planned: WorkCenter, without: WorkCenter) -> list[int]:
+    """The cases that an order changes. Outages of its operations' other machines go first, then the late."""
+    opened = planned.qualified != without.qualified
+    shared = np.isin(planned.pair_operation, planned.pair_operation[opened.any(axis=0)])
+    stand_in = np.isin(planned.down, planned.pair_machine[shared & without.qualified.any(axis=0)])
+    return sorted(np.flatnonzero(opened.any(axis=1)).tolist(), key=lambda t: (not stand_in[t], -t))
 
 
 def _mix_moves(center: WorkCenter, t: int) -> bool:

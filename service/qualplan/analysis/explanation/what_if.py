@@ -1,7 +1,7 @@
 """Today's plan beside the plan for changed facts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 import numpy as np
@@ -34,6 +34,7 @@ class PeriodLoads:
     today: float | None  # with today's plan
     unanswered: float | None  # after the change, with today's plan less what the change bans or moves
     changed: float | None  # after the change, with the new plan
+    machine_down: str | None = field(default=None, kw_only=True)  # the outage that `unanswered` is for
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def _is_touched(old: WorkCenter, new: WorkCenter, changes: Sequence[Variation]) 
         return True
     coming = old.route_product
     families = old.member[:, coming].any(axis=1)
-    sets = ((old.demand_set(t), new.demand_set(t)) for t in range(len(old.periods)))
+    sets = ((old.demand_set(t), new.demand_set(t)) for t in old.period_index.values())
     return any(
         not np.array_equal(a.high[coming], b.high[coming])
         or not np.array_equal(a.room[families], b.room[families])
@@ -120,7 +121,7 @@ def _is_touched(old: WorkCenter, new: WorkCenter, changes: Sequence[Variation]) 
 def _forced(
     center: WorkCenter, options: Options, changes: Sequence[Variation], today: Sequence[Order]
 ) -> tuple[Order, ...]:
-    starts = {(order.operation, order.machine): order.start_period for order in today}
+    starts = {pair: order.start_period for order in today for pair in order.pairs}
     forced, faults = [], []
     for change in changes:
         if isinstance(change, ForceOrder) and change.machine in center.machines:
@@ -139,13 +140,13 @@ def _forced(
 
 
 def _obstacle(center: WorkCenter, pair: Pair, start: str | None) -> str:
-    if (k := center.pair_index.get(pair)) is None:
+    if (k := center.leader_of(pair)) is None:
         return "is blocked, rejected, or has no row in the qualifications."
     last, useful = center.periods[-1].period, center.ready_if_started[:, k] < len(center.periods)
     if useful.any():
         starts = listed([period.period for period, fits in zip(center.periods, useful, strict=True) if fits])
         return f"would be ready only after {last}, the last period. It can start in {starts}, not in {start}."
-    if center.qualified[:, k].any():
+    if center.qualified[:, center.pair_index[pair]].any():
         return "is qualified or in progress already, so there is nothing to order."
     return f"cannot be ready by {last}, the last period."
 
@@ -165,7 +166,10 @@ def _replan(center: WorkCenter, options: Options, case: _Case, *, run: Run) -> C
     )
     replanned = check_center(center.with_orders(plan.orders), warm_start=warm_start, run=run)
     periods = zip(as_is.periods, replanned.periods, strict=True)
-    loads = tuple(PeriodLoads(old.period, None, old.peak_load, new.peak_load) for old, new in periods)
+    loads = tuple(
+        PeriodLoads(old.period, None, old.peak_load, new.peak_load, machine_down=old.machine_down)
+        for old, new in periods
+    )
     undecided = {period.danger for period in as_is.periods if not period.robust} == {"undecided"}
     return CenterWhatIf(
         center.name, case.today, difference(center, case.today, plan), as_is.robust, loads, undecided

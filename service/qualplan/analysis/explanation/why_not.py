@@ -42,12 +42,13 @@ def why_not(
     center: WorkCenter, options: Options, plan: CenterPlan, pair: Pair, row: Qualification | None, *, run: Run
 ) -> WhyNot:
     def answer(cause: Cause, text: str, forced: Difference | None = None) -> WhyNot:
-        return WhyNot(center.name, *pair, cause, f"{pair_text(pair)} {text}", forced)
+        return WhyNot(
+            center.name, *pair, cause, f"{pair_text(pair)}{_group_text(center, pair)} {text}", forced
+        )
 
-    if row is None or pair not in center.pair_index:
+    if row is None or (k := center.leader_of(pair)) is None:
         return answer("blocked", "is blocked, rejected, or has no row in the qualifications.")
-    k, never = center.pair_index[pair], len(center.periods)
-    ready = center.ready_if_started[:, k]
+    ready, never = center.ready_if_started[:, k], len(center.periods)
     if row.state != "qualifiable" and ready.min() >= never:
         if row.state == "qualified":
             return answer("qualified", "is qualified already, and no renewal can be ordered.")
@@ -59,7 +60,11 @@ def why_not(
     if ready.min() >= never:
         return answer("too-slow", f"cannot be ready by {center.periods[-1].period}, the last period.")
     context = SolveContext(WarmStart(), run)
-    short = [center.periods[t].period for t in range(never) if not context.prove(center, t).robust]
+    short = [
+        label
+        for label in center.period_index
+        if not all(context.prove(center, t).robust for t in center.cases(label))
+    ]
     if short and center.period_index[short[-1]] < ready.min() and not options.alpha:
         soonest = center.periods[ready.min()].period
         return answer(
@@ -84,6 +89,14 @@ def why_not(
     forced = difference(center, plan, min(found, key=lambda other: (len(other.failing_periods), other.cost)))
     cause, text = _verdict(plan, forced)
     return answer(cause, f"{text} With it: {forced.summary}", forced)
+
+
+def _group_text(center: WorkCenter, pair: Pair) -> str:
+    if pair not in center.pair_index:
+        return ""
+    group = center.group_of(center.pair_index[pair])
+    others = [name for k in group if (name := center.pair_names(k)[0]) != pair[0]]
+    return f", in one order with {listed(others)}," if others else ""
 
 
 def _worth_trying(center: WorkCenter, pair: int, starts: list[int]) -> list[int]:

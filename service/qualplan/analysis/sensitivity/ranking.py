@@ -11,8 +11,14 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
+from qualplan.analysis.cases import by_period, worst_case
 from qualplan.analysis.figures import tidy
-from qualplan.analysis.sensitivity.rates import FamilySensitivity, ProductSensitivity, period_rates, widened
+from qualplan.analysis.sensitivity.rates import (
+    FamilySensitivity,
+    ProductSensitivity,
+    exact_widening,
+    period_rates,
+)
 from qualplan.engine import WarmStart
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.faults import Fault, InputError
@@ -21,10 +27,11 @@ from qualplan.fab.results import CenterPlan, Order, Status
 from qualplan.fab.run import OutOfTime, Progress, Run, Watcher, ignore
 from qualplan.fab.tables import Fab
 from qualplan.numerics.threads import in_threads
+from qualplan.solving.context import SolveContext
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.planner import plan_center
 from qualplan.solving.variants import own_orders
-from qualplan.solving.verdict import check_center
+from qualplan.solving.verdict import CHECK_GAP, check_center
 
 BUDGET_STEP = 0.05  # the share by which a budget is lowered to see what that saves
 
@@ -136,28 +143,61 @@ def leading(rows: Iterable[Row]) -> list[Row]:
 def _rates(
     center: WorkCenter, orders: tuple[Order, ...], warm_start: WarmStart, run: Run
 ) -> CenterSensitivity:
-    planned, every = center.with_orders(orders), range(len(center.periods))
-    periods = [t for t in every if t >= center.firm_periods or center.deviation[t].any()] or every
-    rates = in_threads(lambda t: period_rates(planned, t, warm_start, run), periods, run.threads)
+    planned, context = center.with_orders(orders), SolveContext(warm_start, run)
+    # Of the firm periods' demand, only that with a range of its own is of interest.
+    own = list(center.period_index.values())
+    places = [
+        c
+        for c, t in enumerate(own)
+        if c >= center.firm_periods or center.deviation[t][:, center.lag == 0].any()
+    ]
+    places = places or list(range(len(own)))
+    dated = {center.periods[own[place]].period for place in places}
+    loaded = np.flatnonzero(np.isin(center.demand_period, places).any(axis=1)).tolist()
+
+    def worst(cases: list[int]) -> int:
+        return worst_case(planned, cases, context, CHECK_GAP)[0] if len(cases) > 1 else cases[0]
+
+    shown = in_threads(worst, list(by_period(center, loaded).values()), run.threads)
+    rates = in_threads(
+        lambda t: period_rates(planned, t, warm_start, run, close=t in shown), loaded, run.threads
+    )
+    found = dict(zip(loaded, rates, strict=True))
     return CenterSensitivity(
         center.name,
         check_center(planned, gap=None, warm_start=warm_start, run=run).robust,
         len(orders),
         tidy(sum(order.cost for order in orders)),
-        _ranked(row for products, _ in rates for row in products),
-        _ranked(row for _, families in rates for row in families),
+        _ranked(_free_everywhere({t: rows[0] for t, rows in found.items()}, shown, dated)),
+        _ranked(_free_everywhere({t: rows[1] for t, rows in found.items()}, shown, dated)),
     )
+
+
+def _free_everywhere(by_case: dict[int, list[Row]], shown: list[int], dated: set[str]) -> Iterator[Row]:
+    """The rows of the cases `shown`, with a widening that holds in every case that their demand loads."""
+    least: dict[tuple[str, str], float] = {}
+    for row in (row for rows in by_case.values() for row in rows):
+        if row.free_widening is not None:
+            key = row.name, row.demand_period
+            least[key] = min(least.get(key, row.free_widening), row.free_widening)
+    for row in (row for t in shown for row in by_case[t] if row.demand_period in dated):
+        key = row.name, row.demand_period
+        yield replace(row, free_widening=least[key]) if key in least else row
 
 
 def _with_exact_widening(
     result: CenterSensitivity, planned: WorkCenter, count: int, warm_start: WarmStart, run: Run
 ) -> CenterSensitivity:
     """The rates hold the split still, which understates most the room of the products that weigh most."""
-    names, rows = _heaviest([result.products], count), list(result.products)
+    names, exact = _heaviest([result.products], count), {}
     with suppress(OutOfTime):
-        for i, row in enumerate(rows):
-            if row.product in names:
-                rows[i] = widened(planned, row, warm_start, run)
+        for row in result.products:
+            if row.product in names and (row.product, row.demand_period) not in exact:
+                exact[row.product, row.demand_period] = exact_widening(planned, row, warm_start, run)
+    rows = (
+        replace(row, free_widening=exact.get((row.product, row.demand_period), row.free_widening))
+        for row in result.products
+    )
     return replace(result, products=tuple(rows))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -14,6 +14,7 @@ from qualplan.engine import WarmStart
 from qualplan.fab.center import WorkCenter
 from qualplan.fab.faults import Fault, InputError
 from qualplan.fab.options import Options
+from qualplan.fab.outages import without_outages
 from qualplan.fab.results import Order, Status
 from qualplan.fab.run import OutOfTime, Progress, Run, Watcher, ignore
 from qualplan.fab.tables import Fab
@@ -37,7 +38,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Hindsight:
-    """The cheapest plans for the first scenarios, each made as if its demand had been known."""
+    """The cheapest plans for the first scenarios, each made as if its demand and outages had been known."""
 
     scenarios: int  # those with a plan that is proved cheapest
     not_proved: int  # further scenarios, for which time ran out
@@ -62,6 +63,7 @@ class CenterSimulation:
     outcomes: tuple[Outcome, ...]
     hindsight: Hindsight | None = None
     theta: float | None = None  # on the worker's store, a work center may have its own
+    outages: bool = field(default=False, kw_only=True)  # one machine at random is down in each period
 
 
 @dataclass(frozen=True)
@@ -162,7 +164,7 @@ def _candidate(
     if name in ("today", "given"):
         return _Candidate(name, None, own_orders(center, trial.orders) if name == "given" else ())
     run.report(Progress(f"the {name} plan"))
-    facing = center.at_demand(center.nominal) if name == "nominal" else center
+    facing = without_outages(center.at_demand(center.nominal)) if name == "nominal" else center
     plan = plan_center(facing, options, run=run.part(0.3))
     return _Candidate(name, plan.status, plan.orders)
 
@@ -186,8 +188,9 @@ def _tallies(
         run.report(Progress("scenarios", done, trial.scenarios))
         # A small first batch gives a result early.
         demands = stream.draw(min(_BATCH if done else _BATCH // 10, trial.scenarios - done))
+        cases = stream.draw_cases(len(demands))
         for orders, judge in judges.items():
-            tallies[orders].add(judge.judge(demands, run))
+            tallies[orders].add(judge.judge(demands, run, cases))
         done += len(demands)
         outcomes = (
             Outcome(
@@ -195,7 +198,9 @@ def _tallies(
             )
             for name, status, orders in candidates
         )
-        yield CenterSimulation(center.name, done, tuple(outcomes), theta=center.theta)
+        yield CenterSimulation(
+            center.name, done, tuple(outcomes), theta=center.theta, outages=center.has_outages
+        )
 
 
 def _hindsight(
@@ -207,7 +212,7 @@ def _hindsight(
         for done in range(count):
             run.require_time()
             run.report(Progress("plans with hindsight", done, count))
-            known = center.at_demand(stream.draw(1)[0])
+            known = without_outages(center, stream.draw_cases(1)[0]).at_demand(stream.draw(1)[0])
             plans.append(plan_center(known, plain, warm_start=warm_start, run=run.part(0.5)))
     # A search that was cut short may hold every pair there is, and one such plan would swamp the mean.
     costs = [plan.cost for plan in plans if plan.status == "optimal"]

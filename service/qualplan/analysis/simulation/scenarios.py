@@ -1,14 +1,14 @@
-"""Random demands, as in the paper's appendix A."""
-
-from dataclasses import replace
+"""Random demands, as in the paper's appendix A, and random outages."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from qualplan.analysis.knapsacks import best_demands
-from qualplan.fab.center import DemandSet, Floats, WorkCenter
+from qualplan.fab.center import FALL, RISE, DemandSet, Floats, Ints, WorkCenter
+from qualplan.fab.outages import without_outages
 from qualplan.proof.packing import plausible_demand
 from qualplan.proof.split import worst_demand
-from qualplan.solving.variants import route_matrix
+from qualplan.solving.variants import own_products
 
 
 class Scenarios:
@@ -17,18 +17,45 @@ class Scenarios:
     """
 
     def __init__(self, center: WorkCenter, seed: int) -> None:
+        self._cases = [_likely_cases(center, label) for label in center.period_index]
+        self._center = center = without_outages(center)
         periods = range(len(center.periods))
-        self._routes = [route_matrix(center, t) for t in periods]
+        self._routes = [_routes_of_demand(center, t) for t in periods]
         self._random = [np.random.default_rng([seed, t]) for t in periods]
+        self._random_outages = [np.random.default_rng([seed, t, 1]) for t in periods]
         self._sets = [_at_forecast_totals(center, t) for t in periods]
 
     def draw(self, count: int) -> Floats:
-        """The next scenarios: count × T × P."""
-        demands = []
+        """The next scenarios: count × calendar periods × P. A demand is the same wherever it loads."""
+        center, demands = self._center, []
         for random, routes, demand_set in zip(self._random, self._routes, self._sets, strict=True):
             weights = random.uniform(-1, 1, (count, routes.shape[0])) @ routes
             demands.append(extreme_demands(demand_set, weights))
-        return np.stack(demands, axis=1)
+        cohorts = np.stack(demands, axis=1)[:, center.demand_period, own_products(center)]
+        return np.where(center.demand_period < 0, center.nominal, cohorts)
+
+    def draw_cases(self, count: int) -> Ints:
+        """For the next scenarios, the case that each calendar period meets. Each outage is as likely."""
+        streams = zip(self._random_outages, self._cases, strict=True)
+        return np.stack(
+            [own[(random.random(count) * len(own)).astype(int)] for random, own in streams], axis=1
+        )
+
+
+def _likely_cases(center: WorkCenter, label: str) -> Ints:
+    """The outages of the machines that have hours. A period with none has only itself."""
+    own, *outages = center.cases(label)
+    return np.array([t for t in outages if center.usable_hours[own, center.down[t]] > 0] or [own])
+
+
+def _routes_of_demand(center: WorkCenter, place: int) -> csr_array:
+    """R × the fab's products: the visits of one unit of this period's demand, in whichever period."""
+    visits = sum(
+        center.visits(t) * (center.demand_period[t, center.route_product] == place)
+        for t in range(len(center.periods))
+    )
+    cells = center.route_operation, own_products(center)[center.route_product]
+    return csr_array((visits, cells), shape=(len(center.operations), np.count_nonzero(center.lag == 0)))
 
 
 def extreme_demands(demand_set: DemandSet, weights: Floats) -> Floats:
@@ -43,7 +70,12 @@ def extreme_demands(demand_set: DemandSet, weights: Floats) -> Floats:
 
 
 def _at_forecast_totals(center: WorkCenter, t: int) -> DemandSet:
-    """The paper's η: each family's nominal total, or its budget where that is lower."""
-    demand_set = center.demand_set(t)
-    rise = plausible_demand(demand_set, center.nominal[t]) - demand_set.low
-    return replace(demand_set, room=demand_set.member @ rise)
+    """The paper's η: each family's nominal total, or its budget where that is lower. For t's own demand.
+
+    Where a range reaches further up than down, the total has that surplus too, or a launch would never come.
+    """
+    whole, deviation = center.demand_set(t), center.deviation[t]
+    surplus = np.maximum(deviation[RISE] - deviation[FALL], 0.0)
+    rise = plausible_demand(whole, center.nominal[t] + surplus) - whole.low
+    products, member = center.lag == 0, whole.member[center.family_lag == 0]
+    return DemandSet(whole.low[products], whole.high[products], member[:, products], member @ rise)

@@ -8,7 +8,8 @@ import numpy as np
 from qualplan.analysis.figures import tidy
 from qualplan.analysis.simulation.overtime import overtimes
 from qualplan.engine import prove
-from qualplan.fab.center import Flags, Floats, WorkCenter
+from qualplan.fab.center import Flags, Floats, Ints, WorkCenter
+from qualplan.fab.outages import without_outages
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.numerics.threads import in_threads
@@ -45,7 +46,7 @@ class Violations:
 
 
 class Judged(NamedTuple):
-    """By scenario and period."""
+    """By scenario and calendar period."""
 
     overtime: Floats  # the least total, in hours
     excess: Floats  # and by machine: balanced utilization above the limit; 0 if there is no overtime
@@ -59,12 +60,23 @@ class Judge:
         def prepare(t: int) -> _PeriodJudge:
             return _PeriodJudge(center, t, exponent, run)
 
-        self._periods = in_threads(prepare, range(len(center.periods)), run.threads)
+        self._center, self._cases = center, in_threads(prepare, range(len(center.periods)), run.threads)
 
-    def judge(self, demands: Floats, run: Run) -> Judged:
-        """For scenarios n × T × P, each within the demand set."""
-        parts = in_threads(lambda period: period.judge(demands, run), self._periods, run.threads)
-        return Judged(*(np.stack(field, axis=1) for field in zip(*parts, strict=True)))
+    def judge(self, demands: Floats, run: Run, cases: Ints | None = None) -> Judged:
+        """For scenarios n × calendar periods × P, each within the demand set, in their `cases` if any."""
+        center, shape = self._center, demands.shape[:2]
+        met = np.broadcast_to(list(center.period_index.values()) if cases is None else cases, shape)
+        judged = Judged(
+            np.zeros(shape), np.zeros((*shape, len(center.machines))), np.zeros(shape, dtype=bool)
+        )
+
+        def fill(t: int) -> None:
+            cells = np.nonzero(met == t)
+            for whole, part in zip(judged, self._cases[t].judge(demands[cells], run), strict=True):
+                whole[cells] = part
+
+        in_threads(fill, np.unique(met).tolist(), run.threads)
+        return judged
 
 
 class _PeriodJudge:
@@ -78,8 +90,7 @@ class _PeriodJudge:
         self._flows = Flows(center, t)
         self._balancer = Balancer(self._flows, center.nominal[t], exponent)
 
-    def judge(self, scenarios: Floats, run: Run) -> Judged:
-        demands = scenarios[:, self._t]
+    def judge(self, demands: Floats, run: Run) -> Judged:
         # Without deviations all scenarios are one.
         distinct = demands if self._center.deviation[self._t].any() else demands[:1]
         overtime, excess = np.zeros(len(distinct)), np.zeros((len(distinct), len(self._limit)))
@@ -99,7 +110,7 @@ class Tally:
     """Sums up batches of judged scenarios, in memory that hardly grows with their number."""
 
     def __init__(self, center: WorkCenter) -> None:
-        self._center = center
+        self._center = center = without_outages(center)
         self._by_scenario: list[Floats] = []
         self._times, self._total, self._most = np.zeros((3, *center.hours.shape))
 
