@@ -6,6 +6,7 @@ from dataclasses import replace
 import click
 
 from qualplan.cli.common.output import say
+from qualplan.fab.checks import CYCLE_TIME_GAPS
 from qualplan.fab.checks.budgets import raise_budgets
 from qualplan.fab.checks.hints import first_few, hint, quoted
 from qualplan.fab.faults import Fault, InputError
@@ -88,7 +89,9 @@ def announce(problem: StoredProblem, names: Collection[str], work_centers: Seque
         book for book in problem.books if not work_centers or book.work_center in (WHOLE_FAB, *work_centers)
     )
     stray = [a for book in books for a in book.alerts if (a.kind, a.severity) == ("bad-data", "info")]
-    if stray:
+    # The command warns by itself of periods that only look empty.
+    gaps = tuple(f"[{code}]" for code in CYCLE_TIME_GAPS)
+    if stray := [a for a in stray if not all(line.endswith(gaps) for line in a.details or [""])]:
         where = "" if stray[0].work_center == WHOLE_FAB else f"in {stray[0].work_center}, "
         others = " `qualplan status` lists more." * (len(stray) > 1)
         say(f"Warning: {where}{stray[0].summary}{others}", err=True)

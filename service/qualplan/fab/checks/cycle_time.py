@@ -172,11 +172,12 @@ class _Line:
             yield Gap("wip-has-no-effect", message, "wip", column="product")
 
     def left_out(self) -> Iterator[Gap]:
-        first = self.planned[0]
+        first, calendar = self.planned[0], Calendar(self.planned)
         late = [
             (index, row)
             for index, row in enumerate(self._fab.wip)
-            if row.started >= first.start and row.quantity and row.product in self._after
+            if row.quantity and row.product in self._after
+            if calendar.holds(row.started) or row.started > self.planned[-1].end
         ]
         if late:
             names, total = sorted({row.product for _, row in late}), sum(row.quantity for _, row in late)

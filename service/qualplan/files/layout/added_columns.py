@@ -31,7 +31,7 @@ def drop_foreign(frame: Frame) -> None:
 def drop_unlikely(frame: Frame) -> None:
     """A heading that only suggests its column is taken only if no value would be an error."""
     for name, column in _unflagged(frame):
-        if column.rank < LIKELY:
+        if column.rank < LIKELY or plain(column.heading) == plain(name):  # as in "Offset (days)"
             continue
         if (cell := _bad_value(frame, name, column)) is not None:
             _leave_unread(frame, name, f"{quoted(text_of(cell))} does not fit")

@@ -94,7 +94,8 @@ def groups_in(column: Column) -> list[str | Unreadable | None]:
 
 
 def numbers_in(name: str, cells: Iterable[Cell]) -> Numbers:
-    return Numbers(cells, multiple if name in (*COUNTED, *COSTS) else _CELL_UNITS.get(name, {}).get)
+    fits = multiple if name in (*COUNTED, *COSTS) else _CELL_UNITS.get(name, {}).get
+    return Numbers(cells, fits, signed=name == "offset_days")
 
 
 @dataclass

@@ -33,6 +33,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = re.compile(r"\d+(\.\d\d?)?", re.ASCII)
+_OTHER_MINUS = re.compile(r"\((\d.*)\)|(\d.*?) ?-|[–—-] ?(\d.*)")
 _WITH_UNIT = re.compile(r"([+-]?[\d.,' ]*\d) ?([^\W\d_][^\d]{0,20})")
 
 
@@ -43,9 +44,14 @@ def _none(_unit: str) -> bool:
 class Numbers:
     """The distinct cells of a column, each under both decimal marks until one is chosen."""
 
-    def __init__(self, cells: Iterable[Cell], fits: Callable[[str], object] = _none) -> None:
-        """`fits` tells the units that a cell may name after its number, as in `2.4K` or `8 weeks`."""
-        self._fits = fits
+    def __init__(
+        self, cells: Iterable[Cell], fits: Callable[[str], object] = _none, *, signed: bool = False
+    ) -> None:
+        """`fits` tells the units that a cell may name after its number, as in `2.4K` or `8 weeks`.
+
+        Only in a `signed` column are `(14)` and `14-` negative numbers. Elsewhere they are likelier notes.
+        """
+        self._fits, self._signed = fits, signed
         self.units: dict[Cell, str] = {}  # the values are in these, except that a multiple is applied
         self.sure: dict[Cell, Number] = {}
         self.doubtful: dict[Cell, dict[DecimalMark, float]] = {}  # such as 1.234 and 1,234
@@ -83,9 +89,9 @@ class Numbers:
             self.sure[cell] = Unreadable("not-a-number", message)
 
     def _read_text(self, cell: str) -> None:
-        text = (
-            _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-").replace("–", "-")
-        )
+        text = _SIGNS.sub("", unicodedata.normalize("NFKC", text_of(cell))).replace("−", "-")
+        if self._signed and (negative := _OTHER_MINUS.fullmatch(text)):
+            text = f"-{negative[negative.lastindex or 0]}"
         if text in NO_VALUE:
             self.sure[cell] = None
             return
