@@ -163,3 +163,12 @@ def test_an_export_keeps_the_load_of_ended_periods(site, sqlite_url, tmp_path):
     CliRunner().invoke(qualplan, ["export", str(tmp_path / "fab")], env=env, catch_exceptions=False)
     _, litho = check(read_fab(tmp_path / "fab"), Options(theta=0)).work_centers
     assert [100 * period.peak_load for period in litho.periods] == pytest.approx(site.loads())
+
+
+def test_the_line_is_said_to_look_empty_until_its_wip_comes_and_again_when_that_is_old(site):
+    assert "[no-wip]" in site.alerts("bad-data")
+    assert site.held_up() == set()
+    site.send("wip.update", wip=lots(10))
+    assert site.alerts("bad-data") == ""
+    site.move_to(FEBRUARY)
+    assert "[wip-out-of-date]" in site.alerts("bad-data")

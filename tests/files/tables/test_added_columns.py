@@ -130,7 +130,7 @@ def test_a_range_beside_period_columns_holds_for_each_period_with_a_quantity(fol
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("outage_share", "0.5"), ("Outage", "50%"), ("outage_share (%)", "50")]
+    ("heading", "cell"), [("outage_share", "0.5"), ("Outage loss", "50%"), ("outage_share (%)", "50")]
 )
 def test_an_outage_share_may_be_a_percentage(folder, heading, cell):
     fab = folder.read(**with_column("capacity", heading, cell, ""))
@@ -166,7 +166,9 @@ def test_groups_may_be_a_second_matrix(folder):
         with_column("routes", "Days from start", "3", "later"),
         with_column("routes", "quantity_high", "3", "4"),
         with_column("capacity", "outage_share", "low", "high"),
-        with_column("capacity", "Outage", "40", "12"),
+        with_column("capacity", "Outage loss", "40", "12"),
+        with_column("capacity", "Outage loss (days)", "1", "0.5"),
+        with_column("capacity", "Outage", "1", "0"),
         with_column("demand", "quantity_high", "yes", "no", "1"),
         with_column("demand", "quantity_low", "10%", "20%", "5%"),
         with_column("demand", "High", "1", "0", "1"),

@@ -46,6 +46,12 @@ def test_a_lot_that_is_listed_twice_is_warned_of(folder):
     assert folder.read(warnings=["duplicate-row"], routes=ROUTES, wip=wip).wip[0].quantity == 50
 
 
+def test_a_scrapped_lot_is_named_although_it_is_added_to_another(folder):
+    wip = "product,started,quantity,status\nA,2026-12-20,25,run\nA,2026-12-20,25,scrapped\n"
+    folder.read(warnings=["unknown-column"], routes=ROUTES, wip=wip)
+    assert folder.read(Style(rows={"scrapped": "ignore"}), routes=ROUTES, wip=wip).wip == (Wip("A", DAY, 25),)
+
+
 def test_the_rate_of_the_forecast_is_not_that_of_the_wip(folder):
     files = {"routes": ROUTES, "wip": HEAD + "A,2026-12-20,2\n"}
     assert folder.read(Style(units={"quantity": "wafers/week"}), **files).wip[0].quantity == 2

@@ -18,7 +18,7 @@ def account_for(frame: Frame, whole: Grid, style: Style) -> None:
     """`whole` is the frame's grid with what is hidden or struck out."""
     read = {index for column in frame.columns.values() for index in column.sources}
     tell_of_concealed(whole, style, frame.header_row, read | frame.explained_columns - _ignored(frame, style))
-    rows = frame.rows if isinstance(frame.rows, range) else sorted(set(frame.rows))
+    rows = frame.rows if isinstance(frame.rows, range) else sorted({*frame.rows, *frame.added_rows})
     heads = frame.grid.rows[frame.header_row - 1]
     width = len(heads) if frame.grid.delimiter else max(map(len, frame.grid.rows))
     for index in sorted(set(range(width)) - read - frame.explained_columns):

@@ -17,6 +17,8 @@ from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.values.units import RANGE_ENDS, SHARES, measure
 from qualplan.files.vocabulary import ADDED_COLUMNS, WORDS
 
+_SCALED = (*RANGE_ENDS, "offset_days", "outage_share")  # these mean nothing in an unknown unit
+
 
 def drop_foreign(frame: Frame) -> None:
     """Before any row is judged, so that a remark in such a column does not make its row one of data."""
@@ -24,7 +26,7 @@ def drop_foreign(frame: Frame) -> None:
         if (cell := unfit_cell(name, column)) is not None:
             kind = "number" if name in NUMBER_COLUMNS else "name"
             _leave_unread(frame, name, f"{quoted(text_of(cell))} is not a {kind}")
-        elif column.unit and name in (*RANGE_ENDS, "offset_days") and not _knows_unit(frame, name):
+        elif column.unit and name in _SCALED and not _knows_unit(frame, name):
             _leave_unread(frame, name, f"{quoted(column.unit)} is not a unit that it can be converted from")
 
 

@@ -52,6 +52,7 @@ class Frame:
     explained_rows: set[int] = field(default_factory=set)  # by number, as `rows`
     explained_columns: set[int] = field(default_factory=set)  # as `Column.sources`
     explained_cells: set[tuple[int, int]] = field(default_factory=set)
+    added_rows: set[int] = field(default_factory=set)  # their amounts count, as parts of sums
     notes: list[int] = field(default_factory=list)  # rows of text that are no part of the table
 
     @property

@@ -202,6 +202,7 @@ def add_up(frame: Frame, values: Values, sums: Sequence[Pieces]) -> None:
     """Gives each sum one row, with the amounts of its pieces."""
     amounts = {name: values[name] for name in _AMOUNTS if name in values}
     added = {name: [_added(name, amounts, pieces) for pieces in sums] for name in amounts}
+    frame.added_rows.update(frame.rows)
     _pick(frame, values, [_first_bad(amounts, pieces) for pieces in sums])
     values.update(added)
 

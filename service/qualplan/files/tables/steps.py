@@ -48,7 +48,7 @@ def count_steps(frame: Frame, style: Style) -> None:
         first.setdefault(key, index)
         totals[key] += amount or 0.0
     frame.log.note(f"{len(keys)} steps added up to visits")
-    frame.explained_rows.update(frame.rows)
+    frame.added_rows.update(frame.rows)
     frame.pick(list(first.values()))
     cells: list[Cell] = list(totals.values())
     frame.columns["visits"] = replace(visits, cells=cells) if visits else Column("visits", cells)

@@ -77,7 +77,6 @@ def to_days(frame: Frame, values: Values) -> None:
         frame.log.note("starts spread evenly over their days")
     if any(each[1:] for each in pieces.values()):
         frame.log.note("rows of one product and day added up")
-    frame.explained_rows.update(frame.rows)
     given = values["quantity"] = [BLANK if each is None else each for each in values["quantity"]]
     add_up(frame, values, list(pieces.values()))
     for row, ((index, share), *more) in enumerate(pieces.values()):
