@@ -13,7 +13,9 @@ from qualplan.files.formats.cells import FORMULA_START
 from qualplan.files.formats.grid import read_grids
 from qualplan.files.settings_file import settings_path, with_settings
 from qualplan.files.style import DETECT
+from qualplan.files.tables.candidates import table_given
 from qualplan.files.tables.wip import why_not_wip
+from qualplan.files.vocabulary import IGNORE
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the header and the rows
 
@@ -31,7 +33,8 @@ def write_fab(fab: Fab, path: str | Path) -> None:
 def _holds_wip(file: Path) -> bool:
     try:
         style = with_settings(DETECT, file.parent)
-        return file.exists() and not why_not_wip(read_grids(file, style)[0], style)
+        ignored = IGNORE in (table_given(file.name, style), table_given(file.stem, style))
+        return file.exists() and not ignored and not why_not_wip(read_grids(file, style)[0], style)
     except InputError:
         return False
 

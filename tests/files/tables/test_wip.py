@@ -109,3 +109,5 @@ def test_writing_a_fab_removes_older_wip_but_no_report_of_that_name(folder):
     for text, stays in (("Tool,Queue\nE1,12\n", True), (HEAD + "A,2026-12-20,50\n", False)):
         write_fab(fab, folder.write(wip=text))
         assert (folder.path / "wip.csv").exists() == stays
+    write_fab(fab, folder.write(wip=text, **{"reading.toml": 'sheets."wip.csv" = "ignore"\n'}))
+    assert (folder.path / "wip.csv").exists()
