@@ -1833,6 +1833,26 @@ components:
                 - fixed
                 - adaptive
                 type: string
+              single_machine_operations:
+                default: []
+                items:
+                  description: An operation that hangs on one machine, in the periods
+                    in which it has work and no other.
+                  properties:
+                    operation:
+                      type: string
+                    machine:
+                      type: string
+                    periods:
+                      items:
+                        type: string
+                      type: array
+                  required:
+                  - operation
+                  - machine
+                  - periods
+                  type: object
+                type: array
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -1913,6 +1933,7 @@ components:
             theta_measured: false
             data_problems: []
             split: adaptive
+            single_machine_operations: []
     orders.recommended:
       name: qualplan.orders.recommended
       summary: All orders that are now proposed for a work center.
@@ -2129,6 +2150,26 @@ components:
                       - type: integer
                       - type: 'null'
                       default: null
+                    started_on:
+                      anyOf:
+                      - format: date
+                        type: string
+                      - type: 'null'
+                      default: null
+                    progress:
+                      additionalProperties:
+                        enum:
+                        - unreported
+                        - in_progress
+                        - qualified
+                        - failed
+                        type: string
+                      type: object
+                    expiries:
+                      additionalProperties:
+                        format: date
+                        type: string
+                      type: object
                   required:
                   - work_center
                   - operation
@@ -2315,6 +2356,9 @@ components:
               note: ''
               moved_from: null
               wait_days: null
+              started_on: null
+              progress: {}
+              expiries: {}
             added:
             - Q-5f0c2a91
             withdrawn: []
@@ -2531,6 +2575,26 @@ components:
                 - type: integer
                 - type: 'null'
                 default: null
+              started_on:
+                anyOf:
+                - format: date
+                  type: string
+                - type: 'null'
+                default: null
+              progress:
+                additionalProperties:
+                  enum:
+                  - unreported
+                  - in_progress
+                  - qualified
+                  - failed
+                  type: string
+                type: object
+              expiries:
+                additionalProperties:
+                  format: date
+                  type: string
+                type: object
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -2619,6 +2683,9 @@ components:
             note: Accepted.
             moved_from: null
             wait_days: null
+            started_on: null
+            progress: {}
+            expiries: {}
     alert.raised:
       name: qualplan.alert.raised
       summary: Something needs attention. An update comes under the same alert_id.
@@ -2765,6 +2832,16 @@ components:
                 items:
                   type: string
                 type: array
+              machine_down:
+                anyOf:
+                - type: string
+                - type: 'null'
+                default: null
+              critical_outages:
+                default: []
+                items:
+                  type: string
+                type: array
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -2830,6 +2907,8 @@ components:
             products_up: []
             products_down: []
             overloaded_machines: []
+            machine_down: null
+            critical_outages: []
     alert.cleared:
       name: qualplan.alert.cleared
       summary: An alert no longer holds.
@@ -2976,6 +3055,16 @@ components:
                 items:
                   type: string
                 type: array
+              machine_down:
+                anyOf:
+                - type: string
+                - type: 'null'
+                default: null
+              critical_outages:
+                default: []
+                items:
+                  type: string
+                type: array
               part:
                 additionalProperties: false
                 description: One of the numbered parts of data that is too large for
@@ -3040,6 +3129,8 @@ components:
             products_up: []
             products_down: []
             overloaded_machines: []
+            machine_down: null
+            critical_outages: []
     message.rejected:
       name: qualplan.message.rejected
       summary: A message was refused, and is kept in the rejected queue.

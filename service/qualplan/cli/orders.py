@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from qualplan.cli.common.flags import json_flag
-from qualplan.cli.common.output import counted, percent, print_json, print_table, say
+from qualplan.cli.common.output import counted, percent, print_json, print_order_table, print_table, say
 from qualplan.cli.common.settings import settings_flags
 from qualplan.cli.common.stored import ListByDefault, open_store, selected, work_center_flag
 from qualplan.cli.common.style_flags import style_flags
@@ -73,6 +73,9 @@ def show(order_id: str, settings: Settings, as_json: bool) -> int:
         return 0
     print_orders("", [order])
     say(f"{order.reason.summary}\n")
+    if order.progress:
+        stages = ((name, stage.replace("_", " ")) for name, stage in order.progress.items())
+        print_table("Progress", ["operation", "stage"], stages)
     if reliefs := order.reason.periods:
         loads = [(each.period, percent(each.load_without), percent(each.load_with)) for each in reliefs]
         print_table("Peak load", ["period", "without it", "with it"], loads)
@@ -139,7 +142,7 @@ def print_orders(title: str, orders: Sequence[TrackedOrder]) -> None:
         (o.order_id, o.state, o.work_center, *o.pair, o.start_on, o.start_by, o.ready_period, o.cost)
         for o in orders
     )
-    print_table(title, headers, rows)
+    print_order_table(title, headers, orders, rows)
 
 
 def _listed(

@@ -10,7 +10,15 @@ from qualplan.analysis.explanation.spare_orders import spare_orders
 from qualplan.analysis.figures import spare_text
 from qualplan.cli.check import bottleneck, print_dangers
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
-from qualplan.cli.common.output import counted, percent, print_json, print_table, progress_line, say
+from qualplan.cli.common.output import (
+    counted,
+    percent,
+    print_json,
+    print_order_table,
+    print_table,
+    progress_line,
+    say,
+)
 from qualplan.cli.common.source import fab_input
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order, Plan
@@ -87,7 +95,7 @@ def _print_orders(title: str, orders: Sequence[Order]) -> None:
         )
         for o in orders
     ]
-    print_table(title, headings, rows)
+    print_order_table(title, headings, orders, rows)
 
 
 def _print(result: Plan, options: Options) -> None:

@@ -287,10 +287,13 @@ class WorkCenter:
                 faults.append(
                     Fault("unknown-period", f'{what} starts in "{order.start_period}", not a period.')
                 )
-            elif (
-                starts[k] == NO_ORDER or self.ready_if_started[start, k] < self.ready_if_started[starts[k], k]
-            ):
-                starts[k] = start
+            else:
+                ready = self.ready_if_started
+                # Its first pair may since have been qualified, or its group split.
+                leaders = {each for each in map(self.leader_of, order.pairs) if each is not None}
+                for each in [each for each in leaders if ready[start, each] < NEVER] or [k]:
+                    if starts[each] == NO_ORDER or ready[start, each] < ready[starts[each], each]:
+                        starts[each] = start
         if faults:
             raise InputError(faults)
         return starts

@@ -8,6 +8,7 @@ from qualplan.fab.results import ROBUST_LIMIT, Order
 from qualplan.orders.alerts.dates import watch_dates
 from qualplan.orders.alerts.feeds import watch_data
 from qualplan.orders.alerts.loads import watch_loads, watch_shortfall
+from qualplan.orders.alerts.overloads import cases_of
 from qualplan.orders.alerts.raising import clear_alert, open_alert
 from qualplan.orders.lifecycle.accepted import move_with_need
 from qualplan.orders.lifecycle.proposals import retime
@@ -110,10 +111,10 @@ def _with_proposals(problem: PlanningProblem, book: Book) -> WorkCenter:
     return problem.center.with_orders(still_possible(problem.center, book.proposed))
 
 
-def _unproved(verdict: Assessment | None) -> list[int]:
+def _unproved(verdict: Assessment | None) -> list[str]:
     """The periods that are overloaded or undecided. Errors in the data alone put none among them."""
-    loads = [period.peak_load for period in verdict.periods] if verdict else []
-    return [t for t, load in enumerate(loads) if load is None or load > ROBUST_LIMIT]
+    periods = verdict.periods if verdict else ()
+    return [p.period for p in periods if p.peak_load is None or p.peak_load > ROBUST_LIMIT]
 
 
 def _revalidate(ledger: Ledger, problem: PlanningProblem, verdict: Assessment, context: SolveContext) -> None:
@@ -125,11 +126,11 @@ def _revalidate(ledger: Ledger, problem: PlanningProblem, verdict: Assessment, c
         elif any(needs_second_look(order, book, problem) for order in book.proposed):
             ask(ledger, "review")
         return
-    failing = _unproved(verdict)
+    failing = cases_of(center, _unproved(verdict))
     covered = Goal.robust(center).is_met(center.with_orders(book.proposed), context, failing)
     if covered and not problem.errors:
         ledger.set(status="feasible" if book.proposed else "optimal")
-    may_go = book.proposed and (not failing or book.solved_split != problem.options.split)
+    may_go = book.proposed and (not failing or not book.is_solved_under(problem.options))
     if not (covered and _can_stay(problem, book)) or may_go:
         ask(ledger, "solve")
     elif book.open_orders:

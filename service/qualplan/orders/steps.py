@@ -190,12 +190,13 @@ def _write(ledger: Ledger, problem: PlanningProblem, found: Draft, effects: Plan
         expiring=effects.expiring or held,
         solved_digest=problem.input_digest,
         solved_on=problem.today,
-        solved_split=problem.options.split if found.reviewed else ledger.book.solved_split,
         supply=supply_of(problem.center.with_orders(plan.orders)),
         overtaken_plan=None,
     )
     finish(ledger, "solve", "review")
-    if not found.reviewed:
+    if found.reviewed:
+        ledger.set(solved_split=problem.options.split, solved_outage=problem.options.outage)
+    else:
         ask(ledger, "review")
     if effects.finding is not None:
         ledger.set(finding=effects.finding, diagnosed_digest=problem.input_digest)

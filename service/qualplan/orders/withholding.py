@@ -23,6 +23,7 @@ def withhold(facts: Facts, book: Book) -> Step:
         as_of=today,
         data_problems=facts.suspect,
         split=book.assessment.split if book.assessment else facts.options.split,
+        single_machine_operations=book.assessment.single_machine_operations if book.assessment else (),
     )
     ledger.set(assessment=verdict, input_digest="", solved_digest="", pending=(), status="unknown", bound=0.0)
     ledger.events.append(Event("robustness.assessed", verdict))

@@ -73,10 +73,34 @@ def _read_orders(_context: click.Context, _flag: click.Parameter, path: Path | N
         for column in ("operation", "machine", "start_period")
         if not (isinstance(row, dict) and isinstance(row.get(column), str))
     ]
+    advice = 'This must be a list of names, with the order\'s "operation" among them.'
+    faults = faults or [
+        Fault("bad-plan", advice, f"{path} order {number}", column="operations")
+        for number, row in enumerate(rows, start=1)
+        if not _lists_its_operations(row)
+    ]
     if faults:
         raise InputError(faults)
     # The work center, the ready period and the cost follow from the tables.
-    return tuple(Order("", row["operation"], row["machine"], row["start_period"], "", 0.0) for row in rows)
+    return tuple(
+        Order(
+            "",
+            row["operation"],
+            row["machine"],
+            row["start_period"],
+            "",
+            0.0,
+            operations=row.get("operations") or (),
+        )
+        for row in rows
+    )
+
+
+def _lists_its_operations(row: dict[str, Any]) -> bool:
+    names = row.get("operations") or [row["operation"]]
+    return (
+        isinstance(names, list) and all(isinstance(name, str) for name in names) and row["operation"] in names
+    )
 
 
 orders_flag = click.option(

@@ -15,6 +15,7 @@ from pathlib import PurePath
 import click
 
 from qualplan.fab.faults import Fault
+from qualplan.fab.results import Order
 from qualplan.fab.run import Progress, Watcher
 from qualplan.fab.tables import Fab
 
@@ -100,6 +101,16 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[obje
     if title:
         click.secho(printable(title), bold=True)
     click.echo("\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True)) + "\n")
+
+
+def print_order_table(
+    title: str, headers: Sequence[str], orders: Sequence[Order], rows: Iterable[Sequence[object]]
+) -> None:
+    """A row for each order. Where there is a group, a last column lists all its operations."""
+    if any(len(order.operations) > 1 for order in orders):
+        headers = [*headers, "operations"]
+        rows = ([*row, ", ".join(order.operations)] for order, row in zip(orders, rows, strict=True))
+    print_table(title, headers, rows)
 
 
 def _cell(value: object) -> str:

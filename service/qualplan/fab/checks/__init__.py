@@ -32,7 +32,7 @@ def find_faults(fab: Fab, options: Options = _DEFAULTS, *, routed: Collection[st
     For a part of a fab, `routed` names the products whose routes lie outside that part.
     """
     if isinstance(fab, RunningFab):
-        ordered = {(order.operation, order.machine) for order in fab.committed}
+        ordered = {pair for order in fab.committed for pair in order.pairs}
         return faults_from(fab.today, fab.as_sent, options, routed=routed, ordered=ordered)
     return _checked(Findings(fab), options, routed)
 

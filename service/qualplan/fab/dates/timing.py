@@ -21,6 +21,9 @@ class Timing:
         self.leads = LeadTimes(fab)
         self.calendar = self.leads.calendar
         self.pairs = {(row.operation, row.machine): self.calendar.dated(row) for row in fab.qualifications}
+        self._groups: dict[tuple[str, str | None], list[Qualification]] = {}
+        for row in (row for row in self.pairs.values() if row.qualification_group is not None):
+            self._groups.setdefault((row.machine, row.qualification_group), []).append(row)
         self.margin = lead_time_margin
         self._today = today or date.min
 
@@ -34,25 +37,38 @@ class Timing:
 
         `wait_days` says how far into the ready period the work can wait for the pair, if not to the midpoint.
         """
-        dates = [self._dates(order, row, wait_days) for row in self.rows_of(order)]
-        start_on, start_by = map(min, zip(*dates, strict=True))
+        rows = self.rows_of(order)
+        needed_after, wait_days = self._need(order, rows, wait_days)
+        first_day = self.calendar.periods[self._ready_without_margin(order)].start
+        start_by = self.last_start(order)
+        if wait_days is not None:
+            start_by = min(
+                self._last_start_for(row, days_after(first_day, wait_days), start_by) for row in rows
+            )
+        start_on = min(
+            self._last_start_for(row, days_after(first_day, needed_after), start_by) for row in rows
+        )
         return replace(order, start_on=start_on, start_by=start_by)
 
     def rows_of(self, order: Order) -> list[Qualification]:
         """The pairs that it opens. The slowest sets the dates of a group."""
         return [self.pairs[pair] for pair in order.pairs if pair in self.pairs]
 
-    def _dates(self, order: Order, pair: Qualification, wait_days: int | None) -> tuple[date, date]:
-        start_by = self._last_start(order, pair)
+    def group_of(self, pair: Qualification) -> list[Qualification]:
+        """The pairs of its qualification group, whatever their state; with no group, itself."""
+        return self._groups.get((pair.machine, pair.qualification_group), [pair])
+
+    def _need(self, order: Order, rows: list[Qualification], wait_days: int | None) -> tuple[int, int | None]:
+        """The days into the ready period at which the first of its pairs is needed, and must be ready."""
         period = self.calendar.periods[self.calendar.index[order.ready_period]]
-        expiry = self.expiry_date(pair) if pair.state != "qualifiable" else None
-        needed_after = 0
-        if expiry is not None and max(period.start, self._today) <= expiry <= period.end:
-            needed_after = wait_days = (expiry - period.start).days  # a renewal, which must leave no gap
-        first_day = self.calendar.periods[self._ready_without_margin(order)].start
-        if wait_days is not None:
-            start_by = self._last_start_for(pair, days_after(first_day, wait_days), start_by)
-        return self._last_start_for(pair, days_after(first_day, needed_after), start_by), start_by
+        expiries = (self.expiry_date(row) for row in rows if row.state != "qualifiable")
+        lasting = [day for day in expiries if day is not None and day >= max(period.start, self._today)]
+        if not lasting or min(lasting) > period.end:
+            return 0, wait_days
+        days = (min(lasting) - period.start).days  # a renewal, which must leave no gap
+        if len(lasting) == len(rows):
+            return days, days
+        return 0, days if wait_days is None else min(days, wait_days)
 
     def last_start(self, order: Order) -> date:
         """The last day of the start period on which a start makes the ready period, by the midpoint rule."""
@@ -82,6 +98,11 @@ class Timing:
             return ready, ready
         period = self.calendar.periods[start]
         return ready, days_after(begun, (period.end - period.start).days // 2 + 1)
+
+    def group_ready_and_due(self, pairs: Iterable[Qualification], begun: date) -> tuple[date, date]:
+        """Those of the slowest pair."""
+        ready, due = map(max, zip(*(self.ready_and_due(pair, begun) for pair in pairs), strict=True))
+        return ready, due
 
     def ready_date(self, ready: date | str) -> date | None:
         """The last day that a `ready` cell allows; None for a label that is not known yet."""

@@ -1,7 +1,7 @@
 """Orders as a sheet to forward, and that sheet read back with decisions filled in."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -17,7 +17,8 @@ from qualplan.files.vocabulary import DECISION_WORDS, Layout
 from qualplan.files.writing import write_sheets
 
 _DATES = ("start_on", "start_by")
-_ADDED = (*_DATES, "operations")
+_OF_A_GROUP = ("operations", "progress")
+_ADDED = (*_DATES, *_OF_A_GROUP, "started_on", "expiries")
 _TO_FILL_IN = ("decision", "decision_reason")
 _LAYOUT = Layout("orders", ("order_id", *_TO_FILL_IN), ("order_id", "decision"))
 _DECISION_OF = {word: decision for decision, words in DECISION_WORDS.items() for word in words}
@@ -88,8 +89,8 @@ def _flat(order: Order) -> dict[str, Any]:
     names = [name for name in cells if name not in _ADDED]
     if "state" in names:
         names.insert(names.index("state") + 1, "start_by")
-    names += [*_DATES * bool(order.start_by), *["operations"] * (len(order.operations) > 1)]
-    return {name: _cell(cells[name]) for name in dict.fromkeys(names)}
+    names += [*_DATES * bool(order.start_by), *(_OF_A_GROUP if len(order.operations) > 1 else ())]
+    return {name: _cell(cells[name]) for name in names if name in cells}
 
 
 def _cell(value: object) -> object:
@@ -97,6 +98,8 @@ def _cell(value: object) -> object:
         return value.summary
     if isinstance(value, tuple):
         return "; ".join(value)
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {stage}" for name, stage in value.items()) or None
     if isinstance(value, datetime):  # a workbook cannot hold a time zone
         return value.isoformat(timespec="seconds")
     return value

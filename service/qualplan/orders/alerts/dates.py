@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from qualplan.analysis.figures import listed, pair_text
+from qualplan.analysis.figures import listed, order_text, pair_text
 from qualplan.fab.dates.horizon import days_after
 from qualplan.orders.alerts.overdue import watch_overdue
 from qualplan.orders.alerts.raising import clear_alert, open_alert, raise_alert, raise_for_each, urgency
@@ -29,7 +29,7 @@ def watch_dates(ledger: Ledger, problem: PlanningProblem) -> None:
 
 
 def _named(order: TrackedOrder) -> str:
-    return f"Order {order.order_id} ({pair_text(order.pair)})"
+    return f"Order {order.order_id} ({order_text(order)})"
 
 
 def watch_near_starts(ledger: Ledger, policy: Policy) -> None:
@@ -135,7 +135,7 @@ def _expiries(ledger: Ledger, problem: PlanningProblem) -> None:
     for day, pair in expiries:
         name, verb = pair_text(pair), "expired" if day < problem.today else "expires"
         items[name] = f"The qualification of {name} {verb} on {day}, and the demand needs it."
-    renewals = [order.start_by for order in book.proposed if order.pair in book.expiring]
+    renewals = [order.start_by for order in book.proposed if set(order.pairs) & set(book.expiring)]
     act_by = min([*renewals, *(day for day, _ in expiries)], default=last)
     severity = _at_least_a_warning(act_by, problem)
     advice = "Renew it, or carry out the proposed orders."
@@ -144,7 +144,7 @@ def _expiries(ledger: Ledger, problem: PlanningProblem) -> None:
 
 def _short_horizon(ledger: Ledger, problem: PlanningProblem) -> None:
     center = problem.center
-    too_slow = (center.ready_if_started.min(axis=0) >= len(center.periods)) & ~center.held
+    too_slow = (center.ready_if_started.min(axis=0)[center.leader] >= len(center.periods)) & ~center.held
     names = [
         pair_text(pair)
         for pair, k in center.pair_index.items()

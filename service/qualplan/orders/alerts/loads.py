@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from qualplan.analysis.figures import listed
 from qualplan.fab.center import WorkCenter
-from qualplan.orders.alerts.overloads import Overload, find_overload, overload_in
+from qualplan.orders.alerts.overloads import Overload, cases_of, find_overload, overload_in
 from qualplan.orders.alerts.raising import clear_alert, open_alert, raise_alert
 from qualplan.orders.replanning.problem import PlanningProblem, supply_changed, supply_of
 from qualplan.orders.replanning.releasing import is_calm
@@ -16,6 +16,7 @@ from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import Goal
 
 _FORECAST_FAILS = "The forecast itself does not fit."
+_OUTAGE_FAILS = "An outage is enough for that, with demand as forecast."
 _ADVICE = "Review the orders proposed for it, or add hours."
 _DANGERS: dict[Danger, str] = {
     "confirmed": "The danger is confirmed.",
@@ -26,7 +27,7 @@ _DANGERS: dict[Danger, str] = {
 
 
 def watch_loads(
-    ledger: Ledger, problem: PlanningProblem, failing: Sequence[int], context: SolveContext
+    ledger: Ledger, problem: PlanningProblem, failing: Sequence[str], context: SolveContext
 ) -> None:
     """`failing` are the periods that are not robust without the proposals."""
     center, name = problem.center, problem.center.name
@@ -34,10 +35,9 @@ def watch_loads(
     if center.adaptive:
         lost = overload_in(center, verdict.periods if (verdict := ledger.book.assessment) else (), name)
     else:
-        lost = find_overload(center, failing, context)
-    nominal = find_overload(certain, failing, context)
-    # The forecast is itself a plausible demand, unless a budget rules it out.
-    plausible = nominal is not None and (center.budget >= certain.budget * (1 - 1e-9)).all()
+        lost = find_overload(center, cases_of(center, failing), context)
+    nominal = find_overload(certain, cases_of(center, failing, outages=False), context)
+    plausible = nominal is not None and _is_plausible(certain, center)
     if lost is None:
         clear_or_hold(ledger, problem, "robustness-lost", center, context)
     elif center.adaptive:
@@ -45,8 +45,9 @@ def watch_loads(
         _raise(ledger, problem, "robustness-lost", center, lost, lost.danger, summary)
     else:
         finding = _finding(ledger, problem)
-        danger = "confirmed" if plausible else finding.danger
-        evidence = _FORECAST_FAILS if plausible else finding.evidence
+        danger, evidence = finding.danger, finding.evidence
+        if plausible or _forecast_overloads(center, lost.labels, context):
+            danger, evidence = "confirmed", _FORECAST_FAILS if plausible else _OUTAGE_FAILS
         head = f"{name} does not cover every plausible demand in {listed(lost.labels)}: {lost.text}."
         summary = _joined(head, _DANGERS[danger], evidence if danger == "confirmed" else "", _ADVICE)
         _raise(ledger, problem, "robustness-lost", center, lost, danger, summary)
@@ -67,17 +68,14 @@ def watch_shortfall(ledger: Ledger, problem: PlanningProblem, context: SolveCont
     if planned.adaptive:
         _watch_adaptive_shortfall(ledger, problem, planned)
         return
-    overload = find_overload(
-        planned, [planned.period_index[period.period] for period in book.shortfall], context
-    )
+    overload = find_overload(planned, cases_of(planned, (p.period for p in book.shortfall)), context)
     if overload is None:
         return
     finding = _finding(ledger, problem)
     # The diagnosis is of today's qualifications. An overload that it confirms may be one that orders avert.
     danger = finding.danger if not book.proposed or finding.danger == "disproved" else "undecided"
-    certain = planned.at_demand(planned.nominal)
-    if any(not context.prove(certain, planned.period_index[label]).robust for label in overload.labels):
-        danger = "confirmed" if (planned.budget >= certain.budget * (1 - 1e-9)).all() else danger
+    if _forecast_overloads(planned, overload.labels, context):
+        danger = "confirmed"
     lack = (
         "No plan covers"
         if book.status == "infeasible"
@@ -87,6 +85,18 @@ def watch_shortfall(ledger: Ledger, problem: PlanningProblem, context: SolveCont
     head = f"{lack} {planned.name} in {listed(overload.labels)}: {effort_made}{overload.text}."
     summary = _joined(head, _DANGERS[danger], *finding.ways_out)
     _raise(ledger, problem, "no-plan", planned, overload, danger, summary, finding.ways_out)
+
+
+def _is_plausible(certain: WorkCenter, center: WorkCenter) -> bool:
+    """The forecast is itself a plausible demand, unless a budget rules it out."""
+    return bool((center.budget >= certain.budget * (1 - 1e-9)).all())
+
+
+def _forecast_overloads(center: WorkCenter, labels: Sequence[str], context: SolveContext) -> bool:
+    """In one of these periods or their outages, which confirms the danger."""
+    certain = center.at_demand(center.nominal)
+    overloads = any(not context.prove(certain, t).robust for t in cases_of(center, labels))
+    return overloads and _is_plausible(certain, center)
 
 
 def _watch_adaptive_shortfall(ledger: Ledger, problem: PlanningProblem, planned: WorkCenter) -> None:
@@ -116,7 +126,7 @@ def clear_or_hold(
     if (
         is_calm(last.calm_since or problem.today, problem)
         or (last.calm_since is None and supply_changed(last.supply, supply_of(center), periods))
-        or bar.is_met(center, context, [center.period_index[label] for label in periods])
+        or bar.is_met(center, context, cases_of(center, periods, outages=kind != "nominal-overload"))
     ):
         clear_alert(ledger, kind)
         ledger.set(last_overloads=others)
@@ -147,6 +157,7 @@ def _raise(
     others = (last for last in ledger.book.last_overloads if last.kind != kind)
     ledger.set(last_overloads=(*others, LastOverload(kind, overload.machines, supply)))
     news = [*([f"danger {danger}"] if danger != "undecided" else []), *(["ways out"] if ways_out else [])]
+    news += [f"{machine} down" for machine in overload.critical_outages]
     raise_alert(
         ledger,
         kind,

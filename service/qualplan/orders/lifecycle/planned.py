@@ -10,6 +10,7 @@ from qualplan.fab.options import Options
 from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import TABLES, Pair, Qualification, barred
 from qualplan.orders.lifecycle.following import follow
+from qualplan.orders.lifecycle.groups import rejected_pairs
 from qualplan.orders.lifecycle.holds import underneath, until_hold_ends
 from qualplan.orders.lifecycle.work import before_work, counts_from, expiry_after
 from qualplan.orders.state.book import WHOLE_FAB, Book, Started
@@ -68,15 +69,20 @@ def _with_decisions(ledger: Ledger, facts: Facts, timing: Timing) -> dict[Pair, 
     """The rows that the book changes. It is left as it is while the whole table is missing."""
     book, known = ledger.book, timing.pairs
     never = days_after(max(timing.calendar.periods[-1].end, facts.today), 1)
-    rows = {entry.pair: barred(known[entry.pair], never) for entry in book.rejections if entry.pair in known}
-    for work in book.started:
-        if work.pair in known and work.stopped_on is None:
-            ready = counts_from(work, facts.today, facts.policy, timing) or never
-            rows[work.pair] = _started(work, ready, facts, timing)
+    rows = {pair: barred(known[pair], never) for pair in rejected_pairs(book, timing)}
+    for work in (work for work in book.started if work.pair in known):
+        ready = counts_from(work, facts.today, facts.policy, timing)
+        if not work.implied:
+            if work.stopped_on is None:
+                rows[work.pair] = _started(work, ready or never, facts, timing)
+        elif work.stopped_on is not None:
+            rows[work.pair] = barred(known[work.pair], never)
+        elif ready is not None or not work.written_off:  # or else it may be ordered again
+            rows[work.pair] = _under_way(known[work.pair], ready or never, timing)
     for order in book.in_state("accepted"):
-        if order.pair in known:
-            ready = timing.ready_date(order.ready_period) or never
-            rows[order.pair] = _under_way(rows.get(order.pair, known[order.pair]), ready, timing)
+        ready = timing.ready_date(order.ready_period) or never
+        for pair in (pair for pair in order.pairs if pair in known):
+            rows[pair] = _under_way(rows.get(pair, known[pair]), ready, timing)
     return rows
 
 

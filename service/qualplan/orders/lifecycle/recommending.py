@@ -50,7 +50,7 @@ def retire(book: Book, today: date) -> Step:
     """The work center has no machine any more. Its book stays, so that revisions never go back."""
     ledger = Ledger(book, today)
     for order in book.open_orders:
-        ledger.give_up(order, "The work center is gone.")
+        ledger.give_up(order, "The work center is gone.", order.awaited)
     for alert in book.alerts:
         clear_alert(ledger, alert.kind, alert.subject)
     ledger.set(status="optimal", bound=0.0)
@@ -69,7 +69,10 @@ def retire(book: Book, today: date) -> Step:
 
 def _terms(orders: Iterable[TrackedOrder], today: date) -> dict[str, tuple[object, ...]]:
     """That an order must start today is no news if it had to start yesterday."""
-    return {o.order_id: (o.start_period, o.ready_period, max(o.start_by, today), o.cost) for o in orders}
+    return {
+        o.order_id: (o.start_period, o.ready_period, max(o.start_by, today), o.cost, o.operations)
+        for o in orders
+    }
 
 
 def _status_changed(book: Book) -> bool:

@@ -1,6 +1,6 @@
 """Work that the MES reports in progress: when it began, when it is due, and whether it still counts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -12,13 +12,19 @@ from qualplan.orders.state.ledger import Ledger
 from qualplan.orders.state.policy import Policy
 
 
-def track_work(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair, date]) -> None:
-    works = sorted(_works(ledger, facts, timing, hold_ends), key=lambda work: work.pair)
-    ledger.set(started=tuple(works))
-    fallback, late = ledger.book.fallback, overdue_but_counted(ledger.book, ledger.today, facts.policy)
+def track_work(ledger: Ledger, works: Iterable[Started], policy: Policy) -> None:
+    since = {(work.pair, work.implied): work.late_since for work in ledger.book.started}
+
+    def late_since(work: Started) -> date | None:
+        overdue = is_overdue(work.due, ledger.today, policy)
+        return since.get((work.pair, work.implied)) or ledger.today if overdue else None
+
+    dated = (replace(work, late_since=late_since(work)) for work in works)
+    ledger.set(started=tuple(sorted(dated, key=lambda work: work.pair)))
+    fallback, late = ledger.book.fallback, overdue_but_counted(ledger.book, ledger.today, policy)
     if fallback is None:
         return
-    if fallback.last_start and (fallback.last_start - ledger.today).days <= facts.policy.urgent_days:
+    if fallback.last_start and (fallback.last_start - ledger.today).days <= policy.urgent_days:
         write_off(ledger, tuple(pair for pair in fallback.needed_first if pair in late))
     elif fallback.stands_in_for != late:
         ledger.set(fallback=None)
@@ -35,9 +41,15 @@ def overdue_but_counted(book: Book, today: date, policy: Policy) -> tuple[Pair, 
 
 
 def write_off(ledger: Ledger, pairs: tuple[Pair, ...]) -> None:
-    """This overdue work no longer counts, until the MES reports it done or gives a new date."""
+    """This overdue work no longer counts, until the MES reports it done or gives a new date.
+
+    Nor do the other overdue pairs of its order, or each would get an order of its own.
+    """
+    orders = (order for order in ledger.book.in_state("in_progress") if set(order.awaited) & set(pairs))
+    off = {*pairs, *(pair for order in orders for pair in order.awaited)}
     started = (
-        replace(work, written_off=True) if work.pair in pairs else work for work in ledger.book.started
+        replace(work, written_off=True) if work.pair in off and work.late_since else work
+        for work in ledger.book.started
     )
     ledger.set(started=tuple(started), fallback=None)
 
@@ -66,7 +78,9 @@ def expiry_after(work: Started, facts: Facts, timing: Timing) -> date | None:
     return expiry if expiry is not None and expiry > max(work.ready, old or date.min) else None
 
 
-def _works(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair, date]) -> Iterator[Started]:
+def reported_work(
+    ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair, date]
+) -> Iterator[Started]:
     home, today = facts.fab.work_center_of(), ledger.today
     known = {work.pair: work for work in ledger.book.started}
     for pair, row in timing.pairs.items():
@@ -82,6 +96,7 @@ def _works(ledger: Ledger, facts: Facts, timing: Timing, hold_ends: Mapping[Pair
 def _begun(pair: Pair, known: Started | None, facts: Facts, timing: Timing) -> Started:
     """The day on which work began is fixed when it is first seen, so no replanning restarts its clock."""
     reported, blocked_on = facts.started.get(pair), facts.past.get(pair, Past()).blocked_on
+    known = None if known is None or known.implied else known
     if known is not None and known.reported == reported:
         return replace(known, stopped_on=None)
     if known and reported and blocked_on:
@@ -103,6 +118,12 @@ def _dated(work: Started, row: Qualification, hold_end: date | None, timing: Tim
     else:
         ready, due = timing.ready_and_due(row, work.since)
         ready = max(ready, work.not_before or ready)
-    ready = max(ready, hold_end or ready)
-    due = max(due, ready)
-    return replace(work, ready=ready, due=due, written_off=work.written_off and due <= work.due)
+    hold_end = hold_end or ready
+    return no_sooner(replace(work, ready=ready, due=due), hold_end, hold_end, work)
+
+
+def no_sooner(work: Started, ready: date, due: date, known: Started | None) -> Started:
+    """The work with dates no earlier than these. If it is due later than was `known`, it counts again."""
+    ready = max(work.ready, ready)
+    due = max(work.due, due, ready)
+    return replace(work, ready=ready, due=due, written_off=work.written_off and due <= (known or work).due)

@@ -83,8 +83,10 @@ def _still_serves(plan: CenterPlan, goal: Goal, problem: PlanningProblem, contex
     """A best effort stands if it fails only where it did before, and where every plan still must."""
     failed = {p.period for p in plan.failing_periods if lacks_a_plan(plan.status, plan.failing_periods)}
     ideal, context = problem.center.ideal(), aside(context, problem.center)
+    short = [t for t in range(len(ideal.periods)) if goal.limit[t].max() > 1 or goal.excused[t].any()]
     return all(
-        period.period in failed and not context.prove(ideal, ideal.period_index[period.period]).robust
+        period.period in failed
+        and not any(context.prove(ideal, t).robust for t in ideal.cases(period.period) if t in short)
         for period in goal.failing
     )
 

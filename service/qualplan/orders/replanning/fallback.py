@@ -52,7 +52,7 @@ def find_fallback(facts: Facts, problem: PlanningProblem, book: Book, context: S
         waits = days_to_wait(planned, orders, context)
         dated = [problem.timing.dated(order, waits.get((order.operation, order.machine))) for order in orders]
         dated.sort(key=lambda order: order.start_by or today)
-        soonest = range(max(center.period_index[dated[0].ready_period], needing[0]) + 1)
+        soonest = range(max(center.cases(label).stop for label in (dated[0].ready_period, needed_in)))
         first = _needed(late, center, without, goal, soonest, context)
         return Fallback(late, tuple(dated), needed_in, dated[0].start_by, first)
     return Fallback(late, last_start=today, needed_first=late)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from qualplan.analysis.diagnosis.danger import center_danger
 from qualplan.analysis.diagnosis.ways_out import ways_out
 from qualplan.fab.center import WorkCenter
-from qualplan.fab.results import PeriodCheck, Status
+from qualplan.fab.results import CenterCheck, PeriodCheck, Status
 from qualplan.fab.run import OutOfTime
 from qualplan.orders.replanning.kept_rules import aside
 from qualplan.orders.replanning.problem import PlanningProblem
@@ -22,19 +22,22 @@ _MOST_PROBLEMS = 20
 
 def assessment(problem: PlanningProblem, context: SolveContext, gap: float | None) -> Assessment:
     """With errors in the data the loads are still given, but nothing is called robust."""
-    checks, valid = _checks(problem.center, context, gap), not problem.errors
+    verdict, valid = _check(problem.center, context, gap), not problem.errors
     return Assessment(
         work_center=problem.center.name,
-        robust=valid and all(check.robust for check in checks),
-        periods=tuple(replace(PeriodAssessment(**vars(p)), robust=p.robust and valid) for p in checks),
+        robust=valid and verdict.robust,
+        periods=tuple(
+            replace(PeriodAssessment(**vars(p)), robust=p.robust and valid) for p in verdict.periods
+        ),
         as_of=problem.today,
         data_problems=tuple(map(str, problem.errors[:_MOST_PROBLEMS])),
         split=problem.options.split,
+        single_machine_operations=verdict.single_machine_operations,
     )
 
 
-def _checks(center: WorkCenter, context: SolveContext, gap: float | None) -> tuple[PeriodCheck, ...]:
-    return check_center(center, gap=gap, warm_start=context.warm_start, run=context.run).periods
+def _check(center: WorkCenter, context: SolveContext, gap: float | None) -> CenterCheck:
+    return check_center(center, gap=gap, warm_start=context.warm_start, run=context.run)
 
 
 def with_theta(problem: PlanningProblem, context: SolveContext) -> Assessment | None:
@@ -70,12 +73,12 @@ def cover_of(periods: Sequence[PeriodCheck]) -> Cover:
 
 def measured_cover(center: WorkCenter, context: SolveContext, seconds: float) -> Cover:
     """`seconds` are for theta, and under the adaptive split also for close loads, which may take long."""
-    cover = cover_of(_checks(center, context, None if center.adaptive else CHECK_GAP))
+    cover = cover_of(_check(center, context, None if center.adaptive else CHECK_GAP).periods)
     with suppress(OutOfTime):
         if seconds:
             measuring = context.within(seconds)
             if center.adaptive:
-                cover = cover_of(_checks(center, measuring, CHECK_GAP))
+                cover = cover_of(_check(center, measuring, CHECK_GAP).periods)
             return replace(cover, theta=_theta(center, measuring), theta_measured=True)
     return cover
 

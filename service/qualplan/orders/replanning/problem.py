@@ -76,12 +76,17 @@ def build_problem(facts: Facts, ledger: Ledger) -> PlanningProblem:
 
 
 def supply_of(center: WorkCenter) -> Supply:
-    """Changes with a period's hours and usable pairs, with the kind of split, and with nothing else."""
+    """Changes with a period's hours, outages and usable pairs, with the kind of split, and nothing else."""
     columns = center.pair_operation, center.pair_machine, center.hours_per_unit
     split = ("adaptive",) if center.adaptive else ()  # The digests in older stores stay valid.
     return tuple(
-        (row.period, _digest(center.usable_hours[t], *(c[center.qualified[t]] for c in columns), *split))
-        for t, row in enumerate(center.periods)
+        (
+            label,
+            _digest(
+                center.usable_hours[center.cases(label)], *(c[center.qualified[t]] for c in columns), *split
+            ),
+        )
+        for label, t in center.period_index.items()
     )
 
 

@@ -61,7 +61,7 @@ def release(
         for pair in sorted(chosen, key=lambda pair: (pair in proposed, -chosen[pair].cost, pair)):
             old, bar = proposed.get(pair), goal
             if old is not None and not is_calm(old.spare_since, problem):
-                # Only a forecast hovers. Where new hours, pairs or a new split end the need, it has ended.
+                # Only a forecast hovers. Where new hours, pairs or settings end the need, it has ended.
                 periods = [relief.period for relief in old.reason.periods]
                 if old.spare_since is not None or not supply_changed(book.supply, supply, periods):
                     bar = headroom(goal, problem, old)
@@ -105,8 +105,9 @@ def _put_off(
     """People should not commit to an order whose need has moved to a later period."""
     center, best = problem.center, order
     ready = center.period_index[order.ready_period]
-    for period in center.periods[center.period_index[order.start_period] + 1 :]:
-        later = as_it_stands(problem.center, replace(order, start_period=period.period))
+    start = center.period_index[order.start_period]
+    for label in (label for label, t in center.period_index.items() if t > start):
+        later = as_it_stands(problem.center, replace(order, start_period=label))
         if (
             later is None
             or later.cost > order.cost
@@ -154,11 +155,14 @@ def spare_work(
     for order in sorted(
         work, key=lambda o: (o.spare_since is None, o.state != "accepted", -o.cost, o.order_id)
     ):
-        pair = planned.pair_index.get(order.pair)
-        if pair is None or not planned.qualified[-1, pair]:
+        pairs = {pair[0]: planned.pair_index[pair] for pair in order.pairs if pair in planned.pair_index}
+        if not pairs or not planned.qualified[-1, list(pairs.values())].all():
             continue  # it is ready after the horizon, where we cannot judge it
-        first = problem.first_lost(order.renews) if order.renews else int(planned.qualified[:, pair].argmax())
-        trial = without_pair(planned, pair, first)
+        trial, first = planned, len(planned.periods)
+        for operation, k in pairs.items():
+            renews = order.renews_for(operation)
+            lost = problem.first_lost(renews) if renews else int(planned.qualified[:, k].argmax())
+            trial, first = without_pair(trial, k, lost), min(first, lost)
         bar = goal if order.spare_since else headroom(goal, problem, order)
         if bar.is_met(trial, context, range(first, len(planned.periods))):
             planned = trial

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -65,11 +66,16 @@ class _Schedule:
     ) -> None:
         center = problem.center
         self._problem, self._context = problem, context
-        self._ended = len(problem.timing.calendar.periods) - len(center.periods)
+        self._ended = len(problem.timing.calendar.periods) - len(center.period_index)
         accepted = sorted(book.in_state("accepted"), key=lambda order: (-order.cost, order.order_id))
         self._accepted = {order.pair: order for order in accepted if order.pair in center.pair_index}
+        self._opened = {
+            pair: [center.pair_index[each] for each in order.pairs if each in center.pair_index]
+            for pair, order in self._accepted.items()
+        }
+        self._firsts = [*center.period_index.values(), len(center.periods)]  # by place in the calendar
         self._soonest = {
-            pair: soonest_ready(order, problem.today, problem.timing) - self._ended
+            pair: self._firsts[soonest_ready(order, problem.today, problem.timing) - self._ended]
             for pair, order in self._accepted.items()
         }
         self._moves: Moves = {}
@@ -85,8 +91,8 @@ class _Schedule:
             return center
         qualified = center.qualified.copy()
         for pair, soonest in self._soonest.items():
-            first = min((t for t in periods if t >= soonest), default=len(center.periods))
-            qualified[first : self._ready(pair), center.pair_index[pair]] = True
+            places = (center.calendar_index[t] for t in periods if t >= soonest)
+            qualified[self._firsts[min(places, default=-1)] : self._ready(pair), self._opened[pair]] = True
         return replace(center, qualified=qualified)
 
     def bring_forward(self, goal: Goal, periods: Iterable[int]) -> bool:
@@ -126,11 +132,13 @@ class _Schedule:
             bar = Goal.robust(now).with_headroom(
                 now, order.reason.machines or now.machines, now.period_index, problem.policy.release_margin
             )
-            without = without_pair(now, center.pair_index[pair])
+            without = reduce(without_pair, self._opened[pair], now)
             later = range(ready, len(center.periods))
             # An order that no period needs stays as it is, and an alert says so.
             needed = next((t for t in later if not bar.is_met(without, context, [t])), ready)
-            starts = (terms for t in range(needed, ready, -1) for terms in self._terms(pair, t))
+            starts = (
+                terms for t in self._firsts[::-1] if ready < t <= needed for terms in self._terms(pair, t)
+            )
             better = (terms for terms in starts if self._is_better(terms, order, now))
             self._moves = next(self._lawful(self._moves, pair, better), self._moves)
 
@@ -156,7 +164,8 @@ class _Schedule:
         )
 
     def _terms(self, pair: Pair, t: int) -> list[Order]:
-        return terms_for(self._accepted[pair], t + self._ended, self._problem.today, self._problem.timing)
+        place = int(self._problem.center.calendar_index[t]) + self._ended
+        return terms_for(self._accepted[pair], place, self._problem.today, self._problem.timing)
 
     def _lawful(self, moves: Moves, pair: Pair, choices: Iterable[Order]) -> Iterator[Moves]:
         trials = (moves | {pair: terms} for terms in choices)
@@ -180,11 +189,11 @@ class _Schedule:
             center.spend_taken.copy(),
         )
         for pair, new in moves.items():
-            k, old = center.pair_index[pair], self._accepted[pair]
+            opened, old = self._opened[pair], self._accepted[pair]
             was, ready = (center.period_index.get(o.ready_period, len(center.periods)) for o in (old, new))
-            qualified[min(was, ready) : max(was, ready), k] = ready < was
+            qualified[min(was, ready) : max(was, ready), opened] = ready < was
             for order, sign in ((old, -1), (new, 1)):
                 if (start := center.period_index.get(order.start_period)) is not None:
                     starts[start] += sign
-                    spend[start] += sign * center.cost[k]
+                    spend[start] += sign * center.cost[opened].max()
         return replace(center, qualified=qualified, starts_taken=starts, spend_taken=spend)

@@ -182,7 +182,7 @@ def _replacement(
     """
     center, proposed = problem.center, {order.pair: order for order in book.proposed}
     kept = {pair: order for order in steady.orders if (pair := (order.operation, order.machine)) in proposed}
-    if book.solved_split != problem.options.split:  # No forecast will undo that.
+    if not book.is_solved_under(problem.options):  # No forecast will undo that.
         return fresh.orders if goal.is_met(center.with_orders(fresh.orders), context) else None
     wanted = {(order.operation, order.machine) for order in fresh.orders}
     saved = [order for order in steady.orders if (order.operation, order.machine) not in wanted]

@@ -70,6 +70,7 @@ def _rivals(bare: WorkCenter, order: Order, periods: range, context: SolveContex
         else:
             prices = pair_prices(bare, t, proof.weights, proof.demands)
             relief += np.maximum(cheapest_open(bare, t, prices)[bare.pair_operation] - prices, 0)
+    relief = np.bincount(bare.leader, relief, len(relief)).astype(np.float64)
     costs = np.outer(bare.discount, bare.cost)
     fits = (bare.ready_if_started <= periods[0]) & (costs <= order.cost * (1 + 1e-9))
     fits[: bare.period_index[order.start_period]] = False  # of two equal plans, the later one comes first

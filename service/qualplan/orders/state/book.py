@@ -5,7 +5,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import Literal, get_args
 
-from qualplan.fab.options import Split
+from qualplan.fab.options import Options, Split
 from qualplan.fab.results import Order, PeriodCheck, Status
 from qualplan.fab.tables import Pair
 from qualplan.orders.state.events import Assessment, Change, Event, Recommendation
@@ -16,7 +16,7 @@ WHOLE_FAB = "_fab"  # the name of the book that holds the alerts of no single wo
 # Slow work that a book can ask for, most urgent first. A review is a short search for a saving.
 Task = Literal["solve", "fallback", "theta", "diagnose", "review"]
 TASKS: tuple[Task, ...] = get_args(Task)
-Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours, pairs and split
+Supply = tuple[tuple[str, str], ...]  # for each period label, a digest of its hours, outages, pairs and split
 
 
 class Replanning(Enum):
@@ -29,6 +29,8 @@ class Replanning(Enum):
 
 @dataclass(frozen=True)
 class Rejection:
+    """A rejected group has one for each of its pairs."""
+
     pair: Pair
     order_id: str
     lapses: date  # the first day on which the pair may be proposed again
@@ -36,7 +38,7 @@ class Rejection:
 
 @dataclass(frozen=True)
 class Started:
-    """Work that the MES reports in progress, ordered by us or not."""
+    """Work on a pair that the MES reports in progress, ordered by us or not."""
 
     pair: Pair
     reported: date | None  # the time of the message; another one means that the work began again
@@ -46,6 +48,8 @@ class Started:
     stopped_on: date | None = None  # it has been blocked since, and may yet go on
     not_before: date | None = None  # its ready date before such a block
     written_off: bool = False  # it is overdue, and no plan rests on it any more
+    implied: bool = False  # the MES has reported only other pairs of its order
+    late_since: date | None = None  # the day on which it was first seen overdue
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,7 @@ class Book:
     solved_digest: str = field(default="", metadata={"alias": "solved"})
     solved_on: date | None = None  # the day of that choice
     solved_split: Split = "fixed"  # under which they were last compared with the cheapest plan
+    solved_outage: float = 0.0  # likewise
     supply: Supply = ()  # with the proposals in place, then
     shortfall: tuple[PeriodCheck, ...] = ()  # the periods that failed even with them, less their demands
     expiring: tuple[Pair, ...] = ()  # expiring qualifications that were needed
@@ -138,6 +143,10 @@ class Book:
         if self.overtaken_plan is None:
             return Replanning.NORMAL
         return Replanning.REPAIRING if self.overtaken_plan else Replanning.RETRYING
+
+    def is_solved_under(self, options: Options) -> bool:
+        """Whether robust meant then what it means now."""
+        return (self.solved_split, self.solved_outage) == (options.split, options.outage)
 
     def in_state(self, *states: OrderState) -> tuple[TrackedOrder, ...]:
         return tuple(order for order in self.orders if order.state in states)

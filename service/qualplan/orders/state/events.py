@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from qualplan.fab.options import Split
-from qualplan.fab.results import PeriodCheck, Status
+from qualplan.fab.results import PeriodCheck, SingleMachine, Status
 from qualplan.orders.state.records import Alert, TrackedOrder
 
 Topic = Literal["robustness.assessed", "orders.recommended", "order.changed", "alert.raised", "alert.cleared"]
@@ -28,6 +28,7 @@ class Assessment:
     theta_measured: bool = False  # if not, the same verdict follows again with theta
     data_problems: tuple[str, ...] = ()
     split: Split = "fixed"  # the one under which the periods were judged
+    single_machine_operations: tuple[SingleMachine, ...] = ()  # with outages
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Recommendation:
     orders: tuple[TrackedOrder, ...]  # all that are now proposed
     added: tuple[str, ...]  # order ids
     withdrawn: tuple[str, ...]  # order ids; accepted, started and rejected orders just leave `orders`
-    moved: tuple[str, ...]  # order ids that stay, with other dates or another cost
+    moved: tuple[str, ...]  # order ids that stay, with other dates, operations or another cost
     before: Cover  # without the proposals
     after: Cover  # with them
     as_of: date

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from qualplan.fab.tables import Pair
 from qualplan.orders.state.book import Book, Interruption, Step
 from qualplan.orders.state.events import Change, Event
 from qualplan.orders.state.records import OrderState, TrackedOrder
@@ -45,12 +47,14 @@ class Ledger:
         self.log(order.order_id, order.state, state, note)
         return self.amend(order, state=state, changed_on=self.today, note=note, **fields)
 
-    def give_up(self, order: TrackedOrder, note: str, lapses: date | None = None) -> None:
-        """Its pair is away. An accepted or started order goes on if the pair is back before `lapses`."""
+    def give_up(
+        self, order: TrackedOrder, note: str, away: Iterable[Pair], lapses: date | None = None
+    ) -> None:
+        """An accepted or started order goes on if a pair that is `away` is back before `lapses`."""
         self.move(order, "withdrawn" if order.state == "proposed" else "failed", note)
         if order.state != "proposed" and self.today < (lapses or date.max):
-            entry = Interruption(order.pair, order.order_id, order.state, lapses)
-            self.set(interruptions=(*self.book.interruptions, entry))
+            entries = (Interruption(pair, order.order_id, order.state, lapses) for pair in away)
+            self.set(interruptions=(*self.book.interruptions, *entries))
 
     def close(self) -> Step:
         return Step(self.book, tuple(self.events), tuple(self.history))
