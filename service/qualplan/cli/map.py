@@ -146,7 +146,9 @@ def _print(
             some = ", ".join(f"{quoted(value)} ({count:,})" for value, count in list(counts.items())[:8])
             say(f"Left out by {field}: {some}{' and more' * (len(counts) > 8)}.")
     if mapped and (totals := mapped.totals):
-        say(f"Total {totals.column}: {totals.read:,.10g} read, {totals.placed:,.10g} placed in periods.")
+        by_period = any("period" in TABLES[table].key for table in TABLES if table in mapped.data)
+        placed = f", {totals.placed:,.10g} placed in periods" * by_period
+        say(f"Total {totals.column}: {totals.read:,.10g} read{placed}.")
     for table in TABLES:
         if own := [change for change in changes if change.table == table]:
             key = TABLES[table].key
