@@ -1,11 +1,13 @@
 """A result has one entry for each calendar period. Of the period and its outages, that is the worst case."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from qualplan.engine import PeriodProof
 from qualplan.fab.center import WorkCenter
 from qualplan.solving.context import SolveContext
-from qualplan.solving.verdict import period_check, worst_cases
+from qualplan.solving.verdict import CHECK_GAP, period_check, worst_cases
+
+_CASES_A_ROUND = 2
 
 
 def by_period(center: WorkCenter, cases: Iterable[int]) -> dict[str, list[int]]:
@@ -16,8 +18,19 @@ def by_period(center: WorkCenter, cases: Iterable[int]) -> dict[str, list[int]]:
     return grouped
 
 
+def fullest_cases(center: WorkCenter, proofs: Mapping[int, PeriodProof]) -> list[int]:
+    """The few of each period that join a search next. Whatever serves them serves most of the others."""
+    fullest_first = sorted(proofs, key=lambda t: -proofs[t].bound)
+    return [t for cases in by_period(center, fullest_first).values() for t in cases[:_CASES_A_ROUND]]
+
+
 def case_of(center: WorkCenter, label: str, machine_down: str | None) -> int:
     return next(t for t in center.cases(label) if center.machine_down(t) == machine_down)
+
+
+def worst_of(center: WorkCenter, cases: Sequence[int], context: SolveContext) -> int:
+    """As `worst_case`, with no solve where there is no choice."""
+    return worst_case(center, cases, context, CHECK_GAP)[0] if len(cases) > 1 else cases[0]
 
 
 def worst_case(

@@ -3,8 +3,12 @@ from datetime import date
 
 import pytest
 
+from qualplan.analysis.diagnosis.extra_hours import fewest_extra_hours
+from qualplan.analysis.diagnosis.overload import balance_period
 from qualplan.analysis.diagnosis.ways_out import CriticalMachine, ExtraHours, ways_out
+from qualplan.engine import WarmStart
 from qualplan.fab.options import Options
+from qualplan.fab.run import Run
 from qualplan.fab.tables import Capacity, Demand, Wip
 from tests.analysis.additions.fabs import FEB, JAN, checked, launch, mixed, one_test_for_two, with_offset
 from tests.support.centers import center_of
@@ -74,6 +78,16 @@ def test_the_same_hours_serve_all_outages():
     found = ways(small_fab({"A": [0, 220]}, pairs), outage=1)
     assert [row.hours for row in found.extra_hours] == pytest.approx([10, 10, 10])
     assert [(cut.period, cut.cut) for cut in found.demand_cuts] == [(FEB, 20)]
+
+
+def test_when_time_is_short_the_hours_are_more_than_the_fewest_and_still_serve_all_outages():
+    fab = small_fab({"A": [0, 220]}, [qualified("etch", name) for name in ("E1", "E2", "E3")])
+    center = center_of(fab, theta=0, outage=1)
+    balance = balance_period(center, 2, WarmStart(), Run())
+    extra = fewest_extra_hours(center, balance, [2, 3, 4], Run(), enough=Run(deadline=0))
+    rows = [ExtraHours(machine, FEB, hours) for machine, hours in zip(center.machines, extra, strict=True)]
+    assert extra.sum() > 30
+    assert checked(with_hours(fab, rows), Options(theta=0, outage=1)).robust
 
 
 def test_a_machine_that_had_no_hours_may_go_down_once_it_has_some():

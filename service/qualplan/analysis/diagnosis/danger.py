@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from qualplan.analysis.cases import by_period, worst_case
+from qualplan.analysis.cases import by_period, worst_of
 from qualplan.analysis.figures import amount, listed, tidy
 from qualplan.analysis.simulation.overtime import overtime_by_lp
 from qualplan.engine import PeriodProof, WarmStart, prove
@@ -22,7 +22,7 @@ from qualplan.proof.packing import plausible_demand
 from qualplan.solving.context import SolveContext
 from qualplan.solving.measures.flows import Flows
 from qualplan.solving.variants import covered_part, facing
-from qualplan.solving.verdict import CHECK_GAP, period_check
+from qualplan.solving.verdict import period_check
 
 Verdict = Literal["confirmed", "disproved", "undecided"]
 
@@ -75,7 +75,7 @@ def center_danger(
 def _gravest(center: WorkCenter, proofs: dict[int, PeriodProof], context: SolveContext) -> PeriodDanger:
     """Of a period's failing cases, the worst that is confirmed. It is disproved only if all of them are."""
     cases, dangers = list(proofs), []
-    worst = worst_case(center, cases, context, CHECK_GAP)[0] if len(cases) > 1 else cases[0]
+    worst = worst_of(center, cases, context)
     for t in sorted(cases, key=lambda t: (t != worst, -proofs[t].peak)):
         danger = _judged(center, t, proofs[t], context.run)
         if machine := center.machine_down(t):

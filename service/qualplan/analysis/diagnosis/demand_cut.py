@@ -17,7 +17,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from qualplan.analysis.brackets import bracket, is_exact, trimmed
-from qualplan.analysis.cases import by_period
+from qualplan.analysis.cases import fullest_cases
 from qualplan.analysis.diagnosis.dated_demand import DatedDemand
 from qualplan.analysis.diagnosis.overload import Balance, Overload, balance_period
 from qualplan.analysis.duals import LoadRates, knapsack_rates
@@ -35,36 +35,39 @@ from qualplan.solving.variants import only_operations, open_pairs, route_matrix,
 _MOST_ROUNDS, _WORTH_A_ROUND = 8, 0.005
 _MOST_PRICES, _WORTH_A_PRICE = 40, 0.5
 _FIRST_SPARE, _MOST_SPARE = 0.001, 0.5  # shares of a machine's hours
-_CASES_A_ROUND = 2  # of one period, that join the LP
 
 
-def smallest_cut(demand: DatedDemand, balances: Sequence[Balance], run: Run, enough: Run) -> Floats | None:
-    """N: units to take off each demand's size. Once `enough` ends, any cut that is proved will do."""
-    center, known, most = demand.center, {balance.t: balance for balance in balances}, demand.size.copy()
-    for t in known:
+def smallest_cut(
+    demand: DatedDemand, balances: Sequence[Balance], failing: Sequence[int], run: Run, enough: Run
+) -> Floats | None:
+    """N: units to take off each demand's size. `balances` are of the worst of the `failing` cases.
+
+    Once `enough` ends, any cut that is proved will do.
+    """
+    center, most = demand.center, demand.size.copy()
+    for t in failing:
         stranded = demand.index[t, center.visitors(t, ~served(center, open_pairs(center, t)))]
         most[stranded[stranded >= 0]] = 0.0
     if center.lag.any():  # The wafers in the line alone may be too many.
         bare = demand.left(np.zeros_like(most))
-        if not all(prove(bare, t, run=run).robust for t in known):
+        if not all(prove(bare, t, run=run).robust for t in failing):
             return None
-    loads = {t: float(balance.critical.max()) for t, balance in known.items()}
-    cases: list[int] = []
+    known, cases = {balance.t: balance for balance in balances}, [balance.t for balance in balances]
+    warm_start = None if center.adaptive else WarmStart()  # `plan` must be able to find a rule anew
     while True:
-        for failing in by_period(center, sorted(loads, key=lambda t: -loads[t])).values():
-            cases += failing[:_CASES_A_ROUND]
         if any(center.adapts(t) for t in cases):
             cut = _by_prices(demand, cases, most, run, enough)
         else:
-            # Less of one product leaves room in a given budget for another, so any case may come to fail.
             known |= {t: balance_period(center, t, WarmStart(), run) for t in cases if t not in known}
             cut = _by_splits(demand, [known[t].overloads[0] for t in cases], most, run, enough)
         if cut is None:
             return None
-        left, others = demand.left(demand.size - cut), {*known, *demand.loaded_by(cut > 0)} - set(cases)
-        proofs = ((t, prove(left, t, run=run)) for t in sorted(others))
-        if not (loads := {t: proof.peak for t, proof in proofs if not proof.robust}):
+        # Less of one product leaves room in a given budget for another, so any case may come to fail.
+        left, others = demand.left(demand.size - cut), {*failing, *demand.loaded_by(cut > 0)} - set(cases)
+        proofs = {t: prove(left, t, warm_start=warm_start, run=run) for t in sorted(others)}
+        if not (more := fullest_cases(center, {t: proof for t, proof in proofs.items() if not proof.robust})):
             return cut
+        cases += more
 
 
 def _by_splits(

@@ -2,7 +2,7 @@
 
 Under the fixed split that is one LP. Under the adaptive split the LP has a split for each of the worst
 demands found so far, and the next is sought with its hours in place: column-and-constraint generation
-(Zeng and Zhao, 2013). A period's outages are in the same LP, since the same hours must serve them all.
+(Zeng and Zhao, 2013). A period's outages join the LP in the same way, since the same hours must serve all.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,30 +10,32 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from qualplan.analysis.brackets import bracket, is_exact, trimmed
-from qualplan.analysis.diagnosis.overload import Balance, Overload, balance_demand
+from qualplan.analysis.cases import fullest_cases
+from qualplan.analysis.diagnosis.overload import Balance, Overload, balance_demand, balance_overload
 from qualplan.analysis.figures import rounded_up
 from qualplan.analysis.simulation.overtime import solved
-from qualplan.engine import PeriodProof, add_counterpart, period_loads, prove
+from qualplan.engine import PeriodProof, WarmStart, add_counterpart, period_loads, prove
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.fab.results import ROBUST_LIMIT
 from qualplan.fab.run import Run
 from qualplan.numerics.highs import Program
 from qualplan.proof.split import worst_loads
 from qualplan.solving.variants import only_operations, with_calendar_hours
+from qualplan.solving.verdict import CHECK_GAP
 
 _MOST_DEMANDS, _WORTH_A_DEMAND = 30, 0.2
 _FIRST_SPARE, _MOST_SPARE = 0.001, 0.2  # shares of a machine's hours
 
 
 def fewest_extra_hours(
-    center: WorkCenter, balances: Sequence[Balance], run: Run, enough: Run
+    center: WorkCenter, balance: Balance, cases: Sequence[int], run: Run, enough: Run
 ) -> Floats | None:
-    """M: hours to add, before the utilization limit, for the cases of one period that fail.
+    """M: hours to add, before the utilization limit. `balance` is of the worst of a period's failing `cases`.
 
-    None if an operation has no machine to give them to. Once `enough` has ended, no more demands are sought,
-    and the hours may be more than the fewest.
+    None if an operation has no machine to give them to. Once `enough` has ended, no more demands or outages
+    join the LP, and the hours may be more than the fewest.
     """
-    cases, label = [balance.t for balance in balances], center.periods[balances[0].t].period
+    label = center.periods[balance.t].period
     hours = center.hours[center.period_index[label]]
 
     def given(extra: Floats) -> WorkCenter:
@@ -44,23 +46,35 @@ def fewest_extra_hours(
     running = with_calendar_hours(center, label, unit)
     if any(len(running.uncovered(t)) for t in cases):
         return None
-    overloads = [overload for balance in balances for overload in balance.overloads]
+    overloads, warm_start = list(balance.overloads), WarmStart()
     extra, splits = _for_these(overloads, label, hours, unit, run)
-    if not center.adapts(cases[0]):
-        loads = (worst_loads(given(extra), t, split) for t, split in zip(cases, splits, strict=True))
-        return extra if all(each.max() <= ROBUST_LIMIT for each in loads) else None
+    while not center.adapts(balance.t):
+        changed, inside = given(extra), [overload.t for overload in overloads]
+        if any(worst_loads(changed, *each).max() > ROBUST_LIMIT for each in zip(inside, splits, strict=True)):
+            return None
+        others = {t: prove(changed, t, warm_start=warm_start, run=run) for t in cases if t not in inside}
+        if not (failing := {t: proof for t, proof in others.items() if not proof.robust}):
+            return extra
+        if not enough.remaining():
+            return _proved(
+                given, hours, extra, {t: bracket(changed, t, run, CHECK_GAP) for t in failing}, run
+            )
+        overloads += [balance_overload(center, t, warm_start, run) for t in fullest_cases(center, failing)]
+        extra, splits = _for_these(overloads, label, hours, unit, run)
     most_demands = _MOST_DEMANDS * len(cases)
     while True:
         proofs = {t: bracket(given(extra), t, run) for t in cases}
         # Once the bracket is far wider than the overload, another demand would hardly save hours.
-        short = [
-            t
+        short = {
+            t: proof
             for t, proof in proofs.items()
             if proof.overloaded and not proof.bound - 1 < _WORTH_A_DEMAND * (proof.peak - proof.bound)
-        ]
+        }
         if not short or len(overloads) >= most_demands or not enough.remaining():
             break
-        overloads += [balance_demand(center, t, proofs[t].demands[0], run) for t in short]
+        overloads += [
+            balance_demand(center, t, proofs[t].demands[0], run) for t in fullest_cases(center, short)
+        ]
         extra = _for_these(overloads, label, hours, unit, run)[0]
     if (more := _proved(given, hours, extra, proofs, run)) is None:
         return None

@@ -6,10 +6,11 @@ Each way out is enough by itself, and is given only after it was applied and fou
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from qualplan.analysis.cases import by_period
+from qualplan.analysis.cases import by_period, worst_of
 from qualplan.analysis.diagnosis.dated_demand import DatedDemand
 from qualplan.analysis.diagnosis.demand_cut import smallest_cut
 from qualplan.analysis.diagnosis.extra_hours import fewest_extra_hours
@@ -35,7 +36,7 @@ class CriticalMachine:
     machine: str
     period: str
     load: float  # its worst case over its usable hours, with the work balanced
-    machine_down: str | None = field(default=None, kw_only=True)  # the outage in which it has that load
+    machine_down: str | None = field(default=None, kw_only=True)  # the period's worst outage, if any
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,13 @@ class WaysOut:
     critical_outages: tuple[str, ...] = field(
         default=(), kw_only=True
     )  # the machines whose loss is then to blame
+
+
+class _Overloaded(NamedTuple):
+    """A period that no plan covers."""
+
+    balance: Balance  # of its worst case
+    cases: list[int]  # all that fail
 
 
 def ways_out(
@@ -145,23 +153,26 @@ def _findings(
     yield found
 
     run.report(Progress("what is to blame"))
-    limits_only = bool(limit_rules(center, options)) and not _failing(center.ideal(), warm_start, run)
-    lead_time_only = not _failing(_best_possible(_instant(center), options, warm_start, run), warm_start, run)
+    context = SolveContext(warm_start, run)
+    limits_only = bool(limit_rules(center, options)) and is_robust(center.ideal(), context)
+    lead_time_only = is_robust(_best_possible(_instant(center), options, warm_start, run), context)
     yield (found := replace(found, limits_only=limits_only, lead_time_only=lead_time_only))
 
     run.report(Progress("critical machines"))
-    balances = in_threads(lambda t: balance_period(best, t, warm_start, run), list(failing), run.threads)
-    by_label = [[balance for balance in balances if balance.t in own] for own in periods.values()]
-    yield (found := replace(found, critical_machines=_critical(center, by_label)))
+    cases = list(periods.values())
+    worst = in_threads(lambda own: worst_of(best, own, context), cases, run.threads)
+    balances = in_threads(lambda t: balance_period(best, t, warm_start, run), worst, run.threads)
+    yield (found := replace(found, critical_machines=_critical(center, balances)))
 
     run.report(Progress("extra hours"))
-    yield (found := replace(found, extra_hours=_extra_hours(best, by_label, options.capacity_margin, run)))
+    overloaded = [_Overloaded(*period) for period in zip(balances, cases, strict=True)]
+    yield (found := replace(found, extra_hours=_extra_hours(best, overloaded, options.capacity_margin, run)))
 
     run.report(Progress("the theta that can be covered"))
     yield (found := replace(found, theta=_covered_theta(best, list(failing), warm_start, run)))
 
     run.report(Progress("cuts in demand"))
-    yield (found := replace(found, demand_cuts=_demand_cuts(best, by_label, run), complete=True))
+    yield (found := replace(found, demand_cuts=_demand_cuts(best, overloaded, run), complete=True))
 
     if lead_time_only and not limit_rules(center, options):
         yield replace(found, rushed=_rushed(best, run))
@@ -205,45 +216,47 @@ def _rushed(best: WorkCenter, run: Run) -> tuple[Rush, ...]:
     return tuple(Rush(o.operation, o.machine, o.ready_period, operations=o.operations) for o in orders)
 
 
-def _critical(center: WorkCenter, periods: list[list[Balance]]) -> tuple[CriticalMachine, ...]:
-    """Each machine at its highest load among a period's cases."""
-    rows = []
-    for balances in periods:
-        loads = np.array([balance.critical for balance in balances])
-        highest, worst = loads.max(axis=0), loads.round(6).argmax(axis=0)
-        for m in np.argsort(-highest, kind="stable")[: np.count_nonzero(highest)]:
-            t = balances[worst[m]].t
-            where = center.machines[m], center.periods[t].period
-            rows.append(CriticalMachine(*where, tidy(highest[m]), machine_down=center.machine_down(t)))
-    return tuple(rows)
+def _critical(center: WorkCenter, balances: list[Balance]) -> tuple[CriticalMachine, ...]:
+    return tuple(
+        CriticalMachine(
+            center.machines[m],
+            center.periods[balance.t].period,
+            tidy(balance.critical[m]),
+            machine_down=center.machine_down(balance.t),
+        )
+        for balance in balances
+        for m in np.argsort(-balance.critical, kind="stable")
+        if balance.critical[m] > 0
+    )
 
 
 def _extra_hours(
-    center: WorkCenter, periods: list[list[Balance]], margin: float, run: Run
+    center: WorkCenter, periods: list[_Overloaded], margin: float, run: Run
 ) -> tuple[ExtraHours, ...] | None:
-    def fewest(balances: list[Balance]) -> Floats | None:
-        return fewest_extra_hours(center, balances, run, enough=run.part(0.25 / len(periods)))
+    def fewest(period: _Overloaded) -> Floats | None:
+        return fewest_extra_hours(center, *period, run, enough=run.part(0.25 / len(periods)))
 
     rows = []
-    for balances, extra in zip(periods, in_threads(fewest, periods, run.threads), strict=True):
+    for (balance, _), extra in zip(periods, in_threads(fewest, periods, run.threads), strict=True):
         if extra is None:
             return None
-        period = center.periods[balances[0].t].period
+        period = center.periods[balance.t].period
         for m in np.flatnonzero(extra):  # the margin is held back from the added hours too
             rows.append(ExtraHours(center.machines[m], period, rounded_up(extra[m] / (1 - margin), extra[m])))
     return tuple(rows)
 
 
-def _demand_cuts(center: WorkCenter, periods: list[list[Balance]], run: Run) -> tuple[DemandCut, ...] | None:
+def _demand_cuts(center: WorkCenter, periods: list[_Overloaded], run: Run) -> tuple[DemandCut, ...] | None:
     """With cycle time one demand loads several periods, so all are cut together."""
     linked = bool(center.lag.any())
-    parts = [[balance for balances in periods for balance in balances]] if linked else periods
+    parts = [periods] if linked else [[period] for period in periods]
     rows: list[DemandCut] = []
-    for done, balances in enumerate(parts):
-        demand = DatedDemand(center, range(len(center.periods)) if linked else [balances[0].t])
+    for done, part in enumerate(parts):
+        balances, failing = [period.balance for period in part], [t for period in part for t in period.cases]
+        demand = DatedDemand(center, range(len(center.periods)) if linked else failing)
         # Under the adaptive split there is no cut yet when `enough` ends, and its proof takes time too.
         share = (0.5 if center.adaptive else 1.0) / (len(parts) - done)
-        cut = smallest_cut(demand, balances, run, enough=run.part(share))
+        cut = smallest_cut(demand, balances, failing, run, enough=run.part(share))
         if cut is None:
             return None
         rows += _cut_rows(demand, cut)

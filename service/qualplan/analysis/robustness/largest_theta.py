@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from qualplan.analysis.cases import worst_case
+from qualplan.analysis.cases import worst_of
 from qualplan.analysis.robustness.product_theta import ProductTheta, product_thetas
 from qualplan.engine import WarmStart
 from qualplan.fab.center import Flags, WorkCenter
@@ -23,7 +23,6 @@ from qualplan.solving.driver import FabDriver
 from qualplan.solving.measures.theta import STEPS, brackets
 from qualplan.solving.processes.pool import PerCenter
 from qualplan.solving.variants import budget_warnings, related_products, with_fixed_theta
-from qualplan.solving.verdict import CHECK_GAP
 
 _WIDTHS = (200, 20, 3, 0)  # steps still in doubt after each pass over the periods
 
@@ -133,9 +132,7 @@ class _PeriodSearch:
         at_zero = center.at_theta(0)
         proofs = {t: context.prove(at_zero, t) for t in center.cases(label)}
         failing = [t for t, proof in proofs.items() if not proof.robust]
-        self._failing = failing[0] if failing else None
-        if len(failing) > 1:
-            self._failing = worst_case(at_zero, failing, context, CHECK_GAP)[0]
+        self._failing = worst_of(at_zero, failing, context) if failing else None
         # By case: the least and the most that its step can be. A period that fails at theta 0 has none.
         self.steps = {t: (0, STEPS) for t in sorted(proofs, key=lambda t: -proofs[t].peak) if not failing}
         self._searches: dict[int, Iterator[tuple[int, int]]] = {}

@@ -11,7 +11,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from qualplan.analysis.cases import by_period, worst_case
+from qualplan.analysis.cases import by_period, worst_of
 from qualplan.analysis.figures import tidy
 from qualplan.analysis.sensitivity.rates import (
     FamilySensitivity,
@@ -31,7 +31,7 @@ from qualplan.solving.context import SolveContext
 from qualplan.solving.driver import FabDriver
 from qualplan.solving.planner import plan_center
 from qualplan.solving.variants import own_orders
-from qualplan.solving.verdict import CHECK_GAP, check_center
+from qualplan.solving.verdict import check_center
 
 BUDGET_STEP = 0.05  # the share by which a budget is lowered to see what that saves
 
@@ -154,11 +154,8 @@ def _rates(
     places = places or list(range(len(own)))
     dated = {center.periods[own[place]].period for place in places}
     loaded = np.flatnonzero(np.isin(center.demand_period, places).any(axis=1)).tolist()
-
-    def worst(cases: list[int]) -> int:
-        return worst_case(planned, cases, context, CHECK_GAP)[0] if len(cases) > 1 else cases[0]
-
-    shown = in_threads(worst, list(by_period(center, loaded).values()), run.threads)
+    periods = list(by_period(center, loaded).values())
+    shown = in_threads(lambda cases: worst_of(planned, cases, context), periods, run.threads)
     rates = in_threads(
         lambda t: period_rates(planned, t, warm_start, run, close=t in shown), loaded, run.threads
     )
