@@ -15,6 +15,7 @@ from qualplan.report.load_map import center_rows, machine_rows
 from qualplan.report.of_fab import fab_report
 from qualplan.report.of_store import store_report
 from qualplan.report.wording import verdict
+from tests.analysis.additions.fabs import one_test_for_two, with_offset
 from tests.analysis.hurry import find_no_plan, too_slow
 from tests.orders.desk import Desk, day
 from tests.support.fabs import qualifiable, qualified, small_fab
@@ -81,6 +82,15 @@ def test_a_work_center_that_the_store_lacks_is_refused():
 def test_a_proposal_for_a_pair_that_the_tables_have_lost_is_not_judged():
     (center,) = of_store(replace(SHORT, qualifications=SHORT.qualifications[:1]), Desk(SHORT).book).centers
     assert (center.standing, center.remark) == ("unjudged", "The worker has yet to follow a change.")
+
+
+def test_the_stores_report_has_each_periods_worst_outage_and_the_groups_order():
+    fab = with_offset(one_test_for_two((40, 40)), 5)
+    fab = replace(fab, capacity=tuple(row._replace(outage_share=1.0) for row in fab.capacity))
+    (center,) = of_store(fab, Desk(fab).book).centers
+    assert [(p.machine_down, p.uncovered) for p in center.before] == [(None, ()), ("E1", ("clean", "etch"))]
+    assert (center.standing, center.single_machine_operations) == ("needs-orders", ())
+    assert [order.operations for order in center.proposed] == [("clean", "etch")]
 
 
 def test_accepted_work_covers_the_demand_and_is_still_to_be_started():

@@ -12,12 +12,13 @@ from qualplan.broker.memory import MemoryBroker
 from qualplan.cli.main import qualplan
 from qualplan.demo.outside import Outside
 from qualplan.fab.options import Options
-from qualplan.fab.tables import Capacity
+from qualplan.fab.tables import Capacity, Route
 from qualplan.files.writing import write_fab
 from qualplan.messages.sending import snapshot_of
 from qualplan.report.of_fab import report_html
 from qualplan.worker.config.settings import Settings
 from qualplan.worker.service import Worker
+from tests.analysis.additions.fabs import one_test_for_two, with_offset
 from tests.support.fabs import qualifiable, qualified, small_fab
 from tests.support.services import wait_until
 from tests.support.workers import fetch
@@ -86,6 +87,21 @@ def test_a_covered_fab_asks_for_nothing(report, show):
     page = show(report(small_fab({"A": [40, 40]}))[2])
     assert page.inner_text("h1") == "Every plausible demand is covered."
     assert page.locator("#actions").count() == page.locator("td.over").count() == 0
+
+
+def test_the_page_names_the_outage_that_hurts_a_groups_operations_and_its_assumptions(report, show):
+    fab = with_offset(one_test_for_two((40, 40)), 5)
+    alone = [qualified(f"coat{i}", "E3") for i in range(8)]
+    routes = (*fab.routes, *(Route("A", pair.operation, 0.01) for pair in alone))
+    page = show(
+        report(replace(fab, qualifications=(*fab.qualifications, *alone), routes=routes), "--outage", 0.5)[2]
+    )
+    assert "may lose 50% of its hours · cycle time is counted, with no wafers" in page.inner_text("header")
+    assert "first in 2027-02, where the loss of E1 hurts most" in page.inner_text("#verdict")
+    assert "Start qualifying clean and etch on E2" in page.inner_text("#actions")
+    assert row(page, "As things stand", "Worst outage") == ["–", "E1"]
+    assert row(page, "As things stand", "E1") == ["67", "▲184"]
+    assert "E3\tcoat0, coat1, coat2, coat3, coat4 and 3 more" in page.inner_text(".single")
 
 
 def test_with_many_work_centers_the_frontier_names_those_that_it_is_for(show):

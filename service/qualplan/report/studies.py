@@ -15,7 +15,7 @@ from qualplan.analysis.sensitivity.ranking import center_sensitivity, leading
 from qualplan.engine import WarmStart
 from qualplan.fab.center import IN_THE_LINE, Floats, WorkCenter
 from qualplan.fab.options import Options
-from qualplan.fab.results import ROBUST_LIMIT
+from qualplan.fab.results import ROBUST_LIMIT, SingleMachine
 from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.report.content import CenterReport, PeriodLoads
 from qualplan.solving.context import SolveContext
@@ -49,7 +49,7 @@ def measure_loads(center: WorkCenter, brief: Brief, *, run: Run) -> CenterReport
         after=tuple(after),
         adaptive=center.adaptive,
         outage_shares=tuple(np.setdiff1d(center.outage_share, 0.0).tolist()),
-        single_machine_operations=on_one_machine(planned) if center.has_outages else (),
+        single_machine_operations=_hanging(planned) if center.has_outages else (),
         has_cycle_time=bool(center.lag.any()),
         has_wip=IN_THE_LINE in center.lag,
     )
@@ -73,6 +73,12 @@ def _loads(center: WorkCenter, label: str, context: SolveContext) -> PeriodLoads
     proof = context.prove(judged, t, CHECK_GAP) if lacking else proof
     loads, check = _by_machine(center, t, proof.loads), period_check(judged, t, proof)
     return PeriodLoads(proof.robust and not lacking, loads, tuple(lacking), check, center.machine_down(t))
+
+
+def _hanging(center: WorkCenter) -> tuple[SingleMachine, ...]:
+    """In a period with no outage, such as a firm one, a single machine is no risk."""
+    at_risk = {label for label in center.period_index if len(center.cases(label)) > 1}
+    return tuple(row for row in on_one_machine(center) if at_risk.intersection(row.periods))
 
 
 def _by_machine(center: WorkCenter, t: int, loads: Floats) -> tuple[float | None, ...]:
