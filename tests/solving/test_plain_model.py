@@ -13,8 +13,8 @@ from qualplan.solving.verdict import check_center
 from tests.support.plain_model import least_cost
 from tests.support.running_fabs import running_fab
 
-# Under the last four, the adaptive split is the cheaper one.
-SEEDS = sorted({*range(int(os.environ.get("QUALPLAN_TEST_SEEDS", "8"))), 112, 129, 309, 384})
+# WIP changes the cost of 9 and 29, and the adaptive split that of the last four.
+SEEDS = sorted({*range(int(os.environ.get("QUALPLAN_TEST_SEEDS", "6"))), 9, 29, 112, 129, 309, 384})
 
 
 @cache

@@ -26,7 +26,9 @@ def running_fab(seed):
     total = sum(row.quantity for row in demand if row.period == label and (row.product, "F") in families)
     budgets = [Budget("F", label, 1.2 * total)] if total else []
     days = rng.sample(range(-40, 6), rng.randint(0, 4))
-    wip = [Wip(rng.choice(products), date(2027, 1, 1) + timedelta(day), rng.randint(2, 9)) for day in days]
+    wip = [
+        Wip(rng.choice(products), date(2027, 1, 1) + timedelta(day), 6 * rng.randint(2, 9)) for day in days
+    ]
     pairs = [pair for operation in operations for pair in _pairs(rng, operation, machines, labels)]
     lead_times = [LeadTime(*pair[:2], rng.choice(labels), rng.randint(0, 2)) for pair in rng.sample(pairs, 2)]
     work = 20 * sum(row.visits for row in routes) / len(machines)

@@ -1,5 +1,6 @@
 """`qualplan check`."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import click
@@ -77,9 +78,23 @@ def _check_beside_holds(
 
 def bottleneck(period: PeriodCheck) -> str:
     lacking = period.uncovered_operations
-    if not lacking:
-        return period.fullest_machine or "no work"
-    return f"no machine for {first_few(lacking, 3)}"
+    text = f"no machine for {first_few(lacking, 3)}" if lacking else period.fullest_machine or "no work"
+    if period.machine_down is None:
+        return text
+    down = period.critical_outages or (period.machine_down,)
+    others = f" (also fails with {first_few(down[1:], 3)} down)" if down[1:] else ""
+    return f"{text}, with {period.machine_down} down{others}"
+
+
+def _print_single_machines(centers: Iterable[CenterCheck]) -> None:
+    operations = defaultdict(list)
+    for center in centers:
+        for row in center.single_machine_operations:
+            operations[center.work_center, row.machine].append(row.operation)
+    if operations:
+        rows = [(*where, len(names), first_few(names, 5)) for where, names in operations.items()]
+        headings = ["work center", "machine", "count", "operations"]
+        print_table("Operations that hang on one machine (--json lists all)", headings, rows)
 
 
 def print_dangers(periods: Iterable[tuple[str, PeriodCheck]]) -> None:
@@ -103,6 +118,7 @@ def _print_loads(result: Check) -> None:
         ]
     print_table("", ["work center", "period", "robust", "peak load", "bottleneck"], rows)
     print_dangers((center.work_center, p) for center in result.work_centers for p in center.periods)
+    _print_single_machines(result.work_centers)
     say(LOAD_NOTE)
 
 

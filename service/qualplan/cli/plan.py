@@ -85,7 +85,7 @@ def _print_orders(title: str, orders: Sequence[Order]) -> None:
     rows = [
         (
             o.work_center,
-            o.operation,
+            ", ".join(o.operations),
             o.machine,
             o.start_period,
             o.ready_period,

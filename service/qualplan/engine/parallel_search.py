@@ -19,7 +19,7 @@ from qualplan.engine.bounds.dual_search import dual_search
 from qualplan.engine.heuristics.primal_search import primal_search
 from qualplan.engine.incumbent import Incumbent, gap_closed
 from qualplan.engine.latest_starts import leaving_time, start_late
-from qualplan.engine.parameters import MASTER, OUTAGES, SCHEDULE, WORK
+from qualplan.engine.parameters import ANNEALING, MASTER, OUTAGES, SCHEDULE, WORK
 from qualplan.fab.center import NO_ORDER, WorkCenter
 from qualplan.fab.run import OutOfTime, Run
 from qualplan.numerics.threads import in_threads
@@ -78,7 +78,8 @@ class _Rounds:
         if math.isfinite(self._primal.cost):
             _advance(steps, SCHEDULE.first_round, self._dual)
             self._synchronize()
-        while not best.exhausted:
+        cost, found_at = math.inf, 0.0
+        while not best.exhausted and not self._has_stalled(found_at, until):
             self._run.require_time()
             length = min(SCHEDULE.first_round + until / 3, SCHEDULE.longest_round)
             until = max(until + max(length, self._least_round), self._dual.work)
@@ -88,6 +89,18 @@ class _Rounds:
             if may_open_all and best.starts is None and overdue:
                 may_open_all = False
                 best.open_all_pairs(self._problem.candidates.earliest(), self._run)
+            if self._primal.cost < cost:
+                cost, found_at = self._primal.cost, until
+
+    def _has_stalled(self, found_at: float, work: float) -> bool:
+        """Whether a best effort has long stopped getting cheaper, with a gap that no search will close."""
+        problem = self._problem
+        if not self._best.is_best_effort or not self._primal.has_wide_gap:
+            return False
+        size = sum(subproblem.loads.size for subproblem in problem.subproblems)
+        a_step = ANNEALING.sweeps * size * WORK.sweep + 4 * WORK.step
+        patience = SCHEDULE.stalled_steps * len(problem.candidates.pair) * a_step
+        return work - found_at > max(patience, SCHEDULE.stalled_ratio * found_at)
 
     def finish(self) -> None:
         """Move the orders to their latest starts, and keep the most useful cuts for the next search."""

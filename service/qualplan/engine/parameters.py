@@ -52,6 +52,10 @@ class Schedule:
     """The dual thread first spends this on the master, which settles most problems of few orders."""
     wide_gap: int = 10
     """Branch and cut will not close a gap of more orders than this, so a second local search joins it."""
+    stalled_steps: int = 10
+    """With such a gap, a best effort ends after this many steps for each candidate without a cheaper one."""
+    stalled_ratio: float = 3.0
+    """It also goes on for at least this many times the work that found it."""
     annealing_ratio: int = 4
     """That local search gets this many times the work that branch and cut has spent in vain."""
     wait_with_rules: float = 0.04
@@ -149,7 +153,7 @@ class OutageParameters:
     """Outages, each of which is a period of its own."""
 
     watched_at_once: int = 3
-    """The most outages of one calendar period that a search takes on for one plan that fails."""
+    """The most outages of one calendar period that a search takes on at once, until it has more than that."""
     work_a_test: float = 80.0
     """The sweeps that testing one waiting outage is worth. The next round is as long as all the tests."""
     many_orders: int = 15

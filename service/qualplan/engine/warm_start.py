@@ -38,7 +38,6 @@ class Prices(NamedTuple):
 class _Names:
     """What the indices meant when something was stored."""
 
-    periods: tuple[_Case, ...]
     machines: tuple[str, ...]
     operations: tuple[str, ...]
     products: tuple[_Cohort, ...]
@@ -48,7 +47,7 @@ class _Names:
 
     @classmethod
     def of(cls, center: WorkCenter) -> "_Names":
-        names = _cases(center), center.machines, center.operations, _cohorts(center)
+        names = center.machines, center.operations, _cohorts(center)
         return cls(*names, center.pair_operation, center.pair_machine, center.pair_digest)
 
     def same_pairs(self, center: WorkCenter) -> bool:
@@ -135,7 +134,7 @@ class WarmStart:
     def __init__(self) -> None:
         self._kept: dict[_Case, list[_Kept]] = {}
         self._given_up: deque[tuple[bytes, float, float]] = deque(maxlen=_MOST_GIVEN_UP)
-        self._search: tuple[_Names, list[Prices], Ints] | None = None
+        self._search: tuple[_Names, tuple[_Case, ...], list[Prices], Ints] | None = None
 
     def certificate(self, center: WorkCenter, t: int) -> Certificate | None:
         """Of the certificates kept for this period, the one whose open pairs were most like today's.
@@ -162,8 +161,9 @@ class WarmStart:
             certificate = certificate._replace(demands=certificate.demands[[certificate.weights.argmax()]])
         new = _Kept(_Names.of(center), center.qualified[t].copy(), certificate)
         self._kept[case] = [new, *others[: _room(center) - 1]]
-        for past in [other for other in self._kept.copy() if other[0] not in center.period_index]:
-            self._kept.pop(past, None)
+        if case[1] is None:
+            for past in [other for other in self._kept.copy() if other[0] not in center.period_index]:
+                self._kept.pop(past, None)
 
     def give_up(self, center: WorkCenter, t: int, gap: float, proof: PeriodProof) -> None:
         """Note that no method got closer to this gap than this proof, so that it is not tried again."""
@@ -181,8 +181,8 @@ class WarmStart:
         """The last search's orders that can still start when they were to."""
         if self._search is None:
             return np.full(len(center.cost), NO_ORDER)
-        names, _, starts = self._search
-        period = np.append(_where(_cases(center), names.periods), NO_ORDER)
+        names, cases, _, starts = self._search
+        period = np.append(_where(_cases(center), cases), NO_ORDER)
         starts = period[np.append(starts, NO_ORDER)[names.pairs_now(center)]]
         in_time = center.ready_if_started[starts, np.arange(len(starts))] < len(center.periods)
         return np.where(in_time, starts, NO_ORDER)
@@ -191,8 +191,8 @@ class WarmStart:
         """The prices from which the last search made its cuts."""
         if self._search is None:
             return []
-        names, kept, _ = self._search
-        periods = _where(_cases(center), names.periods)
+        names, cases, kept, _ = self._search
+        periods = _where(_cases(center), cases)
         machines, products = _where(center.machines, names.machines), _where(names.products, _cohorts(center))
         prices = []
         for old in kept:
@@ -207,7 +207,7 @@ class WarmStart:
     def keep_search(self, center: WorkCenter, prices: Sequence[Prices], starts: Ints) -> None:
         """`prices` come with the most useful first."""
         fitting = int((np.cumsum([entry.use.size for entry in prices]) <= _MOST_PRICE_VALUES).sum())
-        self._search = _Names.of(center), list(prices[:fitting]), starts
+        self._search = _Names.of(center), _cases(center), list(prices[:fitting]), starts
 
 
 def _room(center: WorkCenter) -> int:

@@ -60,10 +60,11 @@ class WatchList:
     def _watch_worst(self, failing: Mapping[int, PeriodProof]) -> dict[int, PeriodProof]:
         """Of each calendar period the worst case, and a few whose lost machine is in the bottleneck."""
         center, taken = self._center, dict[int, PeriodProof]()
+        most = max(OUTAGES.watched_at_once, len(self.watched) // len(center.period_index))  # so it can double
         for _, cases in groupby(failing, key=lambda t: int(center.calendar_index[t])):
             worst, *others = sorted(cases, key=lambda t: -round(failing[t].bound, 6))
             own = [t for t in others if center.down[t] != NO_OUTAGE and _hurts(center, t, failing[t])]
-            taken |= {t: failing[t] for t in (worst, *own[: OUTAGES.watched_at_once - 1])}
+            taken |= {t: failing[t] for t in (worst, *own[: most - 1])}
         self.watch(taken)
         return taken
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from qualplan.fab.center import Floats, WorkCenter
 from qualplan.proof.packing import into_set, plausible_demand
+from qualplan.proof.split import route_rows
 
 
 def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) -> Floats:
@@ -27,10 +28,12 @@ def pair_prices(center: WorkCenter, t: int, weights: Floats, demands: Floats) ->
         share = weights / total / np.where(hours > 0, hours, 1.0)
         prices += share[center.pair_machine] * volume * center.hours_per_unit
         return prices
-    for m, rise in zip(weighted, into_set(plausible, demands[weighted] - plausible.low), strict=True):
-        pairs = np.flatnonzero(center.pair_machine == m)
-        volume = center.volume(t, plausible.low + rise)[center.pair_operation[pairs]]
-        prices[pairs] = weights[m] / total * volume * center.hours_per_unit[pairs] / hours[m]
+    faced = plausible.low + into_set(plausible, demands[weighted] - plausible.low)
+    pairs = np.flatnonzero(weights[center.pair_machine])
+    machine, (route, count) = center.pair_machine[pairs], route_rows(center, center.pair_operation[pairs])
+    demand = faced[np.repeat(np.searchsorted(weighted, machine), count), center.route_product[route]]
+    units = np.bincount(np.repeat(np.arange(len(pairs)), count), center.visits(t)[route] * demand, len(pairs))
+    prices[pairs] = weights[machine] / total * units * center.hours_per_unit[pairs] / hours[machine]
     return prices
 
 

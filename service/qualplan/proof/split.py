@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qualplan.fab.center import DemandSet, Flags, Floats, WorkCenter
+from qualplan.fab.center import DemandSet, Flags, Floats, Ints, WorkCenter
 from qualplan.proof.packing import best_rise, rise_ceiling
 
 
@@ -21,12 +21,17 @@ def unit_loads(center: WorkCenter, t: int, split: Floats, routes: Flags | bool =
     used = np.flatnonzero((split > 0) & (center.usable_hours[t, center.pair_machine] > 0))
     machine, operation = center.pair_machine[used], center.pair_operation[used]
     share = split[used] * center.hours_per_unit[used] / center.usable_hours[t, machine]
-    first = np.searchsorted(center.route_operation, operation)
-    count = np.searchsorted(center.route_operation, operation, side="right") - first
-    route = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+    route, count = route_rows(center, operation)
     cell = np.repeat(machine * products, count) + center.route_product[route]
     loads = np.bincount(cell, np.repeat(share, count) * visits[route], machines * products)
     return loads.astype(np.float64).reshape(machines, products)
+
+
+def route_rows(center: WorkCenter, operations: Ints) -> tuple[Ints, Ints]:
+    """The route rows of each of these operations in turn, and how many each has."""
+    first = np.searchsorted(center.route_operation, operations)
+    count = np.searchsorted(center.route_operation, operations, side="right") - first
+    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum()), count
 
 
 def legal_split(center: WorkCenter, t: int, split: Floats) -> Floats:

@@ -73,6 +73,7 @@ class _Planner:
         self._rules = self._limits + alpha_rules(center, options.alpha)
         self._hopeless = False  # It is proved that no plan is robust.
         self.result = unknown_plan(center)
+        self._judged: object = None  # what the result's failing periods were worked out for
 
     def plan(self) -> Incumbent:
         center, run = self._center, self._run
@@ -106,6 +107,7 @@ class _Planner:
 
     def _search(self, best: Incumbent, run: Run | None = None) -> Incumbent:
         best.announce()
+        best.is_best_effort = self._hopeless
         method = search_plan
         if self._options.method == "reference":
             from qualplan.solving import reference  # Pyomo takes a second to load
@@ -170,8 +172,10 @@ class _Planner:
     ) -> tuple[PeriodCheck, ...]:
         center, target = self._center, best.center
         relaxed = (target.hours != center.hours).any(axis=1) | (target.waived != center.waived).any(axis=1)
-        planned = center.with_orders(orders)
         periods = np.flatnonzero(relaxed | (best.starts is None)).tolist()
+        if self._judged == (orders, periods, gap):  # Only the bound has changed.
+            return self.result.failing_periods
+        planned, self._judged = center.with_orders(orders), (orders, periods, gap)
         checks = (
             period_check(planned, t, prove(planned, t, gap=gap, warm_start=self._warm_start)) for t in periods
         )

@@ -10,7 +10,7 @@ from qualplan.engine.benders.cuts import CutPool
 from qualplan.engine.benders.problem import Problem
 from qualplan.engine.benders.separation import Separation, Separator
 from qualplan.engine.benders.subproblem import Cut, Subproblem
-from qualplan.engine.parameters import EXACT_EFFORT, QUICK_EFFORT, SUBPROBLEM, Effort
+from qualplan.engine.parameters import EXACT_EFFORT, QUICK_EFFORT, SCHEDULE, SUBPROBLEM, Effort
 from qualplan.fab.center import Flags
 from qualplan.fab.run import Run
 from qualplan.proof.policy import Policy
@@ -52,6 +52,11 @@ class SearchThread:
     def cutoff(self) -> float:
         """The most that a better plan may cost."""
         return self.problem.cutoff_below(self.cost)
+
+    @property
+    def has_wide_gap(self) -> bool:
+        """More orders lie between its plan and its bound than branch and cut will settle."""
+        return int(self.plan.sum()) * (1 - self.bound / max(self.cost, 1e-9)) > SCHEDULE.wide_gap
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.problem.candidates.round_up(bound))

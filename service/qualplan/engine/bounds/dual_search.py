@@ -39,8 +39,7 @@ def _bound_search(thread: SearchThread, shared: SharedRelaxation) -> Iterator[No
     while True:
         before, bound = thread.work, thread.bound
         orders = int(thread.plan.sum())
-        gap_in_orders = orders * (1 - thread.bound / max(thread.cost, 1e-9))
-        if gap_in_orders > SCHEDULE.wide_gap and annealing_work < ratio * (stalled_work - 1):
+        if thread.has_wide_gap and annealing_work < ratio * (stalled_work - 1):
             annealing = annealing or local_search(thread, thread.plan, seed=2)
             next(annealing)
             annealing_work += thread.work - before
