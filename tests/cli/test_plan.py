@@ -125,3 +125,26 @@ def test_progress_goes_to_standard_error_and_ctrl_c_prints_the_best_so_far(folde
         out, err = running.communicate()
     assert (running.returncode, outcome(json.loads(out))) == (0, ("feasible", 2, 1))
     assert "Traceback" not in err
+
+
+def grouped(clean=qualifiable):
+    pairs = [
+        clean("clean", "G", qualification_group="wet"),
+        qualifiable("etch", "G", qualification_group="wet"),
+    ]
+    return small_fab({"A": [40]}, pairs, routes={"A": {"clean": 1, "etch": 1}})
+
+
+def test_a_group_is_shown_with_its_operations_and_counts_when_it_is_read_back(qualplan, tmp_path):
+    assert qualplan("plan", grouped()).out.splitlines()[3].endswith("  clean, etch")
+    (tmp_path / "plan.json").write_text(qualplan("plan", grouped(), "--json").out)
+    for fab in (grouped(), grouped(clean=qualified)):
+        assert qualplan("check", fab, "--plan", tmp_path / "plan.json").status == 0
+
+
+@pytest.mark.parametrize("operations", ["clean", ["etch"], ["clean", 7]])
+def test_operations_that_are_not_those_of_the_order_are_refused(qualplan, tmp_path, operations):
+    order = {"operation": "clean", "machine": "G", "start_period": "2027-01", "operations": operations}
+    (tmp_path / "plan.json").write_text(json.dumps([order]))
+    ended = qualplan("plan", grouped(), "--plan", tmp_path / "plan.json")
+    assert (ended.status, "must be a list of names" in ended.err) == (2, True)

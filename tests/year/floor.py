@@ -7,14 +7,23 @@ from datetime import date, timedelta
 from tests.year.truth import HOURS, Month, Pair, Truth
 
 OPERATIONS, MACHINES, HORIZON = ("cut", "coat", "clean"), ("M1", "M2", "M3", "M4", "M5"), 6
+GROUPS = {"M3": ("cut", "clean"), "M4": OPERATIONS, "M5": ("cut", "coat")}
+OUTAGE, OFFSETS, CALM_DAYS = 0.2, {"coat": 12, "clean": 40}, 28
 
 
 class Floor:
     """It knows of the worker only what that has published."""
 
-    def __init__(self, worker, seed):
+    def __init__(self, worker, seed, *, extended=False):
+        """An `extended` one has qualification groups, outages and cycle time."""
         self.worker, self.rng = worker, random.Random(seed)
         self.truth = Truth({(o, m): self._new_pair(o, m) for o in OPERATIONS for m in MACHINES})
+        if extended:
+            self.truth.outage, self.truth.offsets = OUTAGE, OFFSETS
+            for machine, operations in GROUPS.items():
+                members = [self.truth.pairs[operation, machine] for operation in operations]
+                for pair in members:
+                    pair.group, pair.lead_days = machine, members[0].lead_days
         self.verdict, self.proposed, self.accepted, self.alerts = None, {}, {}, {}
         self.broken = {}  # the feeds that last came cut short or in the wrong unit, and when they are mended
         self.happened = Counter()
@@ -22,9 +31,13 @@ class Floor:
         self._plans = {}  # by order id: the day on which people decide, and how many days late they start
         self._ends = {}  # by pair: the day on which its work or hold truly ends
         self._hold_ends = {}
+        self._tests = {}  # by pair: all the pairs that were last started with it
         self._extend_calendar()
         rows = [self._state(name) | self._master(name) for name in self.truth.pairs]
-        routes = [{"product": name, "operation": name, "visits": 1} for name in OPERATIONS]
+        routes = [
+            {"product": name, "operation": name, "visits": 1, "offset_days": self.truth.offsets.get(name)}
+            for name in OPERATIONS
+        ]
         worker.send("master.data", capacity=self._capacity(), qualifications=rows, routes=routes)
 
     @property
@@ -87,11 +100,13 @@ class Floor:
             "cost": pair.cost,
             "lead_time_days": pair.lead_days,
             "expires": pair.qualified_until,
+            "qualification_group": pair.group,
         }
 
     def _state(self, name):
         pair = self.truth.pairs[name]
-        states = {"held": pair.held_since, "in_progress": pair.due, "qualified": pair.qualified_until}
+        running = pair.due and not pair.unreported
+        states = {"held": pair.held_since, "in_progress": running, "qualified": pair.qualified_until}
         state = next((state for state, holds in states.items() if holds), "qualifiable")
         return {"operation": name[0], "machine": name[1], "state": state}
 
@@ -140,34 +155,71 @@ class Floor:
         for order_id, order in list(self.proposed.items()):
             late = self.rng.choice([0, 0, 3, 12, 25, 999])
             decides, _ = self._plans.setdefault(order_id, (self._in(0, self.rng.choice([3, 20, 60])), late))
-            if decides <= self.today and not self._pair_of(order).held_since:
+            if decides <= self.today and not self._is_held(order):
                 rejects = self._chance("rejected", 0.12)
                 self.worker.send(
                     "order.decision", order_id=order_id, decision="rejected" if rejects else "accepted"
                 )
                 del self.proposed[order_id]
                 if rejects:
-                    self._pair_of(order).barred_until = self.today + timedelta(90)
+                    for pair in self._group_of((order["operation"], order["machine"])).values():
+                        pair.barred_until = self.today + timedelta(90)
                 else:
                     self.accepted[order_id] = order
         for order_id, order in list(self.accepted.items()):
-            pair, (decides, late) = self._pair_of(order), self._plans[order_id]
-            if date.fromisoformat(order["start_on"]) <= self.today and not pair.held_since:
+            decides, late = self._plans[order_id]
+            if date.fromisoformat(order["start_on"]) <= self.today and not self._is_held(order):
                 self._plans[order_id] = decides, late - 1
                 self.happened["days of delay"] += late > 0
                 if late <= 0:
                     del self.accepted[order_id]
-                    self._start((order["operation"], order["machine"]), pair)
+                    self._start([(operation, order["machine"]) for operation in order["operations"]])
 
-    def _pair_of(self, order):
-        return self.truth.pairs[order["operation"], order["machine"]]
+    def _is_held(self, order):
+        return any(self.truth.pairs[name, order["machine"]].held_since for name in order["operations"])
 
-    def _start(self, name, pair):
-        self.happened["renewal started"] += bool(pair.qualified_until)
-        pair.due = self.today + timedelta(pair.lead_days)
+    def _group_of(self, name):
+        pairs = self.truth.pairs
+        group = pairs[name].group
+        return {
+            other: pair for other, pair in pairs.items() if other == name or (group and pair.group == group)
+        }
+
+    def _unreported_with(self, name):
+        return [
+            self.truth.pairs[other]
+            for other in self._tests.get(name, ())
+            if self.truth.pairs[other].unreported and self._tests[other] is self._tests[name]
+        ]
+
+    def _start(self, names):
+        """Of a group the MES may report only one pair, and the others days after that one is done."""
         overrun = self.rng.randint(1, 50) if self._chance("overrun", 0.5) else 0
-        self._ends[name] = pair.due + timedelta(overrun)
-        self._report(name)
+        partly = len(names) > 1 and self._chance("partly reported", 0.7)
+        reported = [self.rng.choice(names)] if partly else names
+        for name in names:
+            pair = self.truth.pairs[name]
+            self.happened["renewal started"] += bool(pair.qualified_until)
+            pair.due, pair.unreported = self.today + timedelta(pair.lead_days), name not in reported
+            delay = self.rng.choice([0, 2, 20, 999]) if pair.unreported else 0
+            self._ends[name], self._tests[name] = pair.due + timedelta(overrun + delay), names
+        self.worker.send(
+            "qualification.state", "mes", qualifications=[self._state(name) for name in reported]
+        )
+
+    def _finish(self, name, pair):
+        fails = self._chance("work failed", 0.25) and not pair.unreported
+        for other in self._unreported_with(name) if fails else ():
+            other.due, other.unreported = None, False
+        pair.due, pair.qualified_until = None, None if fails else self._in(150, 300)
+        pair.unreported = False
+        self._report(name, expires=pair.qualified_until)
+
+    def _is_forgotten(self, name):
+        """The rest of a test that ended long ago."""
+        pairs = [self.truth.pairs[other] for other in self._tests[name]]
+        long_ago = (self.today - self.truth.pairs[name].due).days > CALM_DAYS + 1
+        return long_ago and all(pair.unreported or not pair.due for pair in pairs)
 
     def _machines(self):
         for name, pair in self.truth.pairs.items():
@@ -176,17 +228,23 @@ class Floor:
                     pair.held_since = pair.held_until = None
                     self._report(name)
             elif pair.due and self._ends[name] <= self.today:
-                fails = self._chance("work failed", 0.25)
-                pair.due, pair.qualified_until = None, None if fails else self._in(150, 300)
-                self._report(name, expires=pair.qualified_until)
+                self._finish(name, pair)
+            elif pair.unreported:
+                if self._is_forgotten(name):
+                    pair.due, pair.unreported = None, False
             elif pair.due and pair.due < self.today and self._chance("new ready date", 0.04):
-                pair.due = self._ends[name]
+                for each in (pair, *self._unreported_with(name)):
+                    each.due = self._ends[name]
                 self._report(name, ready=pair.due)
             elif not pair.due and pair.qualified_until and pair.qualified_until < self.today:
                 self.happened["lapsed"] += 1
                 pair.qualified_until = None
                 self._report(name)
-            elif (pair.due or pair.qualified_until) and self._chance("held", 0.004):
+            elif (
+                (pair.due or pair.qualified_until)
+                and not self._unreported_with(name)
+                and self._chance("held", 0.004)
+            ):
                 pair.held_since, self._hold_ends[name] = self.today, self._in(1, self.rng.choice([2, 30]))
                 long = (self._hold_ends[name] - self.today).days > 3
                 pair.held_until = self._hold_ends[name] if long and self.rng.random() < 0.5 else None

@@ -11,7 +11,7 @@ import pytest
 
 from qualplan.store.database.connection import Database
 from tests.support.in_process import InProcessWorker
-from tests.year.floor import Floor
+from tests.year.floor import OUTAGE, Floor
 from tests.year.truth import THETA
 
 YEARS = int(os.environ.get("QUALPLAN_TEST_YEARS", "1"))
@@ -26,7 +26,7 @@ TROUBLES = (
 def pairs(orders, month=None):
     """Those that the worker has said will be ready for the month."""
     due = (order for order in orders.values() if month is None or order["ready_period"][:7] <= str(month))
-    return {(order["operation"], order["machine"]) for order in due}
+    return {(operation, order["machine"]) for order in due for operation in order["operations"]}
 
 
 def open_alerts(floor, *kinds):
@@ -68,9 +68,16 @@ def check_notice(floor):
                 floor.happened[KNOWN_LIMIT] += 1
 
 
-def live_a_year(database, seed, days=365):
-    worker = InProcessWorker(database, date(2027, 1, 1), theta=THETA)
-    floor = Floor(worker, seed)
+def check_orders(floor):
+    """What a started test will bring is not ordered again before it is overdue, reported or not."""
+    for name in pairs(floor.proposed) if not floor.broken else ():
+        pair = floor.truth.pairs[name]
+        assert not (pair.unreported and pair.due >= floor.today), name
+
+
+def live_a_year(database, seed, days=365, *, extended=False):
+    worker = InProcessWorker(database, date(2027, 1, 1), theta=THETA, outage=OUTAGE * extended)
+    floor = Floor(worker, seed, extended=extended)
     floor.hear(worker.settle())
     for _ in range(days):
         worker.today += timedelta(1)
@@ -81,6 +88,7 @@ def live_a_year(database, seed, days=365):
         try:
             check_verdict(floor)
             check_notice(floor)
+            check_orders(floor)
             if was_broken and floor.broken:
                 assert floor.proposed.keys() <= listed.keys()
                 cleared = (data["kind"] for topic, data in events if topic == "alert.cleared")
@@ -102,5 +110,18 @@ def test_robust_is_true_each_day_and_no_period_is_lost_unannounced(sqlite_url, s
     if seed == FIRST_SEED:  # the short form must meet every kind of trouble
         assert [what for what in TROUBLES if not happened[what]] == []
         assert not happened[KNOWN_LIMIT]
+    xfail_at_known_limit(happened)
+
+
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + YEARS))
+def test_the_same_holds_with_groups_outages_and_cycle_time(sqlite_url, seed):
+    with Database.open(sqlite_url) as database:
+        happened = live_a_year(database, seed, 365 if YEARS > 1 else 45, extended=True)
+    assert happened["robust"]
+    xfail_at_known_limit(happened)
+
+
+def xfail_at_known_limit(happened):
     if happened[KNOWN_LIMIT]:
         pytest.xfail(f"Known limit (docs/orders.md, Overdue work): {KNOWN_LIMIT}.")

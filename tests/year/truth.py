@@ -1,7 +1,7 @@
 """What a small synthetic work center can truly do, worked out with none of the product's code.
 
 Each operation is one product's only step, takes an hour a unit, and has no budget over it. So a period
-covers every plausible demand exactly if Hall's condition holds for the highest one.
+covers every plausible demand exactly if Hall's condition holds for the highest one, in each outage too.
 """
 
 from calendar import monthrange
@@ -44,6 +44,8 @@ class Pair:
     held_since: date | None = None
     held_until: date | None = None
     barred_until: date = date.min  # by a rejection
+    group: str | None = None  # its pairs have one lead time
+    unreported: bool = False  # its work is under way, but the MES has told only of others in its group
 
     def is_stopped(self, today):
         """By a hold that has no end, and is no longer short."""
@@ -58,7 +60,10 @@ class Pair:
             return True
         if self.due:
             due = max(self.due, self.held_until or self.due)
-            return due <= month.midpoint if due >= told_on else overdue_counts and free <= month.midpoint
+            if due >= told_on:
+                return due <= month.midpoint
+            if overdue_counts or not self.unreported:
+                return overdue_counts and free <= month.midpoint
         return ordered and free + timedelta(self.lead_days) <= month.midpoint
 
 
@@ -66,6 +71,17 @@ class Pair:
 class Truth:
     pairs: dict  # by (operation, machine)
     forecast: dict = field(default_factory=dict)  # by month and operation
+    outage: float = 0.0
+    offsets: dict = field(default_factory=dict)  # days, by operation
+
+    def most_work(self, operation, month, today):
+        """A month's demand is certain once that month has begun, and is spread evenly over its days."""
+        offset, total = timedelta(self.offsets.get(operation, 0)), 0
+        for started, demand in self.forecast.items():
+            days = (min(started.end + offset, month.end) - max(started.start + offset, month.start)).days + 1
+            swing = 1 if started.start <= today else 1 + THETA
+            total += demand[operation] * swing * max(days, 0) / started.end.day
+        return total
 
     def covers(self, month, today, ordered, *, told_on=None, overdue_counts=True):
         """`told_on` is the day of the last news: a hold or work may have ended since."""
@@ -76,12 +92,14 @@ class Truth:
             if not pair.is_stopped(told_on)
             and pair.can_serve(month, today, told_on, ordered=name in ordered, overdue_counts=overdue_counts)
         ]
-        swing = 1 if month.start <= today else 1 + THETA
-        demand = self.forecast[month]
+        demand = {operation: self.most_work(operation, month, today) for operation in self.forecast[month]}
+        down = 0 if month.start <= today else self.outage
         groups = (group for size in range(len(demand)) for group in combinations(demand, size + 1))
         return all(
-            sum(demand[operation] for operation in group) * swing
-            <= HOURS * len({machine for operation, machine in usable if operation in group}) * (1 + 1e-6)
+            sum(demand[operation] for operation in group)
+            <= HOURS
+            * (len({machine for operation, machine in usable if operation in group}) - down)
+            * (1 + 1e-6)
             for group in groups
         )
 
