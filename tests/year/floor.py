@@ -140,7 +140,8 @@ class Floor:
 
     def _send_forecast(self):
         forecast, factor = self.truth.forecast, 1
-        cells = [(month, name) for month in self.months for name in OPERATIONS]
+        since = self.today - timedelta(max(self.truth.offsets.values(), default=0))  # still in the line
+        cells = [(month, name) for month in sorted(forecast) if month.end >= since for name in OPERATIONS]
         self.broken.pop("demand", None)
         if self.verdict and self._chance("forecast cut short", 0.06):
             cells, self.broken["demand"] = cells[: self.rng.randint(1, 6)], self._in(1, 4)
