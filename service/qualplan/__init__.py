@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from qualplan.analysis.robustness.largest_theta import Robustness, robustness
     from qualplan.analysis.sensitivity.ranking import Sensitivity, sensitivity
     from qualplan.analysis.simulation.monte_carlo import Simulation, simulate
+    from qualplan.analysis.spending.max_spend import SpendingPlan, plan_for_spend
+    from qualplan.analysis.spending.retirement import Retirement, retire
     from qualplan.fab.faults import Fault, InputError
     from qualplan.fab.options import Options
     from qualplan.fab.results import CenterCheck, CenterPlan, Check, Order, PeriodCheck, Plan
@@ -51,6 +53,8 @@ _HOMES = {
     "analysis.robustness.largest_theta": ("Robustness", "robustness"),
     "analysis.sensitivity.ranking": ("Sensitivity", "sensitivity"),
     "analysis.simulation.monte_carlo": ("Simulation", "simulate"),
+    "analysis.spending.max_spend": ("SpendingPlan", "plan_for_spend"),
+    "analysis.spending.retirement": ("Retirement", "retire"),
     "fab.faults": ("Fault", "InputError"),
     "fab.options": ("Options",),
     "fab.results": ("CenterCheck", "CenterPlan", "Check", "Order", "PeriodCheck", "Plan"),
@@ -107,10 +111,12 @@ __all__ = [
     "Plan",
     "Progress",
     "Qualification",
+    "Retirement",
     "Robustness",
     "Route",
     "Sensitivity",
     "Simulation",
+    "SpendingPlan",
     "Style",
     "WhatIf",
     "Wip",
@@ -121,9 +127,11 @@ __all__ = [
     "frontier",
     "generate",
     "plan",
+    "plan_for_spend",
     "read_fab",
     "read_history",
     "report_html",
+    "retire",
     "robustness",
     "sensitivity",
     "simulate",

@@ -13,6 +13,7 @@ def fast_path(monkeypatch):
     """Send even the smallest problem to the kernels and the search."""
     monkeypatch.setattr(selection, "KERNEL_ENTRIES", 0)
     monkeypatch.setattr(selection, "SEARCH_ENTRIES", 0)
+    monkeypatch.setattr(selection, "ELIMINATION_PAIRS", 0)
 
 
 @pytest.fixture(params=["auto", "fast", "reference"])

@@ -7,10 +7,12 @@ suits only tiny fabs, with whole days as offsets, lead times in periods and labe
 import math
 from collections import defaultdict
 from datetime import timedelta
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.linalg import block_diag
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import coo_array
 
 LIMIT = 1 + 1e-6
@@ -32,6 +34,45 @@ def least_cost(fab, options, only=None):
             for faced in [[each] for each in volumes] if options.split == "adaptive" else [volumes]:
                 _add_split(model, fab, t, hours, faced, most, orders)
     return model.solve()
+
+
+def peak_loads(fab, options):
+    """A function for each period and outage, from the pairs that lapse to its least peak load.
+
+    An operation that has no machine even with no pair lapsed is left out.
+    """
+    for t in range(len(fab.periods)):
+        volumes, most = _volumes(fab, options, t)
+        groups = [[each] for each in volumes] if options.split == "adaptive" else [volumes]
+        for hours in _hours(fab, options, t):
+            pairs = [
+                pair
+                for pair in fab.qualifications
+                if _is_qualified(fab, pair, t) and hours[pair.machine] > 0 and most[pair.operation] > 0
+            ]
+            yield partial(_peak_load, pairs, hours, groups)
+
+
+def _peak_load(pairs, hours, groups, lapsed):
+    operations = sorted({pair.operation for pair in pairs})
+    pairs = [pair for pair in pairs if pair[:2] not in lapsed]
+    if len({pair.operation for pair in pairs}) < len(operations):
+        return math.inf
+    if not pairs:
+        return 0.0
+    whole = np.array([[pair.operation == name for pair in pairs] for name in operations], dtype=float)
+    per_unit = np.array([[(p.machine == m) / p.throughput / hours[p.machine] for p in pairs] for m in hours])
+    loads = block_diag(
+        *(np.vstack([per_unit * [v[p.operation] for p in pairs] for v in vs]) for vs in groups)
+    )
+    flows = block_diag(*[whole] * len(groups))
+    return linprog(
+        np.append(np.zeros(loads.shape[1]), 1),
+        np.column_stack([loads, -np.ones(len(loads))]),
+        np.zeros(len(loads)),
+        np.column_stack([flows, np.zeros(len(flows))]),
+        np.ones(len(flows)),
+    ).fun
 
 
 def _add_split(model, fab, t, hours, volumes, most, orders):

@@ -199,3 +199,16 @@ def test_an_outage_is_a_setting_of_the_fab_or_of_one_work_center(store, command)
     assert command.said == "Settings: outage 0.1; outage 0.5 in etch.\n"
     assert robust(OUTAGE=0.5) == [False, False]
     assert robust("--outage", 0) == [True, True]
+
+
+def test_max_spend_covers_no_work_center_beyond_its_own_theta(store, command):
+    store(WARY_ETCH)
+    bought, short = (command("plan", "--max-spend", amount) for amount in (1, 0))
+    assert (bought["theta_covered"], bought["covers_all"], machines(bought)) == (0.6, True, ["E2"])
+    assert (short["theta_covered"], short["covers_all"]) == (0.4285, False)
+
+
+def test_retire_follows_each_work_centers_own_settings(store, command):
+    pairs = tuple(row._replace(state="qualified") for row in FAB.qualifications)
+    store(WARY_ETCH, fab=replace(FAB, qualifications=pairs))
+    assert [pair["work_center"] for pair in command("retire")["qualifications"]] == ["litho"]

@@ -34,6 +34,7 @@ SECTIONS: dict[str, dict[str, str]] = {
         "simulate": "Try qualifications against random demands.",
         "sensitivity": "Which products and families drive the load and the orders.",
         "diagnose": "Is an overload real, and what are the ways out?",
+        "retire": "Which qualifications can lapse with no cover lost.",
         "calibrate": "Turn a forecast history into deviations and budgets.",
         "generate": "Write a synthetic fab of any size.",
     },

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from qualplan.analysis.explanation.spare_orders import spare_orders
 from qualplan.analysis.figures import spare_text
+from qualplan.analysis.spending.max_spend import SpendingPlan, plan_for_spend
 from qualplan.cli.check import bottleneck, print_dangers
 from qualplan.cli.common.flags import json_flag, orders_flag, plan_flags
 from qualplan.cli.common.output import (
@@ -18,8 +20,10 @@ from qualplan.cli.common.output import (
     print_table,
     progress_line,
     say,
+    say_of_families,
 )
 from qualplan.cli.common.source import fab_input
+from qualplan.cli.common.spending import print_spending_verdict
 from qualplan.fab.options import Options
 from qualplan.fab.results import Order, Plan
 from qualplan.fab.tables import Fab
@@ -33,6 +37,11 @@ _HINT_SHARE, _HINT_SECONDS = 0.08, 0.6  # of the time limit, and at most
 @plan_flags
 @orders_flag
 @click.option(
+    "--max-spend",
+    type=float,
+    help="The most that all orders may cost. The plan covers the largest theta, up to --theta, that fits.",
+)
+@click.option(
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Also write the orders, as .csv or .xlsx.",
@@ -43,31 +52,38 @@ def command(
     options: Options,
     work_centers: tuple[str, ...],
     orders: tuple[Order, ...],
+    max_spend: float | None,
     output: Path | None,
     as_json: bool,
 ) -> int:
     """Find the cheapest new qualifications that cover every plausible demand.
 
     Each order starts as late as is safe. At the time limit, or on Ctrl-C, the best plan so far is printed
-    with its bound. Exits with 0 if a robust plan was found, and 1 if not.
+    with its bound. Exits with 0 if a robust plan was found, and 1 if not. With --max-spend, it exits with 1
+    unless the plan covers --theta in every work center.
     """
     driver = FabDriver(fab, options, work_centers)
-    may_hint = options.split == "fixed" and bool(fab.families)
+    may_hint = options.split == "fixed" and bool(fab.families) and max_spend is None
     seconds = max(options.time_limit - may_hint * min(_HINT_SHARE * options.time_limit, _HINT_SECONDS), 1e-3)
     with progress_line() as progress:
         brief = replace(options, time_limit=seconds)
-        result = plan(fab, brief, work_centers=work_centers, orders=orders, progress=progress)
-        spare = spare_orders(driver, options, result, orders)
+        planner = plan if max_spend is None else partial(plan_for_spend, max_spend=max_spend)
+        result = planner(fab, brief, work_centers=work_centers, orders=orders, progress=progress)
+        spare = spare_orders(driver, options, result, orders) if max_spend is None else ()
     if as_json:
         print_json(vars(result) | {"adaptive_may_spare": spare})
     else:
         _print(result, options)
+        if max_spend is not None:
+            say_of_families(fab)
         if spare:
             say(spare_text([order.work_center for order in spare]))
     if output is not None:
         from qualplan.files.tables.order_sheets import write_orders
 
         write_orders(result.orders, output)
+    if isinstance(result, SpendingPlan):
+        return int(not result.covers_all)
     return 0 if result.status in ("optimal", "feasible") else 1
 
 
@@ -122,7 +138,10 @@ def _print(result: Plan, options: Options) -> None:
             "Periods that stay uncovered", ["work center", "period", "peak load", "bottleneck"], failing
         )
     print_dangers((c.work_center, period) for c in result.work_centers for period in c.failing_periods)
-    say(_verdict(result, options))
+    if isinstance(result, SpendingPlan):
+        print_spending_verdict(result, options)
+    else:
+        say(_verdict(result, options))
 
 
 def _verdict(result: Plan, options: Options) -> str:

@@ -13,7 +13,7 @@ from qualplan.engine.period.counterpart import add_counterpart
 from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.proof import PeriodProof
 from qualplan.engine.period.verdict import prove
-from qualplan.engine.search import search_plan
+from qualplan.engine.search import eliminate, search_plan
 from qualplan.engine.warm_start import WarmStart
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "WarmStart",
     "add_counterpart",
     "compile_kernels",
+    "eliminate",
     "leaving_time",
     "period_loads",
     "plan_cost",

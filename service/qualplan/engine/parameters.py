@@ -291,6 +291,28 @@ class AnnealingParameters:
     """The share of the way back to that value which a closed pair's factor goes at each update."""
 
 
+@dataclass(frozen=True)
+class EliminationParameters:
+    """Backward elimination, where most operations need an order."""
+
+    batch_share: float = 0.2
+    """The share of the untried orders that one batch drops."""
+    noise: float = 0.1
+    """The standard deviation of the logarithm of the random factor on each marginal value."""
+    added_share: float = 0.05
+    """The most candidates that a round adds, as a share of the orders."""
+    retried_share: float = 0.2
+    """The share of the other operations' orders that a round tries again."""
+    most_repairs: int = 8
+    """The most tries to make up for an order that was needed."""
+    small_period: int = 3000
+    """Below this many pairs and entries in every period, a close call is decided and does not just fail."""
+    most_vain_rounds: int = 40
+    """It ends after this many rounds in a row have found no cheaper plan."""
+    relaxation_gap: float = 1e-4
+    """It leaves the LP relaxation once the fractional plan costs within this share of the bound."""
+
+
 WORK = WorkModel()
 SCHEDULE = Schedule()
 SUBPROBLEM = SubproblemParameters()
@@ -303,3 +325,4 @@ OUTAGES = OutageParameters()
 MASTER = MasterParameters()
 RELAXATION = RelaxationParameters()
 ANNEALING = AnnealingParameters()
+ELIMINATION = EliminationParameters()

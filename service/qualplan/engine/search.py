@@ -10,6 +10,17 @@ from qualplan.engine.latest_starts import leaving_time, start_late
 from qualplan.fab.run import OutOfTime, Run
 
 
+def eliminate(best: Incumbent, run: Run) -> None:
+    """Give `search_plan` a plan and a bound to start from, where a plan is likely to need many of the orders.
+
+    Each pair must have one start, and the rules no upper limits.
+    """
+    if selection.eliminates(best.center):
+        from qualplan.engine.heuristics import elimination  # Numba takes half a second to load
+
+        elimination.eliminate_orders(best, run)
+
+
 def search_plan(best: Incumbent, run: Run) -> None:
     """Improve `best` until its gap is closed or time is up. Every period must hold with all pairs open."""
     candidates, periods = (

@@ -13,6 +13,7 @@ from qualplan.fab.center import WorkCenter
 # before the kernels would be loaded. Tests set both to 0 to force the kernels and the decomposition.
 KERNEL_ENTRIES = 400  # of one period
 SEARCH_ENTRIES = 600  # of all periods that need orders, with every pair open
+ELIMINATION_PAIRS = 24  # With fewer that can be ordered, HiGHS needs no plan to start from.
 
 _PAIRS_AN_ENTRY = 20  # A pair with certain demand costs HiGHS this many times less than an entry.
 _MOST_TIED = 400  # The most pairs and route rows, times periods, for which `breaks_ties` holds.
@@ -42,6 +43,11 @@ def select_method(
     if entries < SEARCH_ENTRIES * max(len(periods) / 6, 1):
         return "mip"
     return "mip first" if entries < 4 * SEARCH_ENTRIES and center.deviation.any() else "search"
+
+
+def eliminates(center: WorkCenter) -> bool:
+    """Whether backward elimination goes first, in a problem whose plans need many of the orders."""
+    return int((center.ready_if_started < len(center.periods)).any(axis=0).sum()) >= ELIMINATION_PAIRS
 
 
 def breaks_ties(center: WorkCenter) -> bool:

@@ -200,7 +200,7 @@ def plan(
         ]
         if interrupted or driver.run.remaining() < max(time.monotonic() - started, 1.0) / 2:
             break
-    return _whole(tuple(driver.dated(everywhere, list(plans.values()), solve=not interrupted)))
+    return whole_plan(tuple(driver.dated(everywhere, list(plans.values()), solve=not interrupted)))
 
 
 class _Finished:
@@ -227,7 +227,7 @@ def _better(old: CenterPlan, new: CenterPlan) -> CenterPlan:
     return old if new.status == "unknown" or (old.status, new.status) == ("optimal", "feasible") else new
 
 
-def _whole(plans: tuple[CenterPlan, ...]) -> Plan:
+def whole_plan(plans: tuple[CenterPlan, ...]) -> Plan:
     status = max((entry.status for entry in plans), key=_BEST_TO_WORST.index, default=_BEST_TO_WORST[0])
     orders = tuple(order for entry in plans for order in entry.orders)
     cost = total_cost(orders)

@@ -11,7 +11,7 @@ from qualplan.fab.results import ROBUST_LIMIT, PeriodCheck
 from qualplan.solving.context import SolveContext
 from qualplan.solving.verdict import period_check, worst_cases
 
-_LEVEL_GAP = 1e-4  # how closely the peak load of a hopeless period is pinned down
+LEVEL_GAP = 1e-4  # how closely the peak load of a hopeless period is pinned down
 _ADAPTIVE_LEVEL_GAP = 2e-3  # also the room above that load, without which no proof would be found again
 
 
@@ -37,7 +37,7 @@ class Goal:
             proof = context.prove(center, t)
             if not proof.robust:
                 goal.excused[t, proof.uncovered] = True
-                gap = _ADAPTIVE_LEVEL_GAP if center.adapts(t) else _LEVEL_GAP
+                gap = _ADAPTIVE_LEVEL_GAP if center.adapts(t) else LEVEL_GAP
                 level = context.prove(replace(center, waived=goal.excused.copy()), t, gap)
                 room = gap if center.adapts(t) and level.peak > level.bound * ROBUST_LIMIT else 0.0
                 goal.limit[t] = 1.0 if level.robust else level.peak * (1 + room)

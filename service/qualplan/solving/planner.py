@@ -66,6 +66,14 @@ def cheapest(
     return plan_center(center, wanted, warm_start=context.warm_start, run=replace(context.run, report=report))
 
 
+def search_method(options: Options) -> Callable[[Incumbent, Run], None]:
+    if options.method == "reference":
+        from qualplan.solving import reference  # Pyomo takes a second to load
+
+        return reference.search_plan
+    return search_plan
+
+
 class _Planner:
     def __init__(self, center: WorkCenter, options: Options, warm_start: WarmStart, run: Run) -> None:
         self._center, self._options, self._warm_start, self._run = center, options, warm_start, run
@@ -108,13 +116,8 @@ class _Planner:
     def _search(self, best: Incumbent, run: Run | None = None) -> Incumbent:
         best.announce()
         best.is_best_effort = self._hopeless
-        method = search_plan
-        if self._options.method == "reference":
-            from qualplan.solving import reference  # Pyomo takes a second to load
-
-            method = reference.search_plan
         with contextlib.suppress(OutOfTime):
-            method(best, run or self._run)
+            search_method(self._options)(best, run or self._run)
         return best
 
     def _any_plan(self, target: WorkCenter, rules: Sequence[Rule]) -> Ints | None:

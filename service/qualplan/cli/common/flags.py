@@ -46,9 +46,13 @@ def _with_options(flags: list[Option], command: Command) -> Command:
     return click.option("--work-center", "work_centers", multiple=True, metavar="NAME", help=only)(decorated)
 
 
-def option_flags(command: Command) -> Command:
-    """Pass `options` and `work_centers`, from the flags that shape a verdict."""
-    return _with_options([each for each in options_of(Options) if each.shapes_verdict], command)
+def option_flags_and(*names: str) -> Callable[[Command], Command]:
+    """Pass `options` and `work_centers`, from the flags that shape a verdict and from those named."""
+    flags = [each for each in options_of(Options) if each.shapes_verdict or each.name in names]
+    return functools.partial(_with_options, flags)
+
+
+option_flags = option_flags_and()
 
 
 def plan_flags(command: Command) -> Command:

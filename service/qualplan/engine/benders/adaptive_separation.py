@@ -8,6 +8,7 @@ from qualplan.engine.adaptive.bracket import Bracket
 from qualplan.engine.adaptive.mountain_climbing import Climber
 from qualplan.engine.benders.adaptive_subproblem import AdaptiveSubproblem
 from qualplan.engine.benders.separation import Separation, Separator, unlike_groups
+from qualplan.engine.benders.subproblem import Cut
 from qualplan.engine.parameters import ADAPTIVE, Effort
 from qualplan.engine.period.loads import period_loads
 from qualplan.engine.period.proof import Certificate
@@ -41,6 +42,11 @@ class AdaptiveSeparator(Separator):
         picked = [0, *unlike_groups(groups[0], groups, np.array([overload.load for overload in seen]))]
         cuts = [subproblem.cut(seen[i].weights, seen[i].demand, self._additive) for i in picked]
         return Separation(None, cuts, self._work(sweeps, len(cuts)) + climber.work)
+
+    def last_prices(self) -> Cut:
+        """At the forecast, since the fixed split's solver has a demand for each machine."""
+        forecast = self.subproblem.center.nominal[self.subproblem.t]
+        return self.subproblem.cut(self.solver.bottlenecks()[0], forecast, self._additive)
 
     def decide(self, planned: WorkCenter, run: Run, effort: Effort) -> Separation:
         """A plan that stays undecided gets a cut that is not proved, from the prices of the best rule."""

@@ -66,6 +66,7 @@ class Candidates:
         rows, operation = {}, center.pair_operation[self.opened]
         for t in periods:
             helps = (self.ready[self.opener] <= t) & center.usable_pairs(t)[self.opened]
+            helps &= center.unexpired[t, self.opened]
             for r in center.uncovered(t):
                 row = np.zeros(len(self.pair), dtype=bool)
                 row[self.opener[helps & (operation == r)]] = True

@@ -52,12 +52,18 @@ class Separator:
             return Separation(proof.policy, [], work)
         return Separation(None, [self.subproblem.cut_from(proof, self._additive)], work)
 
+    def last_prices(self) -> Cut:
+        """The cut of the prices at which the last solve ended. It need not be violated."""
+        weights, use, _, _ = self.solver.bottlenecks()
+        return self.subproblem.cut(weights, use, self._additive)
+
+    def remember(self, policy: Policy) -> None:
+        """A policy that holds. Any plan that opens the pairs which it uses then passes with no solve."""
+        self._policy, self._used = policy, used_pairs(policy)[self.subproblem.loads.pairs]
+
     def _remembered(self, separation: Separation) -> Separation:
         if separation.policy is not None:
-            self._policy, self._used = (
-                separation.policy,
-                used_pairs(separation.policy)[self.subproblem.loads.pairs],
-            )
+            self.remember(separation.policy)
         return separation
 
     def _by_sweeps(self, is_open: Flags, run: Run, most_sweeps: int) -> Separation:

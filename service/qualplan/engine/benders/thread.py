@@ -58,6 +58,10 @@ class SearchThread:
         """More orders lie between its plan and its bound than branch and cut will settle."""
         return int(self.plan.sum()) * (1 - self.bound / max(self.cost, 1e-9)) > SCHEDULE.wide_gap
 
+    @property
+    def last_failed(self) -> Separator:
+        return self._checking_order[0]
+
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.problem.candidates.round_up(bound))
 

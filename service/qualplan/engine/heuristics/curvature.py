@@ -29,10 +29,7 @@ class CurvatureEstimates:
         pair = self._evaluator.pair
         factor = np.nan_to_num(self._factor, nan=ANNEALING.untried_curvature * self._usual)
         curvature = factor[pair] * evaluation.curvature
-        is_open = first_use[pair] <= self._evaluator.period
-        share = np.where(is_open, evaluation.share, np.minimum(evaluation.slope / curvature, 1))
-        values: Floats = share * (evaluation.slope + np.where(is_open, 0.5, -0.5) * curvature * share)
-        return values
+        return evaluation.marginal_values(first_use[pair] <= self._evaluator.period, curvature)
 
     def update(self, old: Evaluation, new: Evaluation, old_use: Ints, new_use: Ints) -> None:
         """Estimate each changed pair's curvature as the fall in its slope over the share it carried."""

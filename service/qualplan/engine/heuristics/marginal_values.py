@@ -51,6 +51,12 @@ class Evaluation(NamedTuple):
         """An estimate of the least peak load, from below."""
         return float(((self.weights * self.loads).sum(axis=1) / self.weights.sum(axis=1)).max())
 
+    def marginal_values(self, is_open: Flags, curvature: Floats) -> Floats:
+        """By pair-period: the penalty that opening a closed one saves, or closing an open one adds."""
+        share = np.where(is_open, self.share, np.minimum(self.slope / curvature, 1))
+        values: Floats = share * (self.slope + np.where(is_open, 0.5, -0.5) * curvature * share)
+        return values
+
 
 class Evaluator:
     """Evaluates plans by the penalty, each solve starting from the last."""

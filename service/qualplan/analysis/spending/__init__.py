@@ -1,0 +1,1 @@
+"""What one amount of money buys, and which upkeep can be saved."""
