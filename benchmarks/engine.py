@@ -9,6 +9,9 @@ cover   a set cover problem
 fab     a fab of 105 work centers
 warm    revalidating and solving again after a small change
 large   ten times the paper's size
+outage  a plan for outages, against one without
+starts  a fab with cycle time, against the same without
+retire  the qualifications that can lapse
 
 Times are wall times of whole commands, with the kernels compiled. The exit status is 1 only if two answers
 contradict each other.
@@ -25,10 +28,12 @@ from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
 
+from benchmarks import engine_floor, engine_parts
 from benchmarks.engine_cases import Case, generated_cases, instance_cases
-from benchmarks.engine_parts import PARTS, Bench
+from benchmarks.engine_parts import Bench
 from qualplan.solving.processes.cores import available_cores
 
+PARTS = engine_parts.PARTS | engine_floor.PARTS
 _WITH_REFERENCE = ["proved", "open", "small", "cover"]
 
 

@@ -33,7 +33,7 @@ class Case:
     known: Known | None = None
     work_center: str | None = None
     known_by_center: dict[str, Known | None] = field(default_factory=dict)  # None: no plan covers it
-    baseline: "Case | None" = None  # the same kind of fab at the paper's size
+    baseline: "Case | None" = None  # the same kind of fab at the paper's size, or without cycle time
 
     @property
     def name(self) -> str:
@@ -46,6 +46,7 @@ def generated_cases(scratch: Path, scale: float) -> Iterator[Case]:
         "gen-a2": partial(generate, "a", 2, scale),
         "gen-b1": partial(generate, "b", 1, scale),
         "gen-b2": partial(generate, "b", 2, scale),
+        "gen-a1-starts": partial(generate, "a", 1, scale, cycle_time_days=45),
         "gen-small-a": partial(generate, "a", 1, 0.01, 3),
         "gen-small-b": partial(generate, "b", 1, 0.025, 3),
         "gen-cover": partial(set_cover, round(200 * scale), round(1000 * scale)),
@@ -68,10 +69,13 @@ def generated_cases(scratch: Path, scale: float) -> Iterator[Case]:
         "cover": {"gen-cover": (0,)},
         "fab": {"gen-fab": (0.2,)},
         "warm": {"gen-a1": (0.3,)},
+        "outage": {"gen-a1": (0.3,)},
+        "retire": {"gen-a1": (0.1,)},
     }
     for part, by_fab in thetas.items():
         yield from (case(part, fab, theta) for fab, values in by_fab.items() for theta in values)
     yield case("large", "gen-a-x10", 0.3, case("large", "gen-a1", 0.3))
+    yield case("starts", "gen-a1-starts", 0.2, case("starts", "gen-a1", 0.2))
 
 
 def adaptive_cases(scratch: Path, scale: float, folder: Path | None) -> Iterator[Case]:
@@ -136,17 +140,27 @@ def _instance_cases(folder: Path) -> Iterator[Case]:
         yield Case("cover" if fab == "scp41" else "small", fab, 0, place(fab), Known(optimum, optimum))
 
     whole = "smt2020-fab"
-    centers = {
+    centers = _known_by_center(folder, whole)
+    one_order = [name for name, known in centers.items() if known == Known(1, 1)]
+    yield from (Case("small", whole, 0.2, place(whole), Known(1, 1), name) for name in one_order[:3])
+    yield (plain := Case("fab", whole, 0.2, place(whole), known_by_center=centers))
+    starts = "smt2020-starts"
+    yield Case(
+        "starts", starts, 0.2, place(starts), known_by_center=_known_by_center(folder, starts), baseline=plain
+    )
+    yield Case("outage", "a1", 0.3, place("a1"))
+    yield Case("retire", "a1", 0.1, place("a1"))
+    yield Case("warm", "a1", 0.3, place("a1"))
+    yield Case("large", "a-x10", 0.3, place("a-x10"), baseline=Case("large", "a1", 0.3, place("a1")))
+
+
+def _known_by_center(folder: Path, fab: str) -> dict[str, Known | None]:
+    return {
         row["work_center"]: Known(float(row["best_cost"]), float(row["proved_bound"]))
         if row["best_cost"]
         else None
-        for row in _rows(folder / f"{whole}-known.csv")
+        for row in _rows(folder / f"{fab}-known.csv")
     }
-    one_order = [name for name, known in centers.items() if known == Known(1, 1)]
-    yield from (Case("small", whole, 0.2, place(whole), Known(1, 1), name) for name in one_order[:3])
-    yield Case("fab", whole, 0.2, place(whole), known_by_center=centers)
-    yield Case("warm", "a1", 0.3, place("a1"))
-    yield Case("large", "a-x10", 0.3, place("a-x10"), baseline=Case("large", "a1", 0.3, place("a1")))
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,10 @@ class Outcome:
     @property
     def counted_seconds(self) -> float:
         return min(self.seconds, self.limit) if self.finished else self.limit
+
+
+def median(outcomes: Sequence[Outcome]) -> Outcome:
+    return sorted(outcomes, key=lambda outcome: outcome.seconds)[len(outcomes) // 2]
 
 
 def run_command(command: str, case: Case, limit: float, *flags: str) -> Outcome:

@@ -9,7 +9,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from benchmarks.engine_cases import Case, Known
-from benchmarks.engine_commands import Outcome, run_command
+from benchmarks.engine_commands import Outcome, median, run_command
 from benchmarks.engine_report import Scores, amount, heading, row, verdict
 from benchmarks.engine_warm import PRODUCTS_CHANGED, Race, after_changes
 from qualplan.fab.options import Options
@@ -73,11 +73,11 @@ class Bench:
                 steady = any(earlier.seconds > _STEADY_SECONDS for earlier in theirs)
                 if case.part in self.reference_parts and not steady:
                     theirs.append(self._reference(case, ours[-1]))
-            outcome, compared = _median(ours), ["-", "-"]
+            outcome, compared = median(ours), ["-", "-"]
             if theirs and all(entry.answer for entry in theirs):
-                share = outcome.seconds / _median(theirs).counted_seconds
+                share = outcome.seconds / median(theirs).counted_seconds
                 met[case.name] = outcome.finished and share <= 1.2
-                compared = [f"{_median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
+                compared = [f"{median(theirs).counted_seconds:.2f}", f"{share:.2f}"]
             row(case.name, *figures(outcome), *compared, verdict(met.get(case.name)))
         self.scores.add_each("Nominal and small: at most 1.2× the reference's time", met)
 
@@ -96,32 +96,32 @@ class Bench:
     def fab(self, cases: Sequence[Case]) -> None:
         for case in cases:
             outcome = self._engine(case, 30 - EXIT_SECONDS)
-            centers = {entry["work_center"]: entry for entry in outcome.answer.get("work_centers", ())}
-            found = {name: Outcome(0, 0, 0, entry) for name, entry in centers.items()}
-            counts = Counter(entry.status for entry in found.values())
+            counts = Counter(entry["status"] for entry in outcome.answer.get("work_centers", ()))
             heading("A whole fab", "case", "limit (s)", "seconds", "MB", "work centers")
             tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
             row(case.name, f"{outcome.limit:g}", *figures(outcome)[-2:], tally)
-            heading("Its work centers that are not robust", "work center", *FIGURES[:3], "known")
-            for name, entry in found.items():
-                known = case.known_by_center.get(name)
-                if entry.cost:
-                    row(name, *figures(entry)[:3], listed(known))
-                if name in case.known_by_center:
-                    cross_check(
-                        self.scores, name, entry, known or Known(math.inf, math.inf), "the listed result"
-                    )
-            answered = bool(found) and not counts["unknown"]
+            answered = bool(counts) and not counts["unknown"]
             measured = f"{outcome.seconds:.1f} s, {counts['unknown']} unknown"
             self.scores.add(f"{case.name}: all within 30 s", measured, answered and outcome.seconds <= 30)
-            self.scores.add_each(
-                f"{case.name}: no plan dearer than known",
-                {
-                    name: name in found and found[name].cost <= known.cost * ROUNDING
-                    for name, known in case.known_by_center.items()
-                    if known
-                },
-            )
+            self.score_work_centers(case, outcome)
+
+    def score_work_centers(self, case: Case, outcome: Outcome) -> None:
+        found = {e["work_center"]: Outcome(0, 0, 0, e) for e in outcome.answer.get("work_centers", ())}
+        heading("Its work centers that are not robust", "work center", *FIGURES[:3], "known")
+        for name, entry in found.items():
+            known = case.known_by_center.get(name)
+            if entry.cost:
+                row(name, *figures(entry)[:3], listed(known))
+            if name in case.known_by_center:
+                cross_check(self.scores, name, entry, known or Known(math.inf, math.inf), "the listed result")
+        self.scores.add_each(
+            f"{case.name}: no plan dearer than known",
+            {
+                name: name in found and found[name].cost <= known.cost * ROUNDING
+                for name, known in case.known_by_center.items()
+                if known
+            },
+        )
 
     def warm(self, cases: Sequence[Case]) -> None:
         for case in cases:
@@ -168,7 +168,7 @@ class Bench:
 
     def _check(self, case: Case) -> Outcome:
         limit = min(120, self.engine_limit)
-        outcome = _median([run_command("check", case, limit) for _ in range(self.repeats)])
+        outcome = median([run_command("check", case, limit) for _ in range(self.repeats)])
         status = {True: "robust", False: "not robust", None: "failed"}[outcome.answer.get("robust")]
         row("check", case.name, f"{limit:g}", status, "-", "-", *figures(outcome)[-2:])
         return outcome
@@ -257,7 +257,3 @@ def _gap(outcome: Outcome) -> float:
     if not outcome.has_plan:
         return 1.0
     return 1 - outcome.bound / outcome.cost if outcome.cost else 0.0
-
-
-def _median(outcomes: Sequence[Outcome]) -> Outcome:
-    return sorted(outcomes, key=lambda outcome: outcome.seconds)[len(outcomes) // 2]

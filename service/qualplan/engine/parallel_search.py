@@ -36,10 +36,8 @@ def search_in_rounds(best: Incumbent, problem: Problem, run: Run) -> None:
 
 class _Rounds:
     def __init__(self, best: Incumbent, problem: Problem, run: Run) -> None:
-        self._whole_run, run = (
-            run,
-            leaving_time(run),
-        )  # The last round's plan is proved after the search's time.
+        self._whole_run = run  # The last round's plan is proved after the search's time.
+        run = leaving_time(run)
         self._best, self._problem, self._run = best, problem, run
         self._proofs, self._periods = best.as_it_stands(run), best.watch_list(run)
         self._least_round = 0.0
