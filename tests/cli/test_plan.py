@@ -24,6 +24,7 @@ DRY_ORDER = {
     "cost": 2.5,
     "start_on": "2027-01-01",
     "start_by": "2027-01-16",
+    "operations": ["etch"],
 }
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qualplan.engine import Incumbent, WarmStart, eliminate
+from qualplan.engine import Incumbent, WarmStart, eliminate, leaving_time
 from qualplan.fab.center import NEVER, NO_ORDER, Flags, Floats, WorkCenter
 from qualplan.fab.options import Options
 from qualplan.fab.results import ROBUST_LIMIT
@@ -42,7 +42,7 @@ def upkeep_of(upkeep: Floats, pairs: Flags) -> float:
 def choose(center: WorkCenter, options: Options, upkeep: Floats, *, run: Run) -> Choice:
     """`upkeep` (K) is 0 for the pairs that stay. Each better choice and bound is reported on the way."""
     run.report(Progress("today's peak loads"))
-    warm_start = WarmStart()
+    run, warm_start = leaving_time(run), WarmStart()  # The last choice must still be checked and reported.
     goal, undecided = _todays_cover(center, options.alpha, SolveContext(warm_start, run))
     # In those periods nothing changes, so they need no proof.
     staying = np.any(
