@@ -137,7 +137,8 @@ def grouped(clean=qualifiable):
 
 
 def test_a_group_is_shown_with_its_operations_and_counts_when_it_is_read_back(qualplan, tmp_path):
-    assert qualplan("plan", grouped()).out.splitlines()[3].endswith("  clean, etch")
+    row = qualplan("plan", grouped()).out.splitlines()[3]
+    assert (row.split()[1], row.endswith("  clean, etch")) == ("clean", True)
     (tmp_path / "plan.json").write_text(qualplan("plan", grouped(), "--json").out)
     for fab in (grouped(), grouped(clean=qualified)):
         assert qualplan("check", fab, "--plan", tmp_path / "plan.json").status == 0

@@ -101,7 +101,7 @@ def _print_orders(title: str, orders: Sequence[Order]) -> None:
     rows = [
         (
             o.work_center,
-            ", ".join(o.operations),
+            o.operation,
             o.machine,
             o.start_period,
             o.ready_period,
