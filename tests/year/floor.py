@@ -140,7 +140,8 @@ class Floor:
 
     def _send_forecast(self):
         forecast, factor = self.truth.forecast, 1
-        since = self.today - timedelta(max(self.truth.offsets.values(), default=0))  # still in the line
+        cycle_time = timedelta(max(self.truth.offsets.values(), default=0))
+        since = self.months[0].start - cycle_time  # Starts from then on load the current month.
         cells = [(month, name) for month in sorted(forecast) if month.end >= since for name in OPERATIONS]
         self.broken.pop("demand", None)
         if self.verdict and self._chance("forecast cut short", 0.06):
