@@ -10,10 +10,9 @@ from qualplan.cli.common.flags import json_flag
 from qualplan.cli.common.output import counted, percent, print_json, print_table, say
 from qualplan.cli.common.source import read_input, refuse_to_overwrite, warn_of
 from qualplan.cli.common.style_flags import style_flags
-from qualplan.fab.tables import Fab
+from qualplan.fab.tables import RANGE_ENDS, Fab
 from qualplan.files.style import Style
 from qualplan.files.tables.history import History, read_history
-from qualplan.files.values.units import RANGE_ENDS
 from qualplan.files.writing import write_fab, write_tables
 
 _BIASED = 1.1

@@ -81,9 +81,9 @@ def bottleneck(period: PeriodCheck) -> str:
     text = f"no machine for {first_few(lacking, 3)}" if lacking else period.fullest_machine or "no work"
     if period.machine_down is None:
         return text
-    down = period.critical_outages or (period.machine_down,)
-    others = f" (also fails with {first_few(down[1:], 3)} down)" if down[1:] else ""
-    return f"{text}, with {period.machine_down} down{others}"
+    others = period.critical_outages[1:]
+    also = f" (also fails with {first_few(others, 3)} down)" if others else ""
+    return f"{text}, with {period.machine_down} down{also}"
 
 
 def _print_single_machines(centers: Iterable[CenterCheck]) -> None:

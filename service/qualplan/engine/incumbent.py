@@ -47,9 +47,7 @@ class Incumbent:
         self.cost = math.inf
         self.bound = 0.0  # infinite once it is proved that there is no plan
         self.failure: PeriodProof | None = None  # of the period that `failing_period` last returned
-        self.is_best_effort = (
-            False  # Nobody is then told the bound, so the search need not go on for its sake.
-        )
+        self.is_best_effort = False  # Its bound is not published, so the search need not go on for that.
         self._searched: float | None = None  # the search's own bound, once that is no proof
         self._on_change = on_change
         self._standing: list[PeriodProof] | None = None

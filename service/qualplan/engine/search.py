@@ -23,10 +23,8 @@ def eliminate(best: Incumbent, run: Run) -> None:
 
 def search_plan(best: Incumbent, run: Run) -> None:
     """Improve `best` until its gap is closed or time is up. Every period must hold with all pairs open."""
-    candidates, periods = (
-        list_candidates(best.center, best.rules, best.failing_as_it_stands(run)),
-        best.watch_list(run),
-    )
+    candidates = list_candidates(best.center, best.rules, best.failing_as_it_stands(run))
+    periods = best.watch_list(run)
     method = selection.select_method(best.center, candidates, periods.watched)
     if method != "search":
         with contextlib.suppress(OutOfTime):

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from qualplan.fab.added_columns import AddedColumns
 
+RANGE_ENDS = ("quantity_low", "quantity_high")
 State = Literal["qualified", "qualifiable", "in_progress", "blocked", "held"]
 Pair = tuple[str, str]  # operation, machine
 DEFAULT_WORK_CENTER = "default"
@@ -124,7 +125,7 @@ class Demand(AddedColumns, _Demand):
     # The ends of the range. Each wins over `deviation` and theta for its side.
     quantity_low: float | None = None
     quantity_high: float | None = None
-    _added = ("quantity_low", "quantity_high")
+    _added = RANGE_ENDS
 
     def __new__(
         cls,
@@ -206,6 +207,7 @@ TABLES: dict[str, Table] = {
     "budgets": Table(Budget, ("family", "period"), False),
     "wip": Table(Wip, ("product", "started"), False),
 }
+ADDED_COLUMNS = frozenset(c for table in TABLES.values() for c in table.columns if c not in table.row._fields)
 
 
 def barred(row: Qualification, never: date) -> Qualification:

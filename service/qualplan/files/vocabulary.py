@@ -51,8 +51,6 @@ WORDS = {name: frozenset(map(plain, words)) for name, words in PHRASES.items()}
 _SECTIONS = (_SURE_WORDS, LIKELY_WORDS, STATE_WORDS, DECISION_WORDS, WORDS, _named("dates"))
 EVERY_WORD = frozenset(word for section in _SECTIONS for words in section.values() for word in words)
 IGNORE = "ignore"  # in place of a column or table, for what is to be passed over
-# Files that are older than these columns may use their headings for something else.
-ADDED_COLUMNS = frozenset(c for table in TABLES.values() for c in table.columns if c not in table.row._fields)
 HOUR_FACTORS = ("availability", "oee", "efficiency", "tool_count")
 
 

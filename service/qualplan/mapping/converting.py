@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from qualplan.fab.faults import Fault, InputError
-from qualplan.fab.tables import Period
+from qualplan.fab.tables import RANGE_ENDS, Period
 from qualplan.files.formats.cells import Cell
 from qualplan.files.style import Style
 from qualplan.files.values.dates import Span
@@ -18,7 +18,7 @@ from qualplan.mapping.cells import CellReader
 from qualplan.mapping.filters import apply_filters, unlisted_values
 from qualplan.mapping.levels import at_level
 from qualplan.mapping.records import AMOUNT, Record, Source
-from qualplan.mapping.spec import DAYS, RANGE_ENDS, Column, RowMapping
+from qualplan.mapping.spec import DAYS, Column, RowMapping
 from qualplan.messages.decoding.validation import read_data
 from qualplan.messages.incoming import Row
 from qualplan.messages.limits import Limits

@@ -4,12 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import RANGE_ENDS, TABLES
 from qualplan.messages.rows import ROWS
 
 Length = Literal["day", "week", "month", "quarter", "year"]
 Weeks = Literal["iso", "first-monday"]  # which week a name such as "26 W01" means
-RANGE_ENDS = ("quantity_low", "quantity_high")
 # Amounts that may be added up, and shared out if their table has periods. A wide sheet holds the first.
 ADDITIVE = {
     "demand": ("quantity", "deviation", *RANGE_ENDS),

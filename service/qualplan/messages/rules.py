@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from qualplan.fab.checks.rows import misplaced_end
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import RANGE_ENDS, TABLES
 from qualplan.messages.incoming import Row, Scope, TableData
 from qualplan.messages.refusal import FieldError, shown
 
@@ -38,7 +38,7 @@ def identity_of(table: str, row: Row) -> tuple[object, ...]:
 
 def range_problem(row: Row) -> tuple[str, str] | None:
     """The column and the cause, if an end of a demand's range is on the wrong side of its quantity."""
-    for column in ("quantity_low", "quantity_high"):
+    for column in RANGE_ENDS:
         if row.get(column) is not None and (fault := misplaced_end(column, row[column], row["quantity"])):
             return column, str(fault)
     return None

@@ -40,9 +40,8 @@ def attainable(center: WorkCenter, warm_start: WarmStart, run: Run, doubtful: Se
     ideal = replace(ideal, waived=waived)
 
     def stretch(t: int) -> tuple[float, bool]:
-        gap = (
-            None if center.down[t] == NO_OUTAGE else math.inf
-        )  # Outages are many, and the verdict is enough.
+        # Outages are many, and the verdict is enough.
+        gap = None if center.down[t] == NO_OUTAGE else math.inf
         if t not in doubtful or prove(ideal, t, gap=gap, warm_start=warm_start, run=run).robust:
             return 1.0, False
         if not center.adapts(t):

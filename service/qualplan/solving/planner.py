@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -190,5 +190,10 @@ def _ran_out(best: Incumbent) -> bool:
     return best.starts is None and best.exhausted
 
 
+def rounded_sum(amounts: Iterable[float]) -> float:
+    """To 12 digits, so that 0.1 + 0.2 is 0.3."""
+    return float(f"{math.fsum(amounts):.12g}")
+
+
 def total_cost(orders: Sequence[Order]) -> float:
-    return float(f"{math.fsum(order.cost for order in orders):.12g}")
+    return rounded_sum(order.cost for order in orders)

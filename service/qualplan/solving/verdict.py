@@ -33,10 +33,8 @@ def check_center(
         return period_check(center, t, prove(center, t, gap=gap, warm_start=warm_start, run=run))
 
     periods = worst_cases(in_threads(check, range(len(center.periods)), run.threads))
-    robust, alone = (
-        all(period.robust for period in periods),
-        on_one_machine(center) if center.has_outages else (),
-    )
+    robust = all(period.robust for period in periods)
+    alone = on_one_machine(center) if center.has_outages else ()
     return CenterCheck(center.name, robust, periods, single_machine_operations=alone)
 
 

@@ -6,9 +6,9 @@ import pytest
 
 from qualplan import generate, write_fab
 from qualplan.fab.checks.hints import plain
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import ADDED_COLUMNS, TABLES
 from qualplan.files.style import Style
-from qualplan.files.vocabulary import ADDED_COLUMNS, LAYOUTS
+from qualplan.files.vocabulary import LAYOUTS
 from qualplan.reading.inspection import inspect_fab
 from tests.files.conftest import CLEAN
 

@@ -82,9 +82,7 @@ class WaysOut:
     summary: str = ""
     undecided_periods: tuple[str, ...] = ()  # of `periods`, those that a plan may cover, though not provably
     outages_only: bool = field(default=False, kw_only=True)  # if no machine went down there would be a plan
-    critical_outages: tuple[str, ...] = field(
-        default=(), kw_only=True
-    )  # the machines whose loss is then to blame
+    critical_outages: tuple[str, ...] = field(default=(), kw_only=True)  # the machines then to blame
 
 
 class _Overloaded(NamedTuple):

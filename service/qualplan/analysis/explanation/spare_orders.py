@@ -55,11 +55,8 @@ def spare_order(center: WorkCenter, options: Options, orders: Sequence[Order], *
     moves = np.array([_mix_moves(center, t) for t in center.period_index.values()], dtype=bool)
     if not moves.any():
         return None
-    planned, tried, cases_left = (
-        center.with_orders(orders),
-        0,
-        _MOST_ORDERS * max(len(moves), _FEWEST_PERIODS),
-    )
+    planned, tried = center.with_orders(orders), 0
+    cases_left = _MOST_ORDERS * max(len(moves), _FEWEST_PERIODS)
     for order in reversed(orders):  # The late ones have the fewest periods to look at.
         rest = [other for other in orders if other is not order]
         without = center.with_orders(rest)

@@ -120,9 +120,7 @@ def solve(center: WorkCenter, options: Options, question: Question, *, run: Run)
         ):
             answered.set()
 
-    warm_start, until = (
-        question.warm_start or WarmStart(),
-        _UntilAnswered(run.deadline, run.threads, report, answered),
-    )
+    warm_start = question.warm_start or WarmStart()
+    until = _UntilAnswered(run.deadline, run.threads, report, answered)
     plan = plan_center(center, replace(options, theta=center.theta), warm_start=warm_start, run=until)
     return Solved(plan, warm_start, until.remaining() > 0.1 * allowed)

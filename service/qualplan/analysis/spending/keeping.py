@@ -20,7 +20,7 @@ from qualplan.fab.run import OutOfTime, Progress, Run
 from qualplan.proof.policy import policy_loads
 from qualplan.solving.context import SolveContext
 from qualplan.solving.goal import LEVEL_GAP, Goal
-from qualplan.solving.planner import search_method
+from qualplan.solving.planner import rounded_sum, search_method
 
 
 class Choice(NamedTuple):
@@ -36,7 +36,7 @@ class Choice(NamedTuple):
 
 
 def upkeep_of(upkeep: Floats, pairs: Flags) -> float:
-    return float(f"{math.fsum(upkeep[pairs]):.12g}")
+    return rounded_sum(upkeep[pairs])
 
 
 def choose(center: WorkCenter, options: Options, upkeep: Floats, *, run: Run) -> Choice:

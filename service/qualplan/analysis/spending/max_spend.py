@@ -21,7 +21,8 @@ from qualplan.fab.results import CenterPlan, Order, Plan, Status
 from qualplan.fab.run import Progress, Run, Watcher, ignore
 from qualplan.fab.tables import Fab
 from qualplan.solving.driver import FabDriver, whole_plan
-from qualplan.solving.measures.theta import STEPS, brackets
+from qualplan.solving.measures.theta import STEPS, largest_step
+from qualplan.solving.planner import rounded_sum
 from qualplan.solving.processes.pool import Interrupted, PerCenter
 from qualplan.solving.variants import budget_warnings
 
@@ -90,9 +91,7 @@ class _Search:
 
     def _total(self, parts: Sequence[Floats]) -> Floats:
         """Rounded as a plan's cost is, so that 0.1 + 0.2 fits into 0.3."""
-        return np.array(
-            [float(f"{math.fsum(part[i] for part in parts):.12g}") for i in range(len(self._grid))]
-        )
+        return np.array([rounded_sum(part[i] for part in parts) for i in range(len(self._grid))])
 
     def _best(self) -> int | None:
         """The highest theta that is affordable, provided that theta 0 is."""
@@ -234,5 +233,5 @@ def _reach(planned: WorkCenter, covered: float, most: float, *, run: Run) -> flo
     safe, step, warm_start = round(covered * STEPS), int(min(most, planned.theta) * STEPS + 1e-6), WarmStart()
     for t in reversed(range(len(planned.periods))):  # Demand mostly grows, so the last period may limit all.
         if planned.theta_base[t].any():
-            step = max((low for low, _ in brackets(planned, t, safe, step, warm_start, run)), default=safe)
+            step = largest_step(planned, t, safe, step, warm_start, run)
     return most if step / STEPS >= planned.theta else step / STEPS

@@ -1,6 +1,5 @@
 """The qualifications that can lapse now, with the most upkeep saved and no cover lost."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
@@ -16,6 +15,7 @@ from qualplan.fab.run import Watcher, ignore
 from qualplan.fab.running import RunningFab
 from qualplan.fab.tables import Fab, Pair, is_renewed
 from qualplan.solving.driver import FabDriver
+from qualplan.solving.planner import rounded_sum
 from qualplan.solving.processes.pool import Interrupted, PerCenter
 
 RetirementStatus = Literal["optimal", "feasible"]
@@ -78,9 +78,7 @@ def retire(
         status: RetirementStatus = "optimal" if choice.bound <= saving else "feasible"
         entries.append(CenterRetirement(center.name, status, saving, choice.bound, choice.failing_periods))
         pairs += _retired(center, choice, upkeep[center.name])
-    saving, bound = (
-        float(f"{math.fsum(getattr(e, name) for e in entries):.12g}") for name in ("saving", "bound")
-    )
+    saving, bound = rounded_sum(e.saving for e in entries), rounded_sum(e.bound for e in entries)
     status = "optimal" if all(entry.status == "optimal" for entry in entries) else "feasible"
     last = centers[0].periods[-1].period if centers and centers[0].periods else None
     warnings = tuple(_warnings(dict(zip((center.name for center in centers), choices, strict=True))))

@@ -16,10 +16,8 @@ def covering_bound(problem: Problem) -> float:
     many of its cheapest candidates cost no more than any that do. An order for a group counts as free.
     """
     candidates, master = problem.candidates, problem.master
-    operation, least = (
-        problem.center.pair_operation[candidates.pair],
-        np.zeros(len(problem.center.operations)),
-    )
+    operation = problem.center.pair_operation[candidates.pair]
+    least = np.zeros(len(problem.center.operations))
     is_group = candidates.is_group
 
     def require(among: Ints, weights: Floats, total: float) -> None:

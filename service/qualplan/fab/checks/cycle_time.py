@@ -1,20 +1,19 @@
 """Periods that only look empty, since the wafers that would load them are in no table. All are warnings."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 from math import ceil
 from typing import NamedTuple
 
 from qualplan.fab.checks.findings import Findings
-from qualplan.fab.checks.hints import first_few, quoted
+from qualplan.fab.checks.hints import quoted, some_quoted
 from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.dates.calendar import Calendar
 from qualplan.fab.tables import Period
 
 CYCLE_TIME_GAPS = ("no-wip", "outs-end-early", "wip-out-of-date", "wip-left-out", "wip-has-no-effect")
-_MOST_NAMED = 5
 _LONG_WEEKEND_DAYS = 3
 _STALE_SHARE = 0.25  # of a period: lots do not start every day
 
@@ -55,10 +54,6 @@ def loaded_by_wip(found: Findings) -> dict[str, set[str]]:
         row.period: {product for product, day in days if row.start.toordinal() <= day <= row.end.toordinal()}
         for row in periods
     }
-
-
-def _some(names: Collection[str]) -> str:
-    return first_few(map(quoted, names), _MOST_NAMED)
 
 
 def _days(count: float) -> str:
@@ -115,10 +110,10 @@ class _Line:
             empty = [p.period for p in self.planned if (p.start - first.start).days < max(lacking.values())]
             longest = max(self._after[name] for name in lacking)
             message = (
-                f"The load in {_some(empty)} only looks low. Demand is wafer starts, and nothing gives the "
-                f"wafers of {_some(lacking)} that are already in the line. Give the starts of the "
-                f"{_days(longest)} before {first.start} in the table wip, or a quantity of 0 for a product "
-                "that had none."
+                f"The load in {some_quoted(empty)} only looks low. Demand is wafer starts, and nothing "
+                f"gives the wafers of {some_quoted(lacking)} that are already in the line. Give the starts "
+                f"of the {_days(longest)} before {first.start} in the table wip, or a quantity of 0 for a "
+                "product that had none."
             )
             yield Gap("no-wip", message, "routes", column="offset_days")
 
@@ -135,9 +130,9 @@ class _Line:
             days = max(running.values())
             empty = [row.period for row in self.planned if (last.end - row.end).days < days]
             message = (
-                f"The load in {_some(empty)} only looks low. Demand is finished wafers, and those of "
-                f"{_some(sorted(running))} that are due after {last.end} would add to it. Have the calendar "
-                f"and the forecast run {_days(days)} past the last period that you want judged."
+                f"The load in {some_quoted(empty)} only looks low. Demand is finished wafers, and those of "
+                f"{some_quoted(sorted(running))} that are due after {last.end} would add to it. Have the "
+                f"calendar and the forecast run {_days(days)} past the last period that you want judged."
             )
             yield Gap("outs-end-early", message, "routes", column="offset_days")
 
@@ -148,7 +143,7 @@ class _Line:
             newest = max(self._newest[name] for name in stale)
             message = (
                 f"The load from {quoted(self.planned[0].period)} on only looks low. The wip of "
-                f"{_some(stale)} has no start after {newest}, although demand went on. "
+                f"{some_quoted(stale)} has no start after {newest}, although demand went on. "
                 "It takes the place of the ended periods' demand, so the later starts load no machine. Give "
                 "the wip as it is now, with a quantity of 0 for the last day if nothing was started."
             )
@@ -165,7 +160,7 @@ class _Line:
         idle = self._found.distinct("routes", "product") - self._after.keys()
         if names := sorted({row.product for row in self._fab.wip if row.product in idle and row.quantity}):
             message = (
-                f"The wip of {_some(names)} loads no machine, as no "
+                f"The wip of {some_quoted(names)} loads no machine, as no "
                 f"step in {self._found.place('routes')} comes after the start. Give each step its days from "
                 "the start as offset_days. Where demand is finished wafers, it holds the wip already."
             )
@@ -182,7 +177,7 @@ class _Line:
         if late:
             names, total = sorted({row.product for _, row in late}), sum(row.quantity for _, row in late)
             message = (
-                f"{total:.10g} wafers of {_some(names)} are left out, as they started on or after "
+                f"{total:.10g} wafers of {some_quoted(names)} are left out, as they started on or after "
                 f"{first.start}. The demand of a period that is still planned must hold all its starts, also "
                 "those that have been made."
             )

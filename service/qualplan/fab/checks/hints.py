@@ -23,6 +23,10 @@ def first_few(names: Iterable[str], most: int) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
+def some_quoted(names: Iterable[str]) -> str:
+    return first_few(map(quoted, names), 5)
+
+
 def if_meant(code: str, message: str) -> str:
     """A warning with the flag that ends it."""
     return f"{message} If it is meant, set --accept {code}."

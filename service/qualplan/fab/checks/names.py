@@ -1,7 +1,7 @@
 """Names that one table uses and another must know, and the borders between work centers."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import partial
 
 from qualplan.fab.checks.findings import Findings, Severity
@@ -125,13 +125,8 @@ def _products_without_route(found: Findings, routed: set[str]) -> None:
     routeless = _unknown(found, "demand", "product", routed)
     loading = _demanded(found) - listed if routeless else set()
     said = f"has demand but no route in {found.place('routes')}, so it would load no machine"
-    for index in found.where("demand", "product", routeless):
-        row = found.fab.demand[index]
-        if row.product in routeless and has_demand(row):
-            routeless.remove(row.product)
-            severity: Severity = "error" if row.product in loading else "warning"
-            message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
-            found.add("no-route", message, "demand", index, "product", severity=severity)
+    rows = (i for i in found.where("demand", "product", routeless) if has_demand(found.fab.demand[i]))
+    _report_no_route(found, "demand", rows, said, routed, loading)
     known = routed | found.distinct("demand", "product") | found.distinct("wip", "product")
     for index in found.where("families", "product", _unknown(found, "families", "product", known)):
         said, advice = "has neither a route nor demand", "The row has no effect."
@@ -147,13 +142,21 @@ def _wip_without_route(found: Findings, routed: set[str]) -> None:
     counts = found.strays or any(offset > 0 for offset in found.distinct("routes", "offset_days") - {None})
     loading = routeless - found.distinct("families", "product") if counts else set()
     said = f"has wafers in the line but no route in {found.place('routes')}, so they would load no machine"
-    for index in found.where("wip", "product", routeless):
-        row = found.fab.wip[index]
-        if row.product in routeless and row.quantity > 0:
-            routeless.remove(row.product)
-            severity: Severity = "error" if row.product in loading else "warning"
-            message = partial(_not_in, row.product, routed, said, "Add its route or correct the name.")
-            found.add("no-route", message, "wip", index, "product", severity=severity)
+    rows = (i for i in found.where("wip", "product", routeless) if found.fab.wip[i].quantity > 0)
+    _report_no_route(found, "wip", rows, said, routed, loading)
+
+
+def _report_no_route(
+    found: Findings, table: str, rows: Iterable[int], said: str, routed: set[str], loading: set[str]
+) -> None:
+    """Once for each product, at the first of these rows. For one that is `loading` it is an error."""
+    first: dict[str, int] = {}
+    for index in rows:
+        first.setdefault(found.rows(table)[index].product, index)
+    for product, index in first.items():
+        severity: Severity = "error" if product in loading else "warning"
+        message = partial(_not_in, product, routed, said, "Add its route or correct the name.")
+        found.add("no-route", message, table, index, "product", severity=severity)
 
 
 def _machines_in_two_centers(found: Findings) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from qualplan.fab.checks.findings import Findings, Severity, key_text
 from qualplan.fab.checks.values import LARGEST, NO_DAY, NO_NAME, Unreadable
-from qualplan.fab.tables import TABLES, Demand
+from qualplan.fab.tables import RANGE_ENDS, TABLES, Demand
 
 _ADVICE = {
     "demand": "Add them up, or tell them apart in a segment column.",
@@ -69,7 +69,7 @@ def _deviations(found: Findings) -> None:
 
 
 def _ranges(found: Findings) -> None:
-    for column in ("quantity_low", "quantity_high"):
+    for column in RANGE_ENDS:
         for index in found.where("demand", column, found.distinct("demand", column) - {None}):
             row = found.fab.demand[index]
             if fault := misplaced_end(column, getattr(row, column), row.quantity):

@@ -1,14 +1,13 @@
 """Tables that are legal, and yet make "robust" mean little. Each gets a warning with every verdict."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
 from qualplan.fab.checks.budgets import CappedTop, capped_tops, family_totals
 from qualplan.fab.checks.cycle_time import CYCLE_TIME_GAPS, find_gaps, loaded_by_wip
 from qualplan.fab.checks.findings import Findings
-from qualplan.fab.checks.hints import first_few, hint, if_meant, quoted
+from qualplan.fab.checks.hints import hint, if_meant, quoted, some_quoted
 from qualplan.fab.checks.rows import has_demand
 from qualplan.fab.checks.slips import Slips
 from qualplan.fab.dates.horizon import LeadTimes
@@ -27,7 +26,6 @@ WEAKNESSES = (
     "high-out-of-reach",
     *CYCLE_TIME_GAPS,
 )
-_MOST_NAMED = 5
 _ROUNDING = 1e-9
 
 
@@ -58,10 +56,6 @@ def _warn(
     found.add(code, if_meant(code, message), table, index, column, severity="warning", centers=())
 
 
-def _some(names: Iterable[str]) -> str:
-    return first_few(map(quoted, names), _MOST_NAMED)
-
-
 def _ended_periods(found: Findings, today: date) -> None:
     periods = sorted(found.fab.periods, key=lambda row: row.start)
     if ended := [row.period for row in periods if row.end < today]:
@@ -69,7 +63,7 @@ def _ended_periods(found: Findings, today: date) -> None:
             f"Plan from today with --today {today}." if periods[-1].end >= today else "Add coming periods."
         )
         message = (
-            f"{_some(ended)} {'have' if ended[1:] else 'has'} ended, but the plan starts on "
+            f"{some_quoted(ended)} {'have' if ended[1:] else 'has'} ended, but the plan starts on "
             f"{periods[0].start}, so it may count on starts that have passed. {advice}"
         )
         _warn(found, "calendar-has-begun", message, "periods")
@@ -106,7 +100,7 @@ def _periods_without_demand(found: Findings, since: date) -> None:
         shifted = any(found.distinct("routes", "offset_days"))
         effect = "only other periods' wafers count" if shifted else "any qualifications are robust"
         message = (
-            f"{ends}There is no demand in {_some(empty)}, so {effect} there. "
+            f"{ends}There is no demand in {some_quoted(empty)}, so {effect} there. "
             "Extend the forecast or shorten the calendar."
         )
         _warn(found, "no-demand", message, "demand")
@@ -191,6 +185,6 @@ def _operations_on_no_route(found: Findings) -> None:
         message = f"{quoted(name)} is {said} Did you mean {quoted(slips.meant_by(name)[0])}?"
         _warn(found, "on-no-route", message, "qualifications", rows[name], "operation")
     for name in others[:1]:
-        likewise = f" The same goes for {_some(others[1:])}." * (len(others) > 1)
+        likewise = f" The same goes for {some_quoted(others[1:])}." * (len(others) > 1)
         message = f"{quoted(name)} is {said}{hint(name, routed)}{likewise}"
         _warn(found, "on-no-route", message, "qualifications", rows[name], "operation")

@@ -8,14 +8,15 @@ from collections import Counter
 
 from qualplan.fab.checks.hints import plain, quoted
 from qualplan.fab.checks.values import RULES, Unreadable, judge
+from qualplan.fab.tables import ADDED_COLUMNS, RANGE_ENDS
 from qualplan.files.formats.cells import Cell, spreadsheet_error, text_of
 from qualplan.files.layout.frame import Column, Frame
 from qualplan.files.layout.headings import LIKELY
 from qualplan.files.tables.columns import NUMBER_COLUMNS, name_of, numbers_in
 from qualplan.files.totals.sums import values_of
 from qualplan.files.values.numbers import NO_VALUE
-from qualplan.files.values.units import RANGE_ENDS, SHARES, measure
-from qualplan.files.vocabulary import ADDED_COLUMNS, WORDS
+from qualplan.files.values.units import SHARES, measure
+from qualplan.files.vocabulary import WORDS
 
 _SCALED = (*RANGE_ENDS, "offset_days", "outage_share")  # these mean nothing in an unknown unit
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from qualplan.fab.checks.findings import Severity
 from qualplan.fab.checks.hints import hint, plain, quoted
 from qualplan.fab.faults import Fault
-from qualplan.fab.tables import TABLES
+from qualplan.fab.tables import ADDED_COLUMNS, TABLES
 from qualplan.files.accounting.stakes import is_figure, is_number
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
@@ -16,7 +16,7 @@ from qualplan.files.style import Style
 from qualplan.files.tables.columns import NUMBER_COLUMNS
 from qualplan.files.values.dates import Dates, Span
 from qualplan.files.values.numbers import NO_VALUE
-from qualplan.files.vocabulary import ADDED_COLUMNS, COLUMN_WORDS, Layout
+from qualplan.files.vocabulary import COLUMN_WORDS, Layout
 
 _HOMES = {
     "family": "families",

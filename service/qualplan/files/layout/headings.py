@@ -7,9 +7,10 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from qualplan.fab.checks.hints import misspelling_of, plain
+from qualplan.fab.tables import ADDED_COLUMNS
 from qualplan.files.style import Style
 from qualplan.files.values.units import DAYS_IN, measure, speed_unit, tokens, unit_words
-from qualplan.files.vocabulary import ADDED_COLUMNS, IGNORE, WORDS, Layout
+from qualplan.files.vocabulary import IGNORE, WORDS, Layout
 
 # The lowest rank wins where two headings mean one column. An ending such as "ID" adds 1, and "name" adds 2.
 FLAGGED, OUR_NAME, SYNONYM, LIKELY = 0, 1, 2, 5

@@ -1,6 +1,7 @@
 """Units that are named elsewhere than in a heading: in a column of their own, a flag or a title."""
 
 from qualplan.fab.checks.hints import plain, quoted
+from qualplan.fab.tables import RANGE_ENDS
 from qualplan.files.accounting.stakes import is_number
 from qualplan.files.formats.cells import text_of
 from qualplan.files.layout.frame import Column, Frame
@@ -10,7 +11,7 @@ from qualplan.files.style import Style
 from qualplan.files.totals.sums import values_of
 from qualplan.files.values.numbers import Numbers
 from qualplan.files.values.periods import PeriodFinder
-from qualplan.files.values.units import DAYS_IN, RANGE_ENDS, TIMED, Measure, measure, unit_words
+from qualplan.files.values.units import DAYS_IN, TIMED, Measure, measure, unit_words
 from qualplan.files.vocabulary import WORDS
 
 _MAIN_AMOUNTS = ("process_time", "throughput", "hours", "quantity", "budget", "lead_time", "offset_days")

@@ -7,6 +7,7 @@ from operator import attrgetter, itemgetter
 
 from qualplan.fab.checks.hints import plain, printable, quoted
 from qualplan.fab.faults import Fault
+from qualplan.fab.tables import ADDED_COLUMNS
 from qualplan.files.accounting.stakes import is_number
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
@@ -17,7 +18,7 @@ from qualplan.files.style import Style
 from qualplan.files.values.dates import Dates
 from qualplan.files.values.units import measure, unit_words
 from qualplan.files.values.years import heads_with_years, is_year
-from qualplan.files.vocabulary import ADDED_COLUMNS, IGNORE, WORDS, Layout
+from qualplan.files.vocabulary import IGNORE, WORDS, Layout
 
 HEADER_WITHIN = 50  # rows
 _YEARS_WITHIN = 2  # rows above the header: a pivot table has quarters between years and months

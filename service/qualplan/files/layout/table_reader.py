@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from qualplan.fab.tables import ADDED_COLUMNS
 from qualplan.files.accounting.concealed import as_shown
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.formats.grid import Grid
@@ -33,7 +34,7 @@ from qualplan.files.totals.rows import drop_totals
 from qualplan.files.totals.sums import totals_among
 from qualplan.files.values.numbers import NO_VALUE
 from qualplan.files.values.periods import OtherDays, PeriodFinder
-from qualplan.files.vocabulary import ADDED_COLUMNS, LAYOUTS, Layout
+from qualplan.files.vocabulary import LAYOUTS, Layout
 
 _AMOUNTS = {
     "capacity": "hours",

@@ -9,13 +9,14 @@ from typing import Any
 from qualplan.fab.checks.hints import first_few, if_meant, quoted
 from qualplan.fab.checks.rows import misplaced_end
 from qualplan.fab.checks.values import REPORTED, Unreadable
+from qualplan.fab.tables import RANGE_ENDS
 from qualplan.files.formats.cells import text_of
 from qualplan.files.layout.frame import Frame
 from qualplan.files.tables.hours import general_rows, with_machines_own
 from qualplan.files.values.dates import Span
 from qualplan.files.values.periods import OtherDays, PeriodFinder, is_one
 from qualplan.files.values.spreading import covered_in_part, shares
-from qualplan.files.values.units import BY_PERIOD, RANGE_ENDS
+from qualplan.files.values.units import BY_PERIOD
 
 Values = dict[str, list[Any]]
 Pieces = list[tuple[int, float]]  # rows, each with the share of it that goes into a sum

@@ -9,7 +9,7 @@ from typing import Any
 
 from qualplan.fab.checks.findings import LocatedRows, Origin
 from qualplan.fab.checks.values import REPORTED, Unreadable
-from qualplan.fab.tables import TABLES, Period, Table
+from qualplan.fab.tables import ADDED_COLUMNS, TABLES, Period, Table
 from qualplan.files.formats.cells import Cell, text_of
 from qualplan.files.layout.frame import Frame
 from qualplan.files.layout.titles import tell_of_titles
@@ -29,7 +29,6 @@ from qualplan.files.tables.hours import scale_hours
 from qualplan.files.tables.wip import start_days, to_days
 from qualplan.files.values.dates import Dates, Span, read_dates
 from qualplan.files.values.periods import PeriodFinder
-from qualplan.files.vocabulary import ADDED_COLUMNS
 
 _DATE_COLUMNS = ("start", "end", "ready", "expires", "started")
 _MONTH_DAYS = range(27, 35)

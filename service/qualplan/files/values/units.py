@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
+from qualplan.fab.tables import RANGE_ENDS
 from qualplan.files.vocabulary import phrases
 
 HOURS_IN = {
@@ -22,7 +23,6 @@ DAYS_IN = {
 OFFSET_DAYS_IN = {unit: hours / 24 for unit, hours in HOURS_IN.items()} | DAYS_IN
 PERCENT = ("%", "percent", "pct")
 TIMED = ("hours", "throughput", "process_time", "lead_time", "lead_time_days")  # a wrong unit ruins these
-RANGE_ENDS = ("quantity_low", "quantity_high")
 BY_PERIOD = ("quantity", "deviation", *RANGE_ENDS, "budget")  # pieces in a period, which may come as a rate
 COUNTED = (*BY_PERIOD, "forecast", "actual", "batch_size")
 COSTS = ("cost", "upkeep_cost")

@@ -98,14 +98,13 @@ def _write(ledger: Ledger, old: TrackedOrder, new: TrackedOrder, cause: str, tim
             old.ready_period, 0
         )
         summary = new.reason.summary.removesuffix(new.reason.timing).rstrip()
+        moved_from = old.moved_from if same_dates else None
+        if earlier:
+            moved_from = old.moved_from or old.start_by
         new = replace(
             new,
             reason=replace(new.reason, summary=f"{summary} {dates}", timing=dates),
-            moved_from=(old.moved_from or old.start_by)
-            if earlier
-            else old.moved_from
-            if same_dates
-            else None,
+            moved_from=moved_from,
         )
         ledger.log(
             new.order_id, new.state, new.state, f"{cause} {dates} Before: {old.start_by}, {old.ready_period}."

@@ -39,7 +39,7 @@ def center_theta(
 def period_theta(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> float | None:
     if not holds_at_zero(center, t, warm_start, run):
         return None
-    return _largest_step(center, t, 0, STEPS, warm_start, run) / STEPS
+    return largest_step(center, t, 0, STEPS, warm_start, run) / STEPS
 
 
 def holds_at_zero(center: WorkCenter, t: int, warm_start: WarmStart, run: Run) -> bool:
@@ -55,15 +55,13 @@ def common_step(center: WorkCenter, safe: int, warm_start: WarmStart, run: Run) 
     uncertain.sort(key=lambda t: -prove(widest, t, gap=0.02, warm_start=warm_start, run=run, quick=True).peak)
     step, limiting = STEPS, None
     for t in uncertain:
-        reached = _largest_step(center, t, safe, step, warm_start, run)
+        reached = largest_step(center, t, safe, step, warm_start, run)
         if reached < step:
             step, limiting = reached, t
     return step, limiting
 
 
-def _largest_step(
-    center: WorkCenter, t: int, safe: int, ceiling: int, warm_start: WarmStart, run: Run
-) -> int:
+def largest_step(center: WorkCenter, t: int, safe: int, ceiling: int, warm_start: WarmStart, run: Run) -> int:
     return max((low for low, _ in brackets(center, t, safe, ceiling, warm_start, run)), default=safe)
 
 

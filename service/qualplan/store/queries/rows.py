@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from qualplan.fab.tables import TABLES, Fab, Pair
+from qualplan.fab.tables import ADDED_COLUMNS, TABLES, Fab, Pair
 from qualplan.orders.state.facts import Past
 from qualplan.store.database.schema import fab_rows, machines
 from qualplan.store.database.transaction import Record, Transaction
@@ -16,7 +16,6 @@ from qualplan.store.intake.reports import PAST, Cells
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _DATED = {"periods": ("start", "end"), "qualifications": ("ready", "expires"), "wip": ("started",)}
-_ADDED = tuple(name for table in TABLES.values() for name in table.columns if name not in table.row._fields)
 _PRESENT = select(fab_rows.c.key, fab_rows.c.cells, fab_rows.c.started).where(fab_rows.c.cells.is_not(None))
 
 to_text = json.JSONEncoder(separators=(",", ":"), sort_keys=True, default=date.isoformat).encode
@@ -41,7 +40,7 @@ def as_rows(key: str, cells: Cells) -> list[Any]:
         return [row(**names, visits=visits, offset_days=offset) for offset, visits in steps]
     if table in _DATED:
         cells = {name: _dated(v) if name in _DATED[table] else v for name, v in cells.items() if name != PAST}
-    if cells.keys().isdisjoint(_ADDED):  # several times faster than a call with keywords
+    if ADDED_COLUMNS.isdisjoint(cells):  # several times faster than a call with keywords
         return [tuple.__new__(row, map(cells.get, row._fields))]
     return [row(**cells)]
 
