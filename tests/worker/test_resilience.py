@@ -1,6 +1,8 @@
 """`qualplan worker` on RabbitMQ while its solver, its peers and other workers fail."""
 
 import json
+import os
+import signal
 import sqlite3
 import sys
 import time
@@ -84,6 +86,11 @@ def test_a_failing_solver_costs_one_attempt_with_an_alert(
     assert (failure["work_center"], failure["attempt"], failure["retry_in"]) == ("implant", 1, 5)
 
 
+def has_stopped(process):
+    """Its threads run on for a moment after the signal is sent."""
+    return all(psutil.Process(thread.id).status() == psutil.STATUS_STOPPED for thread in process.threads())
+
+
 def test_another_worker_takes_over_from_a_paused_one_that_then_publishes_nothing(
     start_snagged, start_worker, outside, fab
 ):
@@ -92,7 +99,8 @@ def test_another_worker_takes_over_from_a_paused_one_that_then_publishes_nothing
     outside.expect("alert.raised", "implant")
     with sqlite3.connect(first.log_file.parent / "store.db", timeout=60) as store:
         store.execute("BEGIN IMMEDIATE")  # so that it is not paused while it holds the file's lock
-        psutil.Process(first.process.pid).suspend()
+        (paused := psutil.Process(first.process.pid)).suspend()
+        wait_until(lambda: has_stopped(paused), "all its threads to stop")
     solver.resume()
     second = start_worker(lease_seconds=3)
     second.wait_for("orders_recommended", work_center="implant")
@@ -164,3 +172,12 @@ def test_a_misspelt_variable_is_logged_before_anything_can_fail(broker_url, pref
     first = json.loads(qualplan("worker", thetta=0.3, **site).stderr.splitlines()[0])
     assert (first["event"], first["level"]) == ("unknown_setting", "warning")
     assert first["hint"] == "QUALPLAN_THETTA is no setting. Did you mean QUALPLAN_THETA?"
+
+
+def test_sigterm_ends_the_worker_also_when_another_thread_than_the_main_one_gets_it(start_worker):
+    worker = start_worker()
+    worker.wait_for("solver_ready", count=2)
+    threads = psutil.Process(worker.process.pid).threads()
+    # Linux hands a signal that is sent to a thread's id to that thread first.
+    os.kill(min(thread.id for thread in threads if thread.id != worker.process.pid), signal.SIGTERM)
+    assert worker.process.wait(10) == 0

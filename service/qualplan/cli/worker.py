@@ -17,6 +17,7 @@ from qualplan.worker.service import Worker
 # A password given as a flag would show in the list of processes.
 _FLAGS = [name for name in Settings.model_fields if not name.endswith("_password") and name != "work_centers"]
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
+_WAKE_SECONDS = 0.5
 
 
 @click.command("worker")
@@ -34,7 +35,9 @@ def command(settings: Settings) -> int:
     for number in _SIGNALS:
         signal.signal(number, _stop)
     with suppress(KeyboardInterrupt), Worker(settings) as worker:
-        worker.wait()
+        # A signal may reach another thread. Python then runs its handler only once this one wakes.
+        while not worker.wait(_WAKE_SECONDS):
+            pass
     return 0
 
 

@@ -90,11 +90,12 @@ class Worker:
         self._exits.close()
         log.info("worker_stopped")
 
-    def wait(self, seconds: float | None = None) -> None:
-        """Raises what ends a worker by itself, such as a store of a newer version."""
-        self._stopping.wait(seconds)
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether it is stopping. Raises what ends a worker by itself, such as a store of a newer version."""
+        stopping = self._stopping.wait(seconds)
         if self._failure:
             raise self._failure
+        return stopping
 
     def _run(self) -> None:
         try:
